@@ -1,0 +1,27 @@
+#include "bindings.hpp"
+#include "wilks/split.hpp"
+
+namespace wilks::bindings {
+
+void bind_samples(py::module_& module) {
+  using Output = py::array_t<double, py::array::c_style>;
+  module.def(
+      "split", [](const Doubles& values, double low, double high, std::optional<Output> copy) {
+        require(!copy || copy->size() == values.size(), "the copy has the wrong size");
+        double* target = copy ? copy->mutable_data() : nullptr;
+        Array inside(values.size());  // only the pages that are written cost memory
+        const Split parts = without_gil(
+            [&] { return split(values.data(), values.size(), low, high, inside.data(), target); });
+        return py::make_tuple(to_array(inside.data(), parts.inside), parts.below, parts.at_low,
+                              parts.at_high, parts.finite);
+      });
+
+  module.def("collapse_ties", [](Output ascending) {
+    Doubles cumulative(ascending.size() + 1);
+    double *values = ascending.mutable_data(), *totals = cumulative.mutable_data();
+    const Index size = without_gil([&] { return collapse_ties(values, ascending.size(), totals); });
+    return py::make_tuple(ascending[py::slice(0, size, 1)], cumulative[py::slice(0, size + 1, 1)]);
+  });
+}
+
+}  // namespace wilks::bindings

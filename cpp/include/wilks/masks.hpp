@@ -1,0 +1,86 @@
+// Comparisons of 64 values at a time, as one bit each.
+#pragma once
+
+#include <algorithm>
+#include <bitset>
+#include <cstdint>
+
+#include "wilks/common.hpp"
+
+#if defined(__SSE2__) || defined(_M_X64)
+#include <immintrin.h>
+#endif
+#if defined(_MSC_VER)
+#include <intrin.h>
+#endif
+
+namespace wilks {
+
+using Mask = std::uint64_t;
+inline constexpr Index kMaskWidth = 64;
+
+// Bit i says whether block[i] < bound, or <= with OrEqual. It is clear for NaN.
+template <bool OrEqual>
+WILKS_INLINE Mask mask_below(const double* block, double bound) {
+  Mask mask = 0;
+#if defined(__AVX512F__)
+  for (int i = 0; i < kMaskWidth; i += 8) {
+    mask |= Mask{_mm512_cmp_pd_mask(_mm512_loadu_pd(block + i), _mm512_set1_pd(bound),
+                                    OrEqual ? _CMP_LE_OQ : _CMP_LT_OQ)}
+            << i;
+  }
+#elif defined(__AVX2__)
+  for (int i = 0; i < kMaskWidth; i += 4) {
+    const __m256d hit = _mm256_cmp_pd(_mm256_loadu_pd(block + i), _mm256_set1_pd(bound),
+                                      OrEqual ? _CMP_LE_OQ : _CMP_LT_OQ);
+    mask |= static_cast<Mask>(_mm256_movemask_pd(hit)) << i;
+  }
+#elif defined(__SSE2__) || defined(_M_X64)
+  for (int i = 0; i < kMaskWidth; i += 2) {
+    const __m128d values = _mm_loadu_pd(block + i), limit = _mm_set1_pd(bound);
+    const __m128d hit = OrEqual ? _mm_cmple_pd(values, limit) : _mm_cmplt_pd(values, limit);
+    mask |= static_cast<Mask>(_mm_movemask_pd(hit)) << i;
+  }
+#else
+  for (int i = 0; i < kMaskWidth; ++i) {
+    mask |= Mask{OrEqual ? block[i] <= bound : block[i] < bound} << i;
+  }
+#endif
+  return mask;
+}
+
+WILKS_INLINE Index count_bits(Mask mask) {
+  return static_cast<Index>(std::bitset<kMaskWidth>(mask).count());
+}
+
+WILKS_INLINE int lowest_bit(Mask mask) {
+#if defined(_MSC_VER)
+  unsigned long index;
+  _BitScanForward64(&index, mask);
+  return static_cast<int>(index);
+#else
+  return __builtin_ctzll(mask);
+#endif
+}
+
+// Reads an array as full blocks, the last one padded.
+class Blocks {
+ public:
+  Blocks(const double* values, Index size) : values_(values), size_(size) {
+    const Index rest = size % kMaskWidth;
+    std::copy(values + (size - rest), values + size, last_);
+  }
+
+  WILKS_INLINE const double* at(Index start) const { return full(start) ? values_ + start : last_; }
+  WILKS_INLINE Mask valid(Index start) const {
+    return full(start) ? ~Mask{0} : (Mask{1} << (size_ - start)) - 1;
+  }
+  WILKS_INLINE bool full(Index start) const { return start + kMaskWidth <= size_; }
+
+ private:
+  const double* values_;
+  Index size_;
+  double last_[kMaskWidth] = {};
+};
+
+}  // namespace wilks

@@ -1,0 +1,184 @@
+// Wang, Peng and Qi's jackknife pseudo-values for the equality of two mean vectors.
+#pragma once
+
+#include <algorithm>
+#include <future>
+#include <utility>
+#include <vector>
+
+#include "wilks/common.hpp"
+
+namespace wilks {
+
+// A sample whose row i is paired with row i + half. One of its strides is 1.
+struct Halves {
+  const double* data;
+  Index half, width, row_stride, column_stride;
+
+  bool row_major() const { return column_stride == 1; }
+  const double* at(Index row, Index column) const {
+    return data + row * row_stride + column * column_stride;
+  }
+};
+
+// Values are used as (value - centre) * scale, so that neither origin nor units cost digits.
+struct Standardiser {
+  const double* centre;
+  double scale;
+};
+
+using Contrasts = Eigen::Map<const Eigen::MatrixXd>;  // one contrast a column
+
+namespace detail {
+
+inline Eigen::MatrixX2d half_means(const Halves& sample, const Standardiser& units) {
+  Eigen::MatrixX2d sums = Eigen::MatrixX2d::Zero(sample.width, 2);
+  const Eigen::Map<const Eigen::VectorXd> centre(units.centre, sample.width);
+  for (int part = 0; part < 2; ++part) {
+    const Index first = part * sample.half;
+    if (sample.row_major()) {
+      for (Index i = first; i < first + sample.half; ++i) {
+        sums.col(part) += Eigen::Map<const Eigen::VectorXd>(sample.at(i, 0), sample.width) - centre;
+      }
+    } else {
+      for (Index j = 0; j < sample.width; ++j) {
+        sums(j, part) =
+            (Eigen::Map<const Array>(sample.at(first, j), sample.half) - centre[j]).sum();
+      }
+    }
+  }
+  return sums * (units.scale / static_cast<double>(sample.half));
+}
+
+// With a and b the two rows of a pair, the columns are a . b; a . (the other sample's second mean)
+// + b . (its first mean); and contrast . (a + b) for each contrast.
+inline Eigen::MatrixXd pair_terms(const Halves& sample, const Standardiser& units,
+                                  const Eigen::MatrixX2d& other, const Contrasts& contrasts) {
+  Eigen::MatrixXd terms = Eigen::MatrixXd::Zero(sample.half, 2 + contrasts.cols());
+  const double *centre = units.centre, *first = other.col(0).data(), *second = other.col(1).data();
+  const double scale = units.scale;
+  Eigen::VectorXd buffer(sample.row_major() ? sample.width : sample.half);
+  double* both = buffer.data();
+  if (sample.row_major()) {
+    for (Index i = 0; i < sample.half; ++i) {
+      const double *top = sample.at(i, 0), *bottom = sample.at(i + sample.half, 0);
+      double own = 0, cross = 0;
+      WILKS_SIMD(reduction(+ : own, cross))
+      for (Index j = 0; j < sample.width; ++j) {
+        const double a = (top[j] - centre[j]) * scale, b = (bottom[j] - centre[j]) * scale;
+        own += a * b, cross += a * second[j] + b * first[j], both[j] = a + b;
+      }
+      terms(i, 0) = own, terms(i, 1) = cross;
+      for (Index k = 0; k < contrasts.cols(); ++k) terms(i, 2 + k) = buffer.dot(contrasts.col(k));
+    }
+  } else {
+    double *own = terms.col(0).data(), *cross = terms.col(1).data();
+    for (Index j = 0; j < sample.width; ++j) {
+      const double *top = sample.at(0, j), *bottom = sample.at(sample.half, j);
+      WILKS_SIMD()
+      for (Index i = 0; i < sample.half; ++i) {
+        const double a = (top[i] - centre[j]) * scale, b = (bottom[i] - centre[j]) * scale;
+        own[i] += a * b, cross[i] += a * second[j] + b * first[j], both[i] = a + b;
+      }
+      for (Index k = 0; k < contrasts.cols(); ++k) terms.col(2 + k) += contrasts(j, k) * buffer;
+    }
+  }
+  return terms;
+}
+
+// Each row's mean, over the other sample's rows, of the two-sample kernels.
+inline Eigen::MatrixXd row_means(const Eigen::MatrixXd& own, const Eigen::MatrixXd& other,
+                                 double sign) {
+  const Index count = own.cols() - 2;
+  Eigen::MatrixXd means(own.rows(), 1 + count);
+  means.col(0) = (own.col(0) - own.col(1)).array() + other.col(0).mean();
+  for (Index k = 0; k < count; ++k) {
+    means.col(1 + k) = sign * (own.col(2 + k).array() - other.col(2 + k).mean());
+  }
+  return means;
+}
+
+// Pseudo-values of a two-sample U-statistic from its kernel's row and column means.
+inline Eigen::MatrixXd pseudo_values(const Eigen::MatrixXd& of_x, const Eigen::MatrixXd& of_y) {
+  Eigen::MatrixXd pseudo(of_x.rows() + of_y.rows(), of_x.cols());
+  const double others = static_cast<double>(pseudo.rows() - 1);
+  for (Index k = 0; k < pseudo.cols(); ++k) {
+    const double mean = of_x.col(k).mean();
+    pseudo.col(k) << mean + others / double(of_x.rows() - 1) * (of_x.col(k).array() - mean),
+        mean + others / double(of_y.rows() - 1) * (of_y.col(k).array() - mean);
+  }
+  return pseudo;
+}
+
+// One coordinate of one sample, ordered by its second half.
+struct SignColumn {
+  struct Entry {
+    double key, value;
+    Index row;
+  };
+  std::vector<Entry> entries;
+  std::vector<double> prefix;
+
+  void load(const Halves& sample, Index column, const Standardiser& units) {
+    entries.clear(), prefix.assign(1, 0);
+    for (Index i = 0; i < sample.half; ++i) {
+      const double value = (*sample.at(i, column) - units.centre[column]) * units.scale;
+      entries.push_back({*sample.at(i + sample.half, column), value, i});
+    }
+    std::sort(entries.begin(), entries.end(), [](const Entry& a, const Entry& b) {
+      if (a.row % 65536 == 65535) poll();
+      return a.key < b.key;
+    });
+    for (const Entry& entry : entries) prefix.push_back(prefix.back() + entry.value);
+  }
+
+  // Adds each row's mean of (value - other value) * sign(key - other key).
+  void add_means(const SignColumn& other, double* means) const {
+    const std::size_t size = other.entries.size();
+    std::size_t below = 0, up_to = 0;
+    for (const Entry& entry : entries) {
+      while (below < size && other.entries[below].key < entry.key) ++below;
+      while (up_to < size && other.entries[up_to].key <= entry.key) ++up_to;
+      const double balance = double(below) - double(size - up_to);
+      const double signed_sum = other.prefix[below] - (other.prefix[size] - other.prefix[up_to]);
+      means[entry.row] += (entry.value * balance - signed_sum) / double(size);
+    }
+  }
+};
+
+}  // namespace detail
+
+// One row a pair of rows, x's first. The columns are the squared distance, each contrast, and
+// with `signs` the paper's equation (11). Non-finite input gives non-finite output.
+inline Eigen::MatrixXd mean_vector_pseudo_values(const Halves& x, const Halves& y,
+                                                 const Standardiser& units,
+                                                 const Contrasts& contrasts, bool signs,
+                                                 bool threads) {
+  const auto policy = threads ? std::launch::async : std::launch::deferred;
+  auto y_means = std::async(policy, [&] { return detail::half_means(y, units); });
+  const Eigen::MatrixX2d x_means = detail::half_means(x, units), other = y_means.get();
+  poll();
+  auto pending =
+      std::async(policy, [&] { return detail::pair_terms(y, units, x_means, contrasts); });
+  const Eigen::MatrixXd x_terms = detail::pair_terms(x, units, other, contrasts);
+  const Eigen::MatrixXd y_terms = pending.get();
+  Eigen::MatrixXd of_x = detail::row_means(x_terms, y_terms, 1);
+  Eigen::MatrixXd of_y = detail::row_means(y_terms, x_terms, -1);
+
+  if (signs && of_x.allFinite() && of_y.allFinite()) {  // NaN cannot be sorted
+    const Index last = of_x.cols();
+    for (Eigen::MatrixXd* means : {&of_x, &of_y}) {
+      means->conservativeResize(Eigen::NoChange, last + 1);
+      means->col(last).setZero();
+    }
+    detail::SignColumn a, b;
+    for (Index j = 0; j < x.width; ++j) {
+      a.load(x, j, units), b.load(y, j, units);
+      a.add_means(b, of_x.col(last).data()), b.add_means(a, of_y.col(last).data());
+      poll();
+    }
+  }
+  return detail::pseudo_values(of_x, of_y);
+}
+
+}  // namespace wilks

@@ -1,0 +1,220 @@
+// Empirical likelihood for several estimating equations, by damped Newton.
+#pragma once
+
+#include <Eigen/Cholesky>
+#include <algorithm>
+#include <cmath>
+#include <utility>
+
+#include "wilks/vector_math.hpp"
+
+namespace wilks {
+
+enum class Hull { inside, outside, edge };
+
+template <int D>
+struct VectorSolution {
+  double statistic;  // -2 log R; infinite unless zero is inside the hull
+  Eigen::Matrix<double, D, 1>
+      multiplier;  // otherwise a direction that separates the hull from zero
+  Hull hull;
+  int rank, iterations;
+};
+
+// Maximises sum(count * log(1 + multiplier . g)) for D = 2 or Eigen::Dynamic. The columns of g
+// should be of order one, and are overwritten. Counts must be at least one.
+template <int D>
+class VectorSolver {
+ public:
+  using Vector = Eigen::Matrix<double, D, 1>;
+  using Square = Eigen::Matrix<double, D, D>;
+  using Columns = Eigen::Map<Eigen::Matrix<double, Eigen::Dynamic, D>, 0, Eigen::OuterStride<>>;
+
+  // `products` receives multiplier . g for each row.
+  VectorSolver(Columns g, const double* counts, double* products)
+      : g_(g),
+        counts_(counts),
+        products_(products),
+        rows_(g.rows()),
+        width_(g.cols()),
+        multiplier_(Vector::Zero(width_)),
+        dropped_(Vector::Zero(width_)),
+        basis_(Square::Identity(width_, width_)) {}
+
+  VectorSolution<D> solve() {
+    bool just_orthogonalised = false;
+    for (int steps = 0; steps < 1000;) {
+      const Sums sums = accumulate();
+      if (sums.low >= 0 && sums.high > 0) return finish(Hull::outside, steps);
+      if (sums.high > kEdge) return finish(Hull::edge, steps);
+
+      const Square hessian = sums.hessian + Square(dropped_.asDiagonal());
+      Vector direction;
+      const double pivot = newton_direction(hessian, sums.gradient, direction);
+      if (!(pivot > (just_orthogonalised ? 0 : 1e-7))) {
+        if (just_orthogonalised) break;
+        orthogonalise(steps == 0);
+        just_orthogonalised = true;
+        continue;
+      }
+      just_orthogonalised = false;
+      ++steps;
+
+      const double squared_decrement = sums.gradient.dot(direction);
+      if (squared_decrement > 1. / 16) {
+        // Damping by the largest relative fall of any 1 + multiplier . g is safe for the same
+        // reason as damping by the decrement, which bounds it; but it does not grow with n.
+        const double fall = largest_fall(direction);
+        if (fall <= 0) {
+          multiplier_ = direction;
+          return finish(Hull::outside, steps);
+        }
+        direction /= 1 + fall;
+      }
+      multiplier_ += direction;
+      if (squared_decrement < 1e-12) return finish(Hull::inside, steps);
+    }
+    throw ConvergenceError("the Lagrange multiplier was not found by damped Newton steps");
+  }
+
+ private:
+  static constexpr double kEdge = 1e12;        // a weight this much below 1/n counts as zero
+  static constexpr double kDependent = 1e-10;  // relative residual of a redundant column
+  static constexpr Index kBlock = 512;
+
+  struct Sums {
+    Vector gradient;
+    Square hessian;
+    double low, high;  // of multiplier . g
+  };
+
+  // Returns the smallest Cholesky pivot relative to its diagonal entry.
+  static double newton_direction(const Square& h, const Vector& gradient, Vector& direction) {
+    if constexpr (D == 2) {
+      if (!(h(0, 0) > 0 && h(1, 1) > 0)) return 0;
+      const double ratio = h(1, 0) / h(0, 0), pivot = h(1, 1) - ratio * h(1, 0);
+      direction[1] = (gradient[1] - ratio * gradient[0]) / pivot;
+      direction[0] = gradient[0] / h(0, 0) - ratio * direction[1];
+      return pivot / h(1, 1);
+    } else {
+      const Eigen::LLT<Square> factor(h);
+      if (factor.info() != Eigen::Success) return 0;
+      direction = factor.solve(gradient);
+      return (factor.matrixLLT().diagonal().array().square() / h.diagonal().array()).minCoeff();
+    }
+  }
+
+  // Also refreshes products_. Only the Hessian's lower triangle is filled.
+  Sums accumulate() {
+    Sums sums{Vector::Zero(width_), Square::Zero(width_, width_), 0, 0};
+    if constexpr (D == 2) {
+      const double *first = g_.col(0).data(), *second = g_.col(1).data(), *counts = counts_;
+      double* products = products_;
+      const double l0 = multiplier_[0], l1 = multiplier_[1];
+      double s0 = 0, s1 = 0, h00 = 0, h10 = 0, h11 = 0, low = 0, high = 0;
+      WILKS_SIMD(reduction(+ : s0, s1, h00, h10, h11) reduction(min : low) reduction(max : high))
+      for (Index i = 0; i < rows_; ++i) {
+        const double t = l0 * first[i] + l1 * second[i], weight = 1 / (1 + t);
+        const double a = first[i] * weight, b = second[i] * weight;
+        const double ca = counts[i] * a, cb = counts[i] * b;
+        s0 += ca, s1 += cb, h00 += ca * a, h10 += ca * b, h11 += cb * b;
+        products[i] = t, low = lesser(low, t), high = greater(high, t);
+      }
+      sums.gradient << s0, s1;
+      sums.hessian << h00, 0, h10, h11;
+      sums.low = low, sums.high = high;
+    } else {
+      Eigen::MatrixXd scaled(kBlock, width_);
+      Eigen::VectorXd roots(kBlock), weights(kBlock);
+      for (Index start = 0; start < rows_; start += kBlock) {
+        const Index size = std::min(kBlock, rows_ - start);
+        Eigen::Map<Eigen::VectorXd> t(products_ + start, size);
+        t.noalias() = g_.middleRows(start, size) * multiplier_;
+        sums.low = std::min(sums.low, t.minCoeff()), sums.high = std::max(sums.high, t.maxCoeff());
+        roots.head(size) = Eigen::Map<const Eigen::VectorXd>(counts_ + start, size).cwiseSqrt();
+        weights.head(size) = roots.head(size).array() / (1 + t.array());
+        auto block = scaled.topRows(size);
+        block.noalias() = weights.head(size).asDiagonal() * g_.middleRows(start, size);
+        for (Index j = 0; j < width_; ++j) {
+          sums.gradient[j] += block.col(j).dot(roots.head(size));
+          sums.hessian.col(j).tail(width_ - j).noalias() +=
+              block.rightCols(width_ - j).transpose() * block.col(j);
+        }
+        poll();
+      }
+    }
+    return sums;
+  }
+
+  double largest_fall(const Vector& direction) const {
+    const Eigen::Map<const Array> products(products_, rows_);
+    double fall = -kInfinity;
+    if constexpr (D == 2) {
+      const double *first = g_.col(0).data(), *second = g_.col(1).data(), *t = products_;
+      const double d0 = -direction[0], d1 = -direction[1];
+      WILKS_SIMD(reduction(max : fall))
+      for (Index i = 0; i < rows_; ++i) {
+        fall = greater(fall, (d0 * first[i] + d1 * second[i]) / (1 + t[i]));
+      }
+    } else {
+      Eigen::VectorXd change(kBlock);
+      for (Index start = 0; start < rows_; start += kBlock) {
+        const Index size = std::min(kBlock, rows_ - start);
+        change.head(size).noalias() = g_.middleRows(start, size) * direction;
+        const auto relative = change.head(size).array() / (1 + products.segment(start, size));
+        fall = std::max(fall, -relative.minCoeff());
+      }
+    }
+    return fall;
+  }
+
+  // Gram-Schmidt in the Hessian's inner product. The problem is unchanged by it, but the Hessian
+  // becomes diagonal, so nearly dependent columns and a near edge of the hull cost no accuracy.
+  void orthogonalise(bool drop_dependent) {
+    const Array weights = Eigen::Map<const Array>(counts_, rows_) /
+                          (1 + Eigen::Map<const Array>(products_, rows_)).square();
+    const auto inner = [&](Index j, Index k) {
+      return (weights * g_.col(j).array() * g_.col(k).array()).sum();
+    };
+    Vector norms = Vector::Zero(width_);
+    for (Index j = 0; j < width_; ++j) {
+      const double before = inner(j, j);
+      for (Index k = 0; k < j; ++k) {
+        if (!(norms[k] > 0)) continue;
+        const double ratio = inner(j, k) / norms[k];
+        g_.col(j) -= ratio * g_.col(k);
+        basis_.col(j) -= ratio * basis_.col(k);
+        multiplier_[k] += ratio * multiplier_[j];
+        poll();
+      }
+      norms[j] = inner(j, j);
+      if (drop_dependent && norms[j] <= kDependent * kDependent * before) {
+        g_.col(j).setZero();
+        norms[j] = 0, dropped_[j] = 1;
+      }
+    }
+  }
+
+  VectorSolution<D> finish(Hull hull, int steps) {
+    double statistic = kInfinity;
+    if (hull == Hull::inside) {
+      Eigen::Map<Eigen::VectorXd>(products_, rows_).noalias() = g_.lazyProduct(multiplier_);
+      const double *counts = counts_, *products = products_;
+      double objective = 0;
+      WILKS_SIMD(reduction(+ : objective))
+      for (Index i = 0; i < rows_; ++i) objective += counts[i] * log_one_plus(products[i]);
+      statistic = std::max(0., 2 * objective);
+    }
+    const int rank = static_cast<int>(static_cast<double>(width_) - dropped_.sum());
+    return {statistic, basis_ * multiplier_, hull, rank, steps};
+  }
+
+  Columns g_;
+  const double* counts_;
+  double* products_;
+  Index rows_, width_;
+  Vector multiplier_, dropped_;
+  Square basis_;  // g_ is the original g times this
+};
+
+}  // namespace wilks
