@@ -1,0 +1,28 @@
+"""The two interchangeable implementations of ``protocol.Backend``."""
+
+from .._errors import warn
+from .._options import check_choice
+from . import compiled
+from .protocol import Backend
+
+
+def resolve(name: str) -> str:
+    """The backend that will run when ``name`` is asked for."""
+    check_choice("backend", name, ("cpp", "python"))
+    if name == "cpp" and compiled.load().backend is None:
+        warn(
+            f"the C++ extension of wilks could not be loaded ({compiled.load().failure}); "
+            "using the slower NumPy backend, which gives the same answers",
+            RuntimeWarning,
+        )
+        return "python"
+    return name
+
+
+def load(name: str) -> Backend:
+    core = compiled.load().backend if resolve(name) == "cpp" else None
+    if core is not None:
+        return core
+    from . import reference
+
+    return reference

@@ -1,0 +1,128 @@
+"""What a backend computes. Every call is a pure function of its arguments."""
+
+from typing import NamedTuple, Protocol, TypeAlias
+
+from .._types import FloatArray, Piece, Window
+
+Cross: TypeAlias = tuple[float, float, float, float]  # a strip of x, then a strip of y
+# Pairs, and the numbers left out in each quadrant: the index is 2 (x is above) + (y is above).
+Pairs: TypeAlias = tuple[FloatArray, FloatArray, list[float]]
+
+
+class RankSettings(NamedTuple):
+    m: float
+    n: float  # of the reference sample
+    p: float
+    bandwidth: float
+    kernel: int
+
+
+class PairedSettings(NamedTuple):
+    p: float
+    bandwidths: tuple[float, float]
+    kernel: int
+    adjusted: bool
+
+
+class Walk(NamedTuple):
+    """The distribution function as one walks away from the quantile.
+
+    It is a broken line from (0, p) through ascending distances, and ``edge`` beyond the last.
+    """
+
+    distances: FloatArray
+    shares: FloatArray
+    n: float
+    edge: float
+
+
+class Backend(Protocol):
+    def split(
+        self, values: FloatArray, low: float, high: float, copy: FloatArray | None, /
+    ) -> tuple[FloatArray, int, int, int, bool]:
+        """Values strictly inside; numbers below, at ``low`` and at ``high``; whether all finite."""
+
+    def collapse_ties(self, ascending: FloatArray, /) -> tuple[FloatArray, FloatArray]:
+        """The fields of a ``Window``. May overwrite its argument."""
+
+    def solve_scalar(
+        self, values: FloatArray, counts: FloatArray | None, shift: float, adjusted: bool, /
+    ) -> tuple[float, float, int]:
+        """Test E(values - shift) = 0: the root with the mean's sign, multiplier and iterations."""
+
+    def solve_vector(
+        self, g: FloatArray, counts: FloatArray | None, adjusted: bool, /
+    ) -> tuple[float, FloatArray, FloatArray, bool, int, int]:
+        """-2 log R, the multiplier, its product with each row, on the edge?, rank, iterations."""
+
+    def rank_equation(
+        self,
+        x: Window,
+        y: Window,
+        settings: RankSettings,
+        theta: float,
+        side: int,
+        margin: float,
+        /,
+    ) -> Piece:
+        """Yang and Zhao's equation just to one side of theta, in a piece at most ``margin`` out."""
+
+    def rank_jackknife_root(
+        self,
+        x: Window,
+        y: Window,
+        settings: RankSettings,
+        theta: float,
+        side: int,
+        margin: float,
+        /,
+    ) -> Piece:
+        """Likewise the signed root of their jackknife likelihood ratio."""
+
+    def binomial_profile(self, x: Walk, y: Walk, p: float, total: float, /) -> float:
+        """The least sum of two binomial deviances for walks that add up to ``total``."""
+
+    def kernel_sums(
+        self, window: Window, points: FloatArray, h: float, kernel: int, /
+    ) -> FloatArray:
+        """The window's sum of count * K((point - value) / h) at each point."""
+
+    def quantile_shifts(self, window: Window, n: float, p: float, g: float, /) -> FloatArray:
+        """How the smoothed quantile moves when one observation of each value is dropped."""
+
+    def low_income_pseudo_values(
+        self, window: Window, shifts: FloatArray, h: float, kernel: int, /
+    ) -> FloatArray:
+        """One for each value, measured from a line that moves by its shift without it."""
+
+    def select_pairs(self, pairs: Pairs, cross: Cross, /) -> Pairs:
+        """The pairs inside either strip."""
+
+    def tabulate_pairs(self, x: FloatArray, y: FloatArray, cross: Cross, /) -> FloatArray:
+        """Rows x, y and count of the distinct pairs, with coordinates outside a strip infinite."""
+
+    def paired_profile(
+        self,
+        pairs: Pairs,
+        near: Pairs,
+        cross: Cross,
+        settings: PairedSettings,
+        difference: float,
+        start: float,
+        step: float,
+        /,
+    ) -> float:
+        """The minimum over t1 of -2 log R. ``near`` is ``pairs`` cut down to ``cross``."""
+
+    def mean_vector_pseudo_values(
+        self,
+        x: FloatArray,
+        y: FloatArray,
+        centre: FloatArray,
+        scale: float,
+        contrasts: FloatArray,
+        signs: bool,
+        threads: bool,
+        /,
+    ) -> FloatArray:
+        """Columns for the squared distance, each contrast and, with ``signs``, the sign kernel."""

@@ -1,0 +1,26 @@
+"""The NumPy backend: the reference for the C++ core, and its baseline for speed."""
+
+from .kernel_sums import kernel_sums
+from .low_income import low_income_pseudo_values, quantile_shifts
+from .mean_vector import mean_vector_pseudo_values
+from .paired import paired_profile
+from .samples import collapse_ties, select_pairs, split, tabulate_pairs
+from .solver import solve_scalar, solve_vector
+from .two_sample import binomial_profile, rank_equation, rank_jackknife_root
+
+__all__ = [
+    "binomial_profile",
+    "collapse_ties",
+    "kernel_sums",
+    "low_income_pseudo_values",
+    "mean_vector_pseudo_values",
+    "paired_profile",
+    "quantile_shifts",
+    "rank_equation",
+    "rank_jackknife_root",
+    "select_pairs",
+    "solve_scalar",
+    "solve_vector",
+    "split",
+    "tabulate_pairs",
+]

@@ -1,0 +1,111 @@
+"""Statistics for two independent samples."""
+
+import sys
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..._binomial import deviance
+from ..._kernels import BY_CODE, Kernel
+from ..._types import EPSILON, FloatArray, Piece, Window
+from ..protocol import RankSettings, Walk
+from .solver import solve_scalar
+
+
+def drop_one_changes(
+    kernel: Kernel, ranks: FloatArray, weights: FloatArray, n: float, p: float, h: float
+) -> FloatArray:
+    """The change in sum(weights * K((p - ranks / n) / h)) when one observation is dropped.
+
+    Entry j is for an observation above the first j ranks.
+    """
+    u, per_drop = (p * n - ranks) / (n * h), 1 / (n * h * (n - 1))
+    if_below = weights * kernel.increment(u, (n - ranks) * per_drop)
+    if_above = weights * kernel.increment(u, -ranks * per_drop)
+    changes: FloatArray = np.concatenate([[0.0], np.cumsum(if_above - if_below)]) + if_below.sum()
+    return changes
+
+
+def _rank_groups(
+    x: Window, y: Window, m: float, theta: float, side: int, margin: float
+) -> tuple[FloatArray, FloatArray, float, float]:
+    """Counts of the x in ascending groups, their ranks among the y, and the flat piece."""
+    lowest, highest = float(y.values[0]), float(y.values[-1])
+    room = 16 * EPSILON * (abs(theta) + max(abs(lowest), abs(highest))) + 1e-300
+    start, stop = x.values.searchsorted([lowest + theta - room, highest + theta + room])
+    x = x.part(max(int(start) - 1, 0), int(stop) + 1)
+    rounding = 2 * EPSILON * (np.abs(x.values) + abs(theta)) + sys.float_info.min
+    positions = y.values.searchsorted((x.values - theta) - side * rounding)
+    padded = np.concatenate([[-np.inf], y.values, [np.inf]])
+    left = (x.values - padded[positions + 1]).max(initial=theta - margin)
+    right = (x.values - padded[positions]).min(initial=theta + margin)
+    counts = np.concatenate([x.cumulative[:1], x.counts, m - x.cumulative[-1:]])
+    ranks = np.concatenate([y.cumulative[:1], y.cumulative[positions], y.cumulative[-1:]])
+    return counts, ranks, float(left), float(right)
+
+
+def _terms(ranks: FloatArray, settings: RankSettings) -> FloatArray:
+    _, n, p, h, code = settings
+    return BY_CODE[code].cdf((p * n - ranks) / (n * h)) - p
+
+
+def rank_equation(
+    x: Window, y: Window, settings: RankSettings, theta: float, side: int, margin: float
+) -> Piece:
+    counts, ranks, left, right = _rank_groups(x, y, settings.m, theta, side, margin)
+    return float((counts * _terms(ranks, settings)).sum()) / settings.m, left, right
+
+
+def rank_jackknife_root(
+    x: Window, y: Window, settings: RankSettings, theta: float, side: int, margin: float
+) -> Piece:
+    m, n, p, h, code = settings
+    counts, ranks, left, right = _rank_groups(x, y, m, theta, side, margin)
+    terms = _terms(ranks, settings)
+    equation, others = (counts * terms).sum() / m, m + n - 1
+    of_x = equation + others / (m - 1) * (terms - equation)
+    of_y = equation - others / m * drop_one_changes(BY_CODE[code], ranks, counts, n, p, h)
+    weights = np.concatenate([counts, ranks[:1], ranks[1:] - ranks[:-1], n - ranks[-1:]])
+    return solve_scalar(np.concatenate([of_x, of_y]), weights, 0.0, False)[0], left, right
+
+
+def _share(walk: Walk, knots: NDArray[np.intp], distances: FloatArray) -> FloatArray:
+    """The share at each distance, on the line that ends at each knot."""
+    beyond = knots == len(walk.distances)
+    end = np.where(beyond, 0, knots)
+    start = np.maximum(end - 1, 0)
+    run = np.where(beyond, 1.0, walk.distances[end] - walk.distances[start])
+    part = np.clip(distances - walk.distances[start], 0, run) / run
+    shares = walk.shares[start] + part * (walk.shares[end] - walk.shares[start])
+    return np.where(beyond, walk.edge, shares)
+
+
+def binomial_profile(x: Walk, y: Walk, p: float, total: float) -> float:
+    def cost(u: FloatArray, v: FloatArray) -> FloatArray:
+        return deviance(u, p, x.n) + deviance(v, p, y.n)
+
+    whole, still = np.array([total]), np.array([p])
+    only_x = cost(_share(x, x.distances.searchsorted(whole), whole), still)
+    only_y = cost(still, _share(y, y.distances.searchsorted(whole), whole))
+    y_knots = total - y.distances[y.distances < total][::-1]
+    knots = np.union1d(x.distances[x.distances < total], y_knots)
+    starts, stops = knots[:-1], knots[1:]
+    i = x.distances.searchsorted(starts, "right")
+    j = len(y_knots) - y_knots.searchsorted(starts, "right")
+    u, v = _share(x, i, starts), _share(y, j, total - starts)
+    du, dv = _share(x, i, stops) - u, _share(y, j, total - stops) - v
+    best = float(min(only_x[0], only_y[0], cost(u, v).min(), cost(u + du, v + dv).min()))
+
+    # The cost is convex on each segment: bisect its slope where the segment could still win.
+    hopeful = (cost(u, v + dv) < best) & (du != 0) & (dv != 0)
+    if not hopeful.any():
+        return best
+    u, du, v, dv = u[hopeful], du[hopeful], v[hopeful], dv[hopeful]
+    t, centre = np.full(len(u), 0.5), np.log(p / (1 - p))
+    for width in 0.5 ** np.arange(2, 28):
+        a, b = u + t * du, v + t * dv
+        slope = x.n * du * (np.log(a / (1 - a)) - centre) + y.n * dv * (
+            np.log(b / (1 - b)) - centre
+        )
+        t -= width * np.sign(slope)
+    return min(best, float(cost(u + t * du, v + t * dv).min()))

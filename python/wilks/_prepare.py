@@ -1,0 +1,118 @@
+"""The steps that every quantile function takes before it chooses a method."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from . import _backends, _inputs
+from ._bandwidths import rank_bandwidth, share_error
+from ._inputs import Column
+from ._options import check_choice, check_probabilities
+from ._ordered import NotFinite, OrderedSample
+from ._parallel import parallel_map, threads_for
+from ._problems.base import Problem
+from ._problems.transforms import Exponentiated, Shifted
+from ._results import Fit, Summary
+
+_MOST_WINDOWS = 6  # with more quantiles than this, one sort serves them all
+
+
+@dataclass
+class Prepared:
+    """Checked samples, and what is needed to report on them in the user's own terms."""
+
+    samples: list[OrderedSample]
+    ps: list[float]
+    single: bool
+    scale: str
+    origin: int
+    threads: int
+    labels: tuple[str, ...]
+
+    def summary(self, function: str, fits: Sequence[Fit], paired: bool = False) -> Summary:
+        sizes = tuple(sample.n for sample in self.samples)
+        if self.scale == "ratio" or self.origin:
+            fits = [replace(fit, problem=self._in_user_units(fit.problem)) for fit in fits]
+        # Estimates are lazy: find them now, so that any error belongs to the call.
+        parallel_map(lambda fit: fit.problem.estimate, fits, self.threads)
+        return Summary(
+            function,
+            tuple(fits),
+            self.single,
+            sizes[0] if paired or len(sizes) == 1 else sizes,
+            self.samples[0].backend,
+            self.labels,
+            self.scale,
+            self.threads,
+        )
+
+    def _in_user_units(self, problem: Problem) -> Problem:
+        if self.scale == "ratio":
+            return Exponentiated(problem)
+        return Shifted(problem, self.origin) if len(self.samples) == 1 else problem
+
+
+def prepare(
+    data: dict[str, Any],
+    p: Any,
+    *,
+    backend: str,
+    nan_policy: str,
+    workers: int | None,
+    scale: str = "difference",
+    paired: bool = False,
+    movable: bool = True,
+    wide: bool = False,
+) -> Prepared:
+    """``movable`` allows a change of origin; ``wide`` windows suit smoothing of ranks."""
+    ps, single = check_probabilities(p)
+    check_choice("scale", scale, ("difference", "ratio"))
+    _inputs.check_nan_policy(nan_policy)
+    backend = _backends.resolve(backend)
+    columns = [_inputs.read_column(data[name], name, allow_counts=not paired) for name in data]
+    sizes = [len(column.values) for column in columns]
+    if paired and sizes[0] != sizes[1]:
+        raise ValueError(f"x and y must have the same length, not {sizes[0]} and {sizes[1]}")
+    threads = threads_for(workers, sum(sizes) * len(ps))
+    origin = _inputs.common_origin(columns) if movable and scale == "difference" else 0
+
+    def order(column: Column) -> OrderedSample:
+        n = len(column.values) if column.counts is None else column.counts.sum()
+        _inputs.check_size(column.name, n, 2)
+        values = _inputs.as_floats(column.values, origin)
+        if scale == "ratio":
+            if values.min() <= 0:
+                raise ValueError(
+                    f"scale='ratio' needs positive data, but {column.name} holds {values.min():g}"
+                )
+            values = np.log(values)
+        if column.counts is not None:
+            return OrderedSample.from_counts(values, column.counts, backend)
+        half_width = 12 * share_error(ps[0], n) + wide * rank_bandwidth(ps[0], min(sizes) or 1)
+        focus = (ps[0] - half_width, ps[0] + half_width) if len(ps) <= _MOST_WINDOWS else None
+        share = max(1, threads // len(columns))
+        return OrderedSample.take(values, values is not column.values, focus, backend, share)
+
+    def clean() -> list[Column]:
+        if paired:
+            return _inputs.cleaned(columns, nan_policy)
+        return [_inputs.cleaned([column], nan_policy)[0] for column in columns]
+
+    # Plain arrays are checked by the pass that copies them, and cleaned only if that fails.
+    plain = scale != "ratio" and all(c.missing is None and c.counts is None for c in columns)
+    try:
+        samples = parallel_map(order, columns if plain else clean(), threads)
+    except NotFinite:
+        samples = []
+    samples = samples or parallel_map(order, clean(), threads)
+    return Prepared(samples, ps, single, scale, origin, threads, labels_of(columns))
+
+
+def labels_of(columns: Sequence[Column]) -> tuple[str, ...]:
+    """The columns' own names, where they tell them apart."""
+    labels = tuple(column.label or column.name for column in columns)
+    return labels if len(set(labels)) == len(labels) else tuple(c.name for c in columns)

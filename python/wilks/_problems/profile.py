@@ -1,0 +1,143 @@
+"""Unsmoothed likelihoods built on the sample's distribution function as a broken line."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from .. import _binomial
+from .._backends.protocol import Walk
+from .._bandwidths import quantile_error, search_step, share_error
+from .._ordered import OrderedSample, rank_of
+from .._search import tidy
+from .._types import EPSILON, FloatArray, lazy
+from .base import Problem, SearchedProblem
+
+NEAR = 64.0  # statistics up to this need only the observations near the quantile
+
+
+def near_half_width(p: float, n: float) -> float:
+    """Shares farther than this from p have a deviance above NEAR (Bernstein's inequality)."""
+    return math.sqrt(NEAR) * share_error(p, n) + NEAR / (3 * n)
+
+
+class _Path:
+    """The knots of the distribution function on one side of the quantile."""
+
+    def __init__(
+        self, sample: OrderedSample, p: float, centre: float, side: int, inset: float, near: bool
+    ) -> None:
+        window = sample.around(p, near_half_width(p, sample.n)) if near else sample.everything()
+        values = np.repeat(window.values, 2)
+        shares = np.column_stack([window.cumulative[:-1] + inset, window.cumulative[1:] - inset])
+        shares = shares.ravel() / sample.n
+        keep = (side * (values - centre) >= 0) & (side * (shares - p) >= -4 * EPSILON * p)
+        self.values: FloatArray = np.append(centre, values[keep][::side])
+        shares = np.append(p, shares[keep][::side])
+        self.walk = Walk(side * (self.values - centre), shares, sample.n, float(side > 0))
+        self.p = p
+
+    @lazy
+    def costs(self) -> FloatArray:
+        return np.maximum.accumulate(_binomial.deviance(self.walk.shares, self.p, self.walk.n))
+
+
+@dataclass(eq=False)
+class TwoSampleProfile(SearchedProblem, tag="two-sample-profile"):
+    """The sum of two binomial deviances, minimised over the nuisance quantile.
+
+    Without ``interpolate`` the distribution functions stay steps, and a tied value may fall on
+    either side of the quantile in any proportion.
+    """
+
+    x: OrderedSample
+    y: OrderedSample
+    p: float
+    interpolate: bool
+
+    def __post_init__(self) -> None:
+        self._centres = [
+            each.quantile(self.p) if self.interpolate else each.order(rank_of(self.p, each.n))
+            for each in (self.x, self.y)
+        ]
+        self._cache: dict[tuple[int, bool], tuple[_Path, _Path]] = {}
+
+    @property
+    def estimate(self) -> float:
+        return _difference(*self._centres)
+
+    @property
+    def step(self) -> float:
+        return search_step(quantile_error(self.x, self.p), quantile_error(self.y, self.p))
+
+    def root(self, theta: float) -> float:
+        gap = theta - (self._centres[0] - self._centres[1])
+        total = abs(gap) - 4 * EPSILON * (abs(theta) + sum(map(abs, self._centres)))
+        if total <= 0:
+            return 0.0
+        side = 1 if gap > 0 else -1
+        for near in (True, False):
+            x, y = self._paths(side, near)
+            statistic = self.x.core.binomial_profile(x.walk, y.walk, self.p, total)
+            if statistic <= NEAR:
+                break
+        return side * math.sqrt(statistic)
+
+    def end(self, side: int, z: float) -> float:
+        x, y = self._paths(side, z * z <= NEAR)
+        edges = (_binomial.signed_root(path.walk.edge, self.p, path.walk.n) for path in (x, y))
+        if min(map(abs, edges)) <= z:
+            return side * math.inf
+        # The best pair of knots is the answer for steps, and finds any jump of the broken line.
+        allowed = x.costs[x.costs <= z * z]
+        partners = y.costs.searchsorted(z * z - allowed, "right") - 1
+        best = int((x.walk.distances[: len(allowed)] + y.walk.distances[partners]).argmax())
+        end = _difference(float(x.values[best]), float(y.values[partners[best]]))
+        if not self.interpolate:
+            return end
+        searched = super().end(side, z)
+        rounding = 16 * EPSILON * (abs(end) + sum(map(abs, self._centres)))
+        return searched if side * (searched - end) > rounding else end
+
+    def _paths(self, side: int, near: bool) -> tuple[_Path, _Path]:
+        if (side, near) not in self._cache:
+            inset = 0.5 * self.interpolate
+            self._cache[side, near] = (
+                _Path(self.x, self.p, self._centres[0], side, inset, near),
+                _Path(self.y, self.p, self._centres[1], -side, inset, near),
+            )
+        return self._cache[side, near]
+
+
+def _difference(a: float, b: float) -> float:
+    return tidy(a - b, EPSILON * (abs(a) + abs(b)))
+
+
+@dataclass(eq=False)
+class Adimari(Problem, tag="adimari"):
+    """The binomial deviance of F interpolated through (i - 1/2) / n."""
+
+    x: OrderedSample
+    p: float
+
+    @property
+    def estimate(self) -> float:
+        return self.x.quantile(self.p)
+
+    def root(self, theta: float) -> float:
+        x = self.x
+        below, up_to = x.count(theta, inclusive=False), x.count(theta, inclusive=True)
+        if theta == self.estimate:
+            return 0.0
+        if below < up_to:
+            rank = min(max(self.p * x.n, below + 0.5), up_to - 0.5)
+        elif 0 < below < x.n:
+            low, high = x.order(int(below)), x.order(int(below) + 1)
+            rank = below - 0.5 + (theta - low) / (high - low)
+        else:
+            rank = below
+        return _binomial.signed_root(rank / x.n, self.p, x.n)
+
+    def end(self, side: int, z: float) -> float:
+        share = _binomial.share_at(side, z, self.p, self.x.n)
+        return self.x.quantile(share) if math.isfinite(share) else share

@@ -1,0 +1,40 @@
+"""A one-line progress display on standard error."""
+
+import sys
+import time
+from collections.abc import Callable
+from contextvars import ContextVar
+
+# The command line sets this to hear how far resampling has got, as a fraction.
+listener: ContextVar[Callable[[float], None] | None] = ContextVar("wilks_progress", default=None)
+
+
+def report(fraction: float) -> None:
+    if (tell := listener.get()) is not None:
+        tell(fraction)
+
+
+def is_watched() -> bool:
+    """Whether standard error is a terminal or a notebook."""
+    return "ipykernel" in sys.modules or (sys.stderr is not None and sys.stderr.isatty())
+
+
+class StatusLine:
+    """Rewrites one line in place, once ``delay`` seconds have passed."""
+
+    def __init__(self, delay: float) -> None:
+        self._start = time.monotonic()
+        self._due = self._start + delay
+        self._width = 0
+
+    def show(self, text: str, final: bool = False) -> None:
+        now = time.monotonic()
+        if now >= self._due or (final and self._width):
+            line = f"{text} [{now - self._start:.0f} s]"
+            print("\r" + line.ljust(self._width), end="\n" * final, file=sys.stderr, flush=True)
+            self._width, self._due = 0 if final else len(line), now + 0.1
+
+    def clear(self) -> None:
+        if self._width:
+            print("\r" + " " * self._width + "\r", end="", file=sys.stderr, flush=True)
+            self._width = 0

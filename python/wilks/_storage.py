@@ -1,0 +1,38 @@
+"""The pickle format.
+
+Every stored object pickles as ``restore(format, tag, fields)``. A pickle therefore names no class
+and holds no cache, and internals can move. Keep this module's path and ``restore``. When a tag or
+a field changes, raise ``FORMAT`` and convert the older fields in ``restore``.
+"""
+
+from dataclasses import fields
+from typing import Any, ClassVar
+
+FORMAT = 1
+
+_classes: dict[str, type["Stored"]] = {}
+
+
+class Stored:
+    """Base of the dataclasses that can be pickled. Fields are plain data or other ``Stored``."""
+
+    _tag: ClassVar[str]
+    __dataclass_fields__: ClassVar[dict[str, Any]]
+
+    def __init_subclass__(cls, tag: str | None = None) -> None:
+        if tag is not None:
+            cls._tag = tag
+            _classes[tag] = cls
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        state = {field.name: getattr(self, field.name) for field in fields(self)}
+        return restore, (FORMAT, self._tag, state)
+
+
+def restore(version: int, tag: str, state: dict[str, Any]) -> Stored:
+    if version > FORMAT:
+        raise ValueError(
+            f"this object was stored in format {version}, and this version of wilks reads up to "
+            f"format {FORMAT}; upgrade wilks"
+        )
+    return _classes[tag](**state)

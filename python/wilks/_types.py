@@ -1,0 +1,57 @@
+"""Type names and constants shared across the package."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import TYPE_CHECKING, Any, Generic, Literal, NamedTuple, TypeAlias, TypeVar
+
+import numpy as np
+from numpy.typing import NDArray
+
+FloatArray: TypeAlias = NDArray[np.float64]
+Alternative: TypeAlias = Literal["two-sided", "less", "greater"]
+BackendName: TypeAlias = Literal["cpp", "python"]
+NanPolicy: TypeAlias = Literal["raise", "omit"]
+Scale: TypeAlias = Literal["difference", "ratio"]
+if TYPE_CHECKING:
+    Seed: TypeAlias = int | np.random.SeedSequence | np.random.Generator | None
+
+# A function's value, and the stretch (left, right) on which it is constant.
+Piece: TypeAlias = tuple[float, float, float]
+
+EPSILON = 2.0**-52
+LARGEST = 1e307  # beyond this, differences of values could overflow
+
+T = TypeVar("T")
+
+
+class Window(NamedTuple):
+    """Ascending distinct values of part of a sample.
+
+    ``cumulative[i]`` counts the sample's observations below ``values[i]``, and ``cumulative[-1]``
+    those up to the last value.
+    """
+
+    values: FloatArray
+    cumulative: FloatArray
+
+    @property
+    def counts(self) -> FloatArray:
+        return self.cumulative[1:] - self.cumulative[:-1]
+
+    def part(self, start: int, stop: int) -> Window:
+        return Window(self.values[start:stop], self.cumulative[start : stop + 1])
+
+
+class lazy(Generic[T]):
+    """``functools.cached_property`` without the lock that serialises threads before Python 3.12."""
+
+    def __init__(self, compute: Callable[[Any], T]) -> None:
+        self._compute = compute
+        self.__doc__ = compute.__doc__
+
+    def __get__(self, instance: object, owner: type | None = None) -> T:
+        if instance is None:
+            return self  # type: ignore[return-value]
+        value = instance.__dict__[self._compute.__name__] = self._compute(instance)
+        return value

@@ -1,0 +1,48 @@
+"""Two small real data sets, both CC BY 4.0. ``data/CREDITS.md`` has the credits."""
+
+import os as _os
+
+import numpy as _np
+
+from ._types import FloatArray as _FloatArray
+
+__all__ = ["gdp", "path", "spambase"]
+
+_NAMES = ("gdp", "spambase")
+
+
+def path(name: str) -> str:
+    """The location of the CSV file of ``"spambase"`` or ``"gdp"``."""
+    if name not in _NAMES:
+        raise ValueError(f"name must be one of {_NAMES}, not {name!r}")
+    return _os.path.join(_os.path.dirname(__file__), "data", f"{name}.csv")
+
+
+def _rows(name: str) -> list[dict[str, str]]:
+    import csv
+
+    with open(path(name), newline="", encoding="utf-8") as file:
+        return list(csv.DictReader(file))
+
+
+def spambase(column: str = "money") -> tuple[_FloatArray, _FloatArray]:
+    """One column of Spambase (Hopkins, Reeber, Forman and Suermondt 1999): spam, then non-spam.
+
+    ``column`` is ``"money"``, ``"capitalAve"`` or ``"capitalTotal"``.
+    """
+    columns = ("money", "capitalAve", "capitalTotal")
+    if column not in columns:
+        raise ValueError(f"column must be one of {columns}, not {column!r}")
+    rows = _rows("spambase")
+    values = _np.array([float(row[column]) for row in rows])
+    spam = _np.array([row["type"] == "spam" for row in rows])
+    return values[spam], values[~spam]
+
+
+def gdp() -> tuple[_FloatArray, _FloatArray]:
+    """Real GDP of the same 156 countries in 1970, then 1990, in millions of 2011 US$.
+
+    From Penn World Table 9.1 (Feenstra, Inklaar and Timmer 2015).
+    """
+    table = _np.array([[float(row["gdp_1970"]), float(row["gdp_1990"])] for row in _rows("gdp")])
+    return table[:, 0].copy(), table[:, 1].copy()
