@@ -3,7 +3,7 @@
 import math
 
 from ._kernels import KERNELS, Kernel
-from ._ordered import OrderedSample
+from ._ordered import OrderedSample, rank_of
 
 
 def share_error(p: float, n: float) -> float:
@@ -11,7 +11,7 @@ def share_error(p: float, n: float) -> float:
     return math.sqrt(p * (1 - p) / n)
 
 
-def one_sided_errors(sample: OrderedSample, p: float, errors: float = 2) -> tuple[float, float]:
+def one_sided_errors(sample: OrderedSample, p: float, errors: float) -> tuple[float, float]:
     """The quantile's standard error from the slope of the order statistics below it, and above."""
     s, edge = share_error(p, sample.n), 0.5 / sample.n
     middle = min(max(p, edge), 1 - edge)
@@ -27,7 +27,7 @@ def quantile_error(sample: OrderedSample, p: float) -> float:
 
     Under ties it looks farther out; it is zero only for a constant sample.
     """
-    errors = 2.0
+    errors = 3.0
     while True:
         positive = [error for error in one_sided_errors(sample, p, errors) if error > 0]
         if positive or errors * share_error(p, sample.n) > 1:
@@ -47,17 +47,52 @@ def rank_bandwidth(p: float, n: float, kernel: Kernel = KERNELS["epanechnikov"])
 
 
 def quantile_bandwidth(sample: OrderedSample, p: float, kernel: Kernel, name: str) -> float:
-    return _usable(quantile_error(sample, p) * min(kernel.width, 1.0), name)
+    return _usable(1.5 * quantile_error(sample, p) * min(kernel.width, 1.0), name)
 
 
-def paired_bandwidth(sample: OrderedSample, p: float, kernel: Kernel, name: str) -> float:
-    growth = math.pow(sample.n * min(p, 1 - p), 1 / 6)
-    width = kernel.width / KERNELS["gaussian"].width
-    return _usable(0.5 * quantile_error(sample, p) * growth * width, name)
+def paired_bandwidths(
+    x: OrderedSample, y: OrderedSample, p: float, kernel: Kernel
+) -> tuple[float, float]:
+    """Wider where pairing cancels more of the noise, since roughness then matters more."""
+    errors = [_usable(quantile_error(x, p), "x"), _usable(quantile_error(y, p), "y")]
+    # Pairs with exactly one value at or below its quantile. Empty strips keep no pairs.
+    middles = [sample.order(rank_of(p, sample.n)) for sample in (x, y)]
+    (a, b), (c, d) = ((math.nextafter(middle, math.inf), middle) for middle in middles)
+    corners = x.core.select_pairs((x.values, y.values, [0.0] * 4), (a, b, c, d))[2]
+    correlation = 1 - (corners[1] + corners[2] + 1) / (2 * x.n * p * (1 - p))
+    remaining = min(1 - correlation * balance(*errors), 1.0)
+    growth = math.pow(x.n * min(p, 1 - p) / 10, 1 / 12)
+    factor = 0.93 * growth * math.pow(remaining, -0.4) * kernel.width / KERNELS["gaussian"].width
+    return factor * errors[0], factor * errors[1]
 
 
-def income_bandwidth(line: float, n: float, kernel: Kernel) -> float:
-    return line * math.pow(n, -1 / 3) * kernel.width / KERNELS["triweight"].width
+def balance(a: float, b: float) -> float:
+    """1 when two standard errors are equal, and 0 when one is negligible."""
+    ratio = min(a, b) / max(a, b) if max(a, b) > 0 else 0.0
+    return 2 * ratio / (1 + ratio * ratio)
+
+
+def profile_correction(x: OrderedSample, y: OrderedSample, p: float) -> float:
+    """How much smaller the profile's root is than a standard normal.
+
+    Minimising over two rough distribution functions finds chance dips, whose depth falls as the
+    fourth root of the observations beyond the quantile. The constants are fitted by simulation.
+    """
+    errors = [sum(one_sided_errors(sample, p, 2)) for sample in (x, y)]
+    beyond = max(min(p, 1 - p) * math.sqrt(x.n * y.n), 1.0)
+    return 1 - 0.215 * math.pow(balance(*errors), 0.7) * math.pow(beyond, -1 / 4)
+
+
+def income_bandwidth(sample: OrderedSample, line: float, kernel: Kernel) -> float:
+    """Follows the line, unless incomes are so alike that this would blur their whole spread."""
+    spread = sample.quantile(0.75) - sample.quantile(0.25)
+    scale = min(2.4 * line, 2.1 * spread) if spread > 1e-9 * line else line
+    return scale * math.pow(sample.n, -1 / 3) * kernel.width / KERNELS["triweight"].width
+
+
+def line_bandwidth(p: float, n: float) -> float:
+    """Smooths the quantile under an income line; less than ranks, as skewed incomes bias it."""
+    return 0.8 * rank_bandwidth(p, n)
 
 
 def _usable(bandwidth: float, name: str) -> float:

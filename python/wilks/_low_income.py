@@ -140,7 +140,7 @@ def low_income_proportion(
                 f"the income line must be positive (from 1e-300 to 1e300), but {fraction:g} "
                 f"times the quantile of x at p = {line.p:g} is {line.value:g}"
             )
-    defaults = [_bandwidths.income_bandwidth(line.value, sample.n, shape) for line in lines]
+    defaults = [_bandwidths.income_bandwidth(sample, line.value, shape) for line in lines]
     if random is not None and rule == "cv":
         rule = _cross_validation.income_bandwidth(lines, float(np.mean(defaults)), shape, random)
 
@@ -149,7 +149,7 @@ def low_income_proportion(
         h = rule if isinstance(rule, float) else default
         smooth_share = line.kernel_share(default if empirical else h, shape)
         if empirical:
-            h = rule if isinstance(rule, float) else default * math.pow(sample.n, 1 / 3 - 1 / 5)
+            h = rule if isinstance(rule, float) else default * math.pow(sample.n, 1 / 3 - 1 / 5) / 2
             problem = _empirical_problem(name, plain, h, shape)
         elif resampled and random is not None:
             replicates = line.replicates(h, shape, count, copy.deepcopy(random))
@@ -168,12 +168,14 @@ def low_income_proportion(
     if random is not None:
         random.random()  # a Generator that was passed in must move on
     _warn(name, lines, fits, defaults)
+    if method == "auto":
+        _warn_if_imprecise(lines)
     return LowIncomeResult(data.summary("low_income_proportion", fits))
 
 
 def _check_quantile_bandwidth(value: object, p: float, n: int) -> float:
     if isinstance(value, str) and value == "auto":
-        return _bandwidths.rank_bandwidth(p, n)
+        return _bandwidths.line_bandwidth(p, n)
     g, q = check_number("quantile_bandwidth", value), min(p, 1 - p)
     if not (g == 0 or 1e-300 < g <= q * (1 + 1e-12)):
         raise ValueError(f"quantile_bandwidth must be from 0 to min(p, 1 - p) = {q:g}, not {g:g}")
@@ -246,4 +248,20 @@ def _warn(method: str, lines: list[IncomeLine], fits: list[Fit], reaches: list[f
             f"incomes are heaped on tied values near the line or the quantile "
             f"{_reliability.at_quantiles(heaped)}, which biases the interval; use unrounded "
             "incomes, or compare empirical_estimate and nearby fractions"
+        )
+
+
+def _warn_if_imprecise(lines: list[IncomeLine]) -> None:
+    """The cases in which the coverage study finds the default short of 0.92."""
+    sample = lines[0].sample
+    loose = [
+        line.p
+        for line in lines
+        if sample.n < 60
+        or sum(_bandwidths.one_sided_errors(sample, line.p, 2)) > 0.36 * line.quantile
+    ]
+    if loose:
+        warn(
+            f"{sample.n} incomes do not fix the line well {_reliability.at_quantiles(loose)}, and a "
+            "95% interval may then cover 90% or less; use more data, or method='bootstrap-normal'"
         )

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from . import _reliability
-from ._bandwidths import paired_bandwidth
+from ._bandwidths import paired_bandwidths
 from ._bootstrap import harrell_davis
 from ._cross_validation import distribution_bandwidth
 from ._kernels import choose_kernel
@@ -118,14 +118,7 @@ def paired_quantile_diff(
         if method == "harrell-davis":
             fits.append(Fit(problems[i], method, each, _UNSMOOTHED, {"kernel": None}))
         else:
-            h = (
-                rule
-                if isinstance(rule, tuple)
-                else (
-                    paired_bandwidth(first, each, shape, "x"),
-                    paired_bandwidth(second, each, shape, "y"),
-                )
-            )
+            h = rule if isinstance(rule, tuple) else paired_bandwidths(first, second, each, shape)
             problem = PairedProfile(first, second, each, h, shape.name, name == "ael")
             fits.append(Fit(problem, name, each, h, {"kernel": shape.name}))
         if tied:

@@ -35,6 +35,7 @@ _OPTIONS = {
     "auto": ("bandwidth", "kernel", "reference", "rng"),
     "jel": ("bandwidth", "kernel", "reference", "rng"),
     "profile": (),
+    "profile-corrected": (),
     "normal": ("bandwidth", "kernel"),
     "harrell-davis": ("n_resamples", "rng"),
 }
@@ -45,7 +46,9 @@ def quantile_diff(
     y: ArrayLike | Sample,
     p: ArrayLike = 0.5,
     *,
-    method: Literal["auto", "jel", "profile", "normal", "harrell-davis"] = "auto",
+    method: Literal[
+        "auto", "jel", "profile", "profile-corrected", "normal", "harrell-davis"
+    ] = "auto",
     bandwidth: float | Literal["auto", "cv"] = "auto",
     kernel: str | None = None,
     reference: Literal["auto", "x", "y"] = "auto",
@@ -66,10 +69,11 @@ def quantile_diff(
         Strictly between 0 and 1.
     method : str
         ``"jel"`` is the smoothed jackknife empirical likelihood, ``"profile"`` the unsmoothed
-        profile likelihood, ``"normal"`` the normal approximation and ``"harrell-davis"`` a
-        percentile bootstrap. ``"auto"`` is ``"jel"``, except for heavy ties or very few
-        observations beyond the quantile, where it is ``"profile"``. Setting ``bandwidth``,
-        ``kernel`` or ``reference`` makes it ``"jel"``.
+        profile likelihood and ``"profile-corrected"`` the same without its excess coverage.
+        ``"normal"`` is the normal approximation and ``"harrell-davis"`` a percentile bootstrap.
+        ``"auto"`` is ``"jel"`` in large samples, ``"profile-corrected"`` in small ones, and
+        ``"profile"`` for heavy ties or very few observations beyond the quantile. Setting
+        ``bandwidth``, ``kernel`` or ``reference`` makes it ``"jel"``.
     bandwidth : float, "auto" or "cv"
         On the probability scale.
     kernel : str, optional
@@ -137,12 +141,12 @@ def quantile_diff(
     for i, each in enumerate(data.ps):
         half_width = _bandwidths.rank_bandwidth(each, n)
         tied = any(_reliability.heavily_tied(sample, each, half_width) for sample in data.samples)
-        unsmoothed = (
-            method == "auto" and not given and (tied or _reliability.too_few_beyond(each, n))
-        )
-        if method == "profile" or unsmoothed:
-            problem = TwoSampleProfile(first, second, each, interpolate=not tied)
-            fit = Fit(problem, "profile", each, 0.0, {"kernel": None, "reference": None})
+        name = method if method != "auto" else "jel" if given else _automatic(each, n, tied)
+        if name in ("profile", "profile-corrected"):
+            corrected = name == "profile-corrected"
+            correction = _bandwidths.profile_correction(first, second, each) if corrected else 1.0
+            problem = TwoSampleProfile(first, second, each, not tied, correction)
+            fit = Fit(problem, name, each, 0.0, {"kernel": None, "reference": None})
         elif method == "harrell-davis":
             fit = Fit(problems[i], method, each, 0.0, {"kernel": None, "reference": None})
         elif method == "normal":
@@ -163,6 +167,14 @@ def quantile_diff(
             f"{_reliability.at_quantiles(too_wide)}, which ruins coverage; use bandwidth='auto'"
         )
     return ComparisonResult(data.summary("quantile_diff", fits))
+
+
+def _automatic(p: float, n: int, tied: bool) -> str:
+    if tied or _reliability.too_few_beyond(p, n):
+        return "profile"
+    # Skewness costs the jackknife coverage, and more so away from the median.
+    q = min(p, 1 - p)
+    return "jel" if n * q >= min(50 * (0.5 / q) ** 3, 1000) else "profile-corrected"
 
 
 def _runs_off(p: float, h: float, kernel: Kernel) -> bool:

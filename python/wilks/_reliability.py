@@ -43,6 +43,6 @@ def warn_if_too_few(ps: Sequence[float], n: float) -> None:
 def warn_if_tied(ps: Sequence[float], method: str) -> None:
     if ps:
         warn(
-            f"the data are heavily tied {at_quantiles(ps)}, where the smoothing in {method!r} is "
+            f"the data are heavily tied {at_quantiles(ps)}, where {method!r} is "
             "biased; use method='auto' without smoothing options"
         )

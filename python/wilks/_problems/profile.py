@@ -54,6 +54,7 @@ class TwoSampleProfile(SearchedProblem, tag="two-sample-profile"):
     y: OrderedSample
     p: float
     interpolate: bool
+    correction: float = 1.0  # the root is divided by this
 
     def __post_init__(self) -> None:
         self._centres = [
@@ -81,16 +82,17 @@ class TwoSampleProfile(SearchedProblem, tag="two-sample-profile"):
             statistic = self.x.core.binomial_profile(x.walk, y.walk, self.p, total)
             if statistic <= NEAR:
                 break
-        return side * math.sqrt(statistic)
+        return side * math.sqrt(statistic) / self.correction
 
     def end(self, side: int, z: float) -> float:
-        x, y = self._paths(side, z * z <= NEAR)
+        limit = (z * self.correction) ** 2
+        x, y = self._paths(side, limit <= NEAR)
         edges = (_binomial.signed_root(path.walk.edge, self.p, path.walk.n) for path in (x, y))
-        if min(map(abs, edges)) <= z:
+        if min(map(abs, edges)) ** 2 <= limit:
             return side * math.inf
         # The best pair of knots is the answer for steps, and finds any jump of the broken line.
-        allowed = x.costs[x.costs <= z * z]
-        partners = y.costs.searchsorted(z * z - allowed, "right") - 1
+        allowed = x.costs[x.costs <= limit]
+        partners = y.costs.searchsorted(limit - allowed, "right") - 1
         best = int((x.walk.distances[: len(allowed)] + y.walk.distances[partners]).argmax())
         end = _difference(float(x.values[best]), float(y.values[partners[best]]))
         if not self.interpolate:

@@ -1,0 +1,61 @@
+"""Run the coverage studies: python bench/coverage.py [STUDY ...] [--effort 0.1] [--write]"""
+
+import argparse
+import os
+from collections.abc import Callable
+from concurrent.futures import ProcessPoolExecutor
+
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # the processes already fill the cores
+
+import defaults
+import papers
+from report import publish
+from runner import Runner
+
+STUDIES: dict[str, Callable[[Runner], str]] = {
+    study.__name__.replace("_", "-"): study
+    for study in (
+        defaults.two_sample,
+        defaults.two_sample_held_out,
+        defaults.bootstrap,
+        defaults.tied,
+        papers.liu_default,
+        defaults.paired_held_out,
+        defaults.paired_tied,
+        defaults.one_sample,
+        defaults.one_sample_held_out,
+        defaults.low_income,
+        defaults.low_income_held_out,
+        defaults.low_income_hard,
+        defaults.bands,
+        defaults.reasons,
+        papers.yang_zhao,
+        papers.zhou_jing,
+        papers.liu,
+        papers.luo_qin,
+        papers.wang_peng_qi,
+    )
+}
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("studies", nargs="*", metavar="STUDY", help=", ".join(STUDIES))
+    parser.add_argument("--effort", type=float, default=1.0, help="scales the numbers of samples")
+    parser.add_argument("--seed", type=int, default=1)
+    parser.add_argument("--workers", type=int, help="processes; all cores by default")
+    parser.add_argument("--write", action="store_true", help="update docs/coverage.md")
+    arguments = parser.parse_args()
+    if unknown := set(arguments.studies).difference(STUDIES):
+        parser.error(f"no study is called {', '.join(unknown)}; choose from {', '.join(STUDIES)}")
+    with ProcessPoolExecutor(arguments.workers) as pool:
+        runner = Runner(pool.map, arguments.effort, arguments.seed)
+        for name in arguments.studies or STUDIES:
+            text = STUDIES[name](runner)
+            print(f"## {name}\n\n{text}\n", flush=True)
+            if arguments.write:
+                publish("coverage.md", name, text)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,237 @@
+"""The coverage of the default intervals."""
+
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import numpy as np
+from scipy import stats
+
+import wilks
+from designs import WAGES, Copula, Floats, Independent
+from report import table
+from runner import Runner, overall, spread
+
+PAIRS = [
+    *((name, name) for name in ("normal", "exponential", "Cauchy", "Weibull(0.5)")),
+    ("exponential", "normal"),
+    ("N(0, 0.2²)", "lognormal(1)"),
+    ("lognormal(1)", "N(0, 0.2²)"),
+]
+SIZES = [
+    (20, 20, 0.5),
+    (50, 70, 0.4),
+    (100, 100, 0.9),
+    (30, 300, 0.25),
+    (300, 30, 0.25),
+    (1000, 1000, 0.99),
+    (2000, 2000, 0.5),
+]
+TIED = ["whole milliseconds", "Poisson(4)", "five-point scale", "borderline scale"]
+TIED += ["wages"] * WAGES.exists()
+
+
+def _grid(
+    corner: str,
+    rows: Sequence[Any],
+    columns: Sequence[Any],
+    run: Callable[[Any, Any], wilks.CoverageResult],
+) -> str:
+    results = [[run(row, column) for column in columns] for row in rows]
+
+    def label(key: Any) -> str:
+        return ", ".join(map(label, key)) if isinstance(key, tuple) else str(key)
+
+    def text(result: wilks.CoverageResult) -> str:
+        return f"{result.coverage:.3f}" + (
+            f" ({result.warned:.0%} warned)" * (result.warned >= 0.1)
+        )
+
+    body = [[label(row), *map(text, line)] for row, line in zip(rows, results, strict=True)]
+    coverages = [result.coverage for line in results for result in line]
+    return table([corner, *map(label, columns)], body) + "\n\n" + overall(coverages)
+
+
+def _two_sample(runner: Runner, pairs: Sequence[Any], sizes: Sequence[Any]) -> str:
+    def run(pair: Any, size: Any) -> wilks.CoverageResult:
+        return runner.cell(Independent(pair, size[:2]), wilks.quantile_diff, p=size[2])
+
+    return _grid("x, y; columns m, n, p", pairs, sizes, run)
+
+
+def two_sample(runner: Runner) -> str:
+    return _two_sample(runner, PAIRS, SIZES)
+
+
+def two_sample_held_out(runner: Runner) -> str:
+    pairs = [(name, name) for name in ("Laplace", "Pareto(1.5)", "arcsine")]
+    pairs += [("Gumbel", "logistic"), ("log-logistic(3)", "Weibull(1.5)")]
+    sizes = [(15, 25, 0.5), (40, 40, 0.15), (150, 60, 0.8), (120, 130, 0.5), (400, 400, 0.95)]
+    return _two_sample(runner, pairs, [*sizes, (700, 900, 0.3)])
+
+
+def tied(runner: Runner) -> str:
+    rows = []
+    for name in TIED:
+        for n in (100, 1000, 20000):
+            draws = Independent((name, name), (n, n)), Independent((name,), (n,))
+            samples = 1000 if n > 1000 else 2000
+            cells = [
+                runner.cell(draw, function, samples, p=p).coverage
+                for draw, function in zip(draws, (wilks.quantile_diff, wilks.quantile), strict=True)
+                for p in (0.5, 0.9)
+            ]
+            rows.append([name, n, *cells])
+    for n in (100, 1000, 20000):
+        draw = Independent(("borderline scale", "shifted scale"), (n, n))
+        cells = [runner.cell(draw, wilks.quantile_diff, 1000, p=p).coverage for p in (0.5, 0.9)]
+        rows.append(["borderline minus shifted scale", n, *cells, "", ""])
+    header = ["`quantile_diff`, p = 0.5", "p = 0.9", "`quantile`, p = 0.5", "p = 0.9"]
+    return table(["Data", "n", *header], rows)
+
+
+def _paired(runner: Runner, rows: Sequence[Any], columns: Sequence[Any], samples: int) -> str:
+    def run(row: Any, column: Any) -> wilks.CoverageResult:
+        draw = Copula(row[:2], row[2], column[0])
+        return runner.cell(draw, wilks.paired_quantile_diff, samples, p=column[1])
+
+    return _grid("x, y, correlation; columns n, p", rows, columns, run)
+
+
+def paired_held_out(runner: Runner) -> str:
+    rows = [
+        ("Laplace", "Laplace", 0.6),
+        ("Pareto(1.5)", "Pareto(1.5)", 0.9),
+        ("arcsine", "arcsine", -0.4),
+        ("Gumbel", "logistic", 0.95),
+        ("log-logistic(3)", "Weibull(1.5)", 0.3),
+    ]
+    return _paired(runner, rows, [(16, 0.5), (35, 0.2), (80, 0.9), (400, 0.6)], 4000)
+
+
+def paired_tied(runner: Runner) -> str:
+    rows = [(name, name, correlation) for name in TIED[:3] for correlation in (0.5, 0.95)]
+    rows += [("borderline scale", "shifted scale", correlation) for correlation in (0.5, 0.95)]
+    return _paired(runner, rows, [(30, 0.5), (100, 0.5), (100, 0.9), (2000, 0.5)], 1000)
+
+
+def _one_sample(runner: Runner, names: Sequence[str], sizes: Sequence[Any]) -> str:
+    def run(name: str, size: Any) -> wilks.CoverageResult:
+        draw = Independent((name,), size[:1], unit=size[2])
+        return runner.cell(draw, wilks.quantile, p=size[1])
+
+    return _grid("Data; columns n, p, unit", names, sizes, run)
+
+
+def one_sample(runner: Runner) -> str:
+    sizes = [(10, 0.5, 1), (20, 0.25, 1e-9), (50, 0.9, 1e9), (50, 0.1, 1), (100, 0.5, 1e-9)]
+    names = ["normal", "exponential", "uniform", "Cauchy", "Weibull(0.5)"]
+    return _one_sample(runner, names, [*sizes, (500, 0.99, 1e9), (2000, 0.75, 1)])
+
+
+def one_sample_held_out(runner: Runner) -> str:
+    sizes = [(21, 0.5, 1), (45, 0.15, 1), (150, 0.95, 1), (700, 0.4, 1)]
+    return _one_sample(runner, ["Laplace", "Pareto(1.5)", "arcsine", "Gumbel"], sizes)
+
+
+def _low_income(runner: Runner, names: Sequence[str], sizes: Sequence[int]) -> str:
+    def run(row: Any, n: int) -> wilks.CoverageResult:
+        draw = Independent(row[:1], (n,))
+        return runner.cell(draw, wilks.low_income_proportion, p=row[1], fraction=row[2])
+
+    rows = [(name, *line) for name in names for line in ((0.5, 0.6), (0.8, 0.5))]
+    return _grid("Incomes, p, fraction; columns n", rows, sizes, run)
+
+
+def low_income(runner: Runner) -> str:
+    names = ["chi-square(3)", "lognormal(0.25)", "lognormal(0.5)", "lognormal(1)", "Lomax(2)"]
+    return _low_income(runner, names, [100, 500, 501, 1000, 5000])
+
+
+def low_income_held_out(runner: Runner) -> str:
+    names = ["log-logistic(3)", "Weibull(1.5)", "Dagum(4, 0.5)"]
+    return _low_income(runner, names, [50, 150, 700, 3000])
+
+
+def low_income_hard(runner: Runner) -> str:
+    return _low_income(runner, ["lognormal(2)"] + ["wages"] * WAGES.exists(), [100, 500, 5000])
+
+
+def bands(runner: Runner) -> str:
+    deciles = [k / 10 for k in range(1, 10)]
+
+    def run(row: Any, n: int) -> wilks.CoverageResult:
+        if row[2] == "independent":
+            draw = Independent(row[:2], (n, n))
+            return runner.cell(draw, wilks.quantile_diff, 1000, simultaneous=True, p=deciles)
+        pairs = Copula(row[:2], 0.7, n)
+        return runner.cell(pairs, wilks.paired_quantile_diff, 1000, simultaneous=True, p=deciles)
+
+    margins = [("normal", "normal"), ("exponential", "lognormal(1)")]
+    rows = [(*pair, kind) for kind in ("independent", "paired") for pair in margins]
+    return _grid("x, y; columns n", rows, [200, 2000], run)
+
+
+def _bootstrap(x: Floats, y: Floats, p: float, kind: str) -> tuple[float, float]:
+    def difference(a: Floats, b: Floats, axis: int) -> Any:
+        return np.quantile(a, p, axis=axis) - np.quantile(b, p, axis=axis)
+
+    rng = np.random.default_rng(x[:2].view(np.uint64))
+    interval = stats.bootstrap((x, y), difference, n_resamples=999, method=kind, rng=rng)
+    low, high = interval.confidence_interval
+    # BCa has no answer when the jackknife is degenerate; that counts as a miss.
+    return (1e300, 1e300) if np.isnan(low) or np.isnan(high) else (low, high)
+
+
+def bootstrap(runner: Runner) -> str:
+    rows = []
+    for m, n, p in [*SIZES[:4], (200, 200, 0.5)]:
+        results = []
+        for pair in PAIRS[:6]:
+            draw = Independent(pair, (m, n))
+            ours = runner.cell(draw, wilks.quantile_diff, 500, p=p)
+            peers = [runner.cell(draw, _bootstrap, 500, p=p, kind=k) for k in ("percentile", "BCa")]
+            results.append([ours, *peers])
+        coverages = [spread(cell[k].coverage for cell in results) for k in range(3)]
+        ratios = [spread(c[0].median_length / c[k].median_length for c in results) for k in (1, 2)]
+        rows.append([f"{m}, {n}, {p}", *coverages, *ratios])
+    header = ["Default", "Percentile", "BCa", "Length over percentile's", "Length over BCa's"]
+    return table(["m, n, p", *header], rows)
+
+
+def reasons(runner: Runner) -> str:
+    """Each published or simpler setting that a default replaces, where it fails."""
+    diff, income = wilks.quantile_diff, wilks.low_income_proportion
+    cases: list[tuple[Independent | Copula, Callable[..., Any], dict[str, Any], dict[str, Any]]] = [
+        (Independent(("normal",) * 2, (1000, 1000)), diff, {"p": 0.99}, {"bandwidth": 0.1}),
+        (Independent(PAIRS[5], (100, 100)), diff, {"p": 0.5}, {"reference": "y"}),
+        (Independent(PAIRS[3], (50, 50)), diff, {"p": 0.1}, {"method": "jel"}),
+        (Independent(PAIRS[0], (20, 20)), diff, {"p": 0.5}, {"method": "profile"}),
+        (
+            Copula(("normal", "uniform"), 0.8, 40),
+            wilks.paired_quantile_diff,
+            {"p": 0.25},
+            {"bandwidth": "cv"},
+        ),
+        (Independent(("normal",), (50,), 1e-3), wilks.quantile, {"p": 0.9}, {"bandwidth": 0.14}),
+    ]
+    line = {"p": 0.5, "fraction": 0.6}
+    for n in (500, 501):
+        cases.append(
+            (Independent(("chi-square(3)",), (n,)), income, line, {"quantile_bandwidth": 0})
+        )
+    if WAGES.exists():
+        cases.append(
+            (Independent(("wages",) * 2, (20000, 20000)), diff, {"p": 0.5}, {"method": "jel"})
+        )
+    rows = []
+    for draw, function, common, setting in cases:
+        size = draw.size if isinstance(draw, Copula) else draw.sizes[0]
+        unit = getattr(draw, "unit", 1)
+        data = f"{' and '.join(draw.names)}, n = {size}, p = {common['p']}"
+        ((name, value),) = setting.items()
+        coverages = [
+            runner.cell(draw, function, 2000, **common, **s).coverage for s in (setting, {})
+        ]
+        data += f", times {unit}" * (unit != 1)
+        rows.append([f"`{function.__name__}`", f"`{name}={value!r}`", data, *coverages])
+    return table(["Function", "Setting", "Data", "Its coverage", "The default's"], rows)

@@ -1,0 +1,25 @@
+"""Markdown tables, and their place in the docs."""
+
+import re
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+
+DOCS = Path(__file__).resolve().parents[1] / "docs"
+
+
+def table(header: Sequence[object], rows: Iterable[Sequence[object]]) -> str:
+    def line(cells: Sequence[object]) -> str:
+        texts = (f"{cell:.3f}" if isinstance(cell, float) else str(cell) for cell in cells)
+        return "| " + " | ".join(texts) + " |"
+
+    return "\n".join([line(header), line(["---"] * len(header)), *map(line, rows)])
+
+
+def publish(page: str, name: str, text: str) -> None:
+    """Replace what stands between the page's two markers for this table."""
+    path = DOCS / page
+    pattern = re.compile(rf"(<!-- {name} -->\n).*?(<!-- /{name} -->)", re.DOTALL)
+    updated, found = pattern.subn(lambda m: f"{m[1]}{text}\n{m[2]}", path.read_text("utf-8"))
+    if not found:
+        raise SystemExit(f"{path} has no place for {name}")
+    path.write_text(updated, "utf-8")
