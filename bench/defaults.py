@@ -70,20 +70,17 @@ def two_sample_held_out(runner: Runner) -> str:
 
 
 def tied(runner: Runner) -> str:
-    rows = []
+    rows, ps = [], (0.5, 0.9)
     for name in TIED:
         for n in (100, 1000, 20000):
-            draws = Independent((name, name), (n, n)), Independent((name,), (n,))
+            two, one = Independent((name, name), (n, n)), Independent((name,), (n,))
             samples = 1000 if n > 1000 else 2000
-            cells = [
-                runner.cell(draw, function, samples, p=p).coverage
-                for draw, function in zip(draws, (wilks.quantile_diff, wilks.quantile), strict=True)
-                for p in (0.5, 0.9)
-            ]
+            cells = [runner.cell(two, wilks.quantile_diff, samples, p=p).coverage for p in ps]
+            cells += [runner.cell(one, wilks.quantile, samples, p=p).coverage for p in ps]
             rows.append([name, n, *cells])
     for n in (100, 1000, 20000):
         draw = Independent(("borderline scale", "shifted scale"), (n, n))
-        cells = [runner.cell(draw, wilks.quantile_diff, 1000, p=p).coverage for p in (0.5, 0.9)]
+        cells = [runner.cell(draw, wilks.quantile_diff, 1000, p=p).coverage for p in ps]
         rows.append(["borderline minus shifted scale", n, *cells, "", ""])
     header = ["`quantile_diff`, p = 0.5", "p = 0.9", "`quantile`, p = 0.5", "p = 0.9"]
     return table(["Data", "n", *header], rows)

@@ -13,6 +13,15 @@ from scipy import special
 
 Floats = NDArray[np.float64]
 
+WAGES = Path(__file__).resolve().parents[2] / "shared" / "data" / "wages.csv"
+
+
+@cache
+def wages() -> Floats:
+    """Weekly wages from the March 1988 CPS (Bierens and Ginther 2001), which we may not ship."""
+    return np.sort(np.loadtxt(WAGES, delimiter=",", skiprows=1, usecols=0))
+
+
 QUANTILE_FUNCTIONS: dict[str, Callable[[Any], Any]] = {
     "normal": special.ndtri,
     "exponential": lambda u: -np.log1p(-u),
@@ -53,14 +62,6 @@ QUANTILE_FUNCTIONS: dict[str, Callable[[Any], Any]] = {
     "shifted scale": lambda u: 1 + np.array([0.08, 0.25, 0.485, 0.91]).searchsorted(u),
     "wages": lambda u: wages()[np.ceil(u * len(wages())).astype(int) - 1],
 }
-
-WAGES = Path(__file__).resolve().parents[2] / "shared" / "data" / "wages.csv"
-
-
-@cache
-def wages() -> Floats:
-    """Weekly wages from the March 1988 CPS (Bierens and Ginther 2001), which we may not ship."""
-    return np.sort(np.loadtxt(WAGES, delimiter=",", skiprows=1, usecols=0))
 
 
 def quantile(name: str, p: Any) -> Any:

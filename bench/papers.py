@@ -32,7 +32,7 @@ def _agreement(pairs: Iterable[tuple[float, float]], theirs: int, ours: int) -> 
     return f"{np.count_nonzero(close)} of {len(close)}"
 
 
-def _beside(published: Iterable[float], measured: Iterable[float]) -> list[str]:
+def _beside(published: Iterable[Any], measured: Iterable[Any]) -> list[str]:
     return [f"{a:.3f} / {b:.3f}" for a, b in zip(published, measured, strict=True)]
 
 
@@ -80,7 +80,9 @@ def _zhou_jing_cell(task: tuple[dict[str, Any], int, np.random.SeedSequence]) ->
 def zhou_jing(runner: Runner) -> str:
     published, samples = PUBLISHED["zhou-jing"], runner.samples(4000)
     tasks = [(row, samples, runner.seed_for(row["table"], row["n"])) for row in published]
-    rows, pairs, strict = [], [], []
+    rows = []
+    pairs: list[tuple[float, float]] = []
+    strict: list[tuple[float, float]] = []
     for row, (ours, without_edge) in zip(
         published, runner.map(_zhou_jing_cell, tasks), strict=True
     ):
@@ -96,7 +98,8 @@ def zhou_jing(runner: Runner) -> str:
 
 
 def _liu_draw(row: dict[str, Any]) -> Copula:
-    return Copula(*LIU_SCENARIOS[row["scenario"] - 1], row["n"])
+    names, correlation = LIU_SCENARIOS[int(row["scenario"]) - 1]
+    return Copula(names, correlation, row["n"])
 
 
 def liu_default(runner: Runner) -> str:

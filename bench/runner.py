@@ -27,7 +27,7 @@ class Runner:
     def cell(
         self,
         draw: Independent | Copula,
-        method: Callable[..., Any],
+        function: Callable[..., Any],
         samples: int = 4000,
         simultaneous: bool = False,
         **options: Any,
@@ -38,7 +38,7 @@ class Runner:
             truth = share_below(draw.names[0], options["fraction"], options["p"])
         return wilks.simulate_coverage(
             draw,
-            method,
+            function,
             truth,
             options=options,
             n_simulations=self.samples(samples),
@@ -52,8 +52,8 @@ def overall(coverages: Sequence[float]) -> str:
     values = np.array(coverages)
     inside = np.count_nonzero(np.abs(values - 0.95) <= 0.01 + 1e-12)
     return (
-        f"Over these {len(values)} cells: from {values.min():.3f} to {values.max():.3f}, mean error "
-        f"{np.abs(values - 0.95).mean():.4f}, and {inside} within 0.94 to 0.96."
+        f"Over these {len(values)} cells: from {values.min():.3f} to {values.max():.3f}, mean "
+        f"error {np.abs(values - 0.95).mean():.4f}, and {inside} within 0.94 to 0.96."
     )
 
 

@@ -86,7 +86,8 @@ def profile_correction(x: OrderedSample, y: OrderedSample, p: float) -> float:
 def income_bandwidth(sample: OrderedSample, line: float, kernel: Kernel) -> float:
     """Follows the line, unless incomes are so alike that this would blur their whole spread."""
     spread = sample.quantile(0.75) - sample.quantile(0.25)
-    scale = min(2.4 * line, 2.1 * spread) if spread > 1e-9 * line else line
+    caution = min(max(math.pow(sample.n / 100, -1 / 6), 0.6), 1.0)  # bias counts more as n grows
+    scale = min(2.4 * line, 2.3 * caution * spread) if spread > 1e-9 * line else line
     return scale * math.pow(sample.n, -1 / 3) * kernel.width / KERNELS["triweight"].width
 
 

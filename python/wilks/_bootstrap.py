@@ -5,7 +5,10 @@ Rows are drawn from sorted data, so that the original order never matters.
 
 from __future__ import annotations
 
+import copy
+import math
 from collections.abc import Iterator, Sequence
+from functools import partial
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -15,6 +18,7 @@ from scipy import special
 from . import _progress
 from ._options import check_count
 from ._ordered import OrderedSample
+from ._parallel import interruptible
 from ._problems.approximations import Percentile
 from ._problems.base import Problem
 from ._problems.transforms import Either, Mirrored
@@ -53,7 +57,8 @@ class _HarrellDavis:
     """The Harrell-Davis estimator for several p, applied to resamples of one sample."""
 
     def __init__(self, sample: OrderedSample, ps: Sequence[float]) -> None:
-        n, self.ascending = sample.n, sample.expanded()
+        n, self.sample, self.ascending = sample.n, sample, sample.expanded()
+        self.spread = float((np.abs(self.ascending - sample.quantile(0.5)) / n).sum())
         self.centres = np.array([sample.quantile(p) for p in ps])
         self.weights: list[tuple[slice, FloatArray]] = []
         for p in ps:
@@ -82,24 +87,30 @@ def harrell_davis(
 ) -> list[Problem]:
     """Percentile intervals for the difference of two Harrell-Davis quantiles."""
     count, random = check_resamples(n_resamples, samples), generator(rng)
-    # A fixed order of the two samples makes swapping them mirror the result.
-    keys = [(sample.n, *map(sample.quantile, (0.5, 0.25, 0.75, 0, 1))) for sample in samples]
-    swapped = keys[0] > keys[1]
-    x, y = samples[::-1] if swapped else samples
-    first, second = _HarrellDavis(x, ps), _HarrellDavis(y, ps)
+    x, y = (_HarrellDavis(sample, ps) for sample in samples)
+
+    def forward(random: np.random.Generator) -> list[Problem]:
+        return _percentiles(x, y, paired, count, random)
+
+    def backward(random: np.random.Generator) -> list[Problem]:
+        return list(map(Mirrored, _percentiles(y, x, paired, count, random)))
+
+    # The same sample gets the same draws whichever is called x, so swapping mirrors the result.
+    if math.isclose(x.spread, y.spread, rel_tol=1e-9):
+        return list(map(Either, forward(copy.deepcopy(random)), backward(random)))
+    return forward(random) if x.spread < y.spread else backward(random)
+
+
+def _percentiles(
+    x: _HarrellDavis, y: _HarrellDavis, paired: bool, count: int, rng: np.random.Generator
+) -> list[Problem]:
+    batches = resampled_rows(x.sample.n, count, rng)
     if paired:
-        partner = second.ascending.searchsorted(y.values[np.lexsort((y.values, x.values))])
-        partner = partner.astype(np.int32)
-        batches = resampled_rows(x.n, count, random)
-        replicates = np.vstack([first.of(rows) - second.of(partner[rows]) for rows in batches])
+        values = y.sample.values
+        by_x = values[interruptible(partial(np.lexsort, (values, x.sample.values)), len(values))]
+        partner = interruptible(partial(y.ascending.searchsorted, by_x), len(by_x)).astype(np.int32)
+        replicates = np.vstack([x.of(rows) - y.of(partner[rows]) for rows in batches])
     else:
-        replicates = np.vstack([first.of(rows) for rows in resampled_rows(x.n, count, random)])
-        replicates -= np.vstack([second.of(rows) for rows in resampled_rows(y.n, count, random)])
-
-    def problem(estimate: float, column: FloatArray) -> Problem:
-        found = Percentile(estimate, np.sort(column))
-        if keys[0] == keys[1] and estimate == 0:
-            return Either(found, Mirrored(found))
-        return Mirrored(found) if swapped else found
-
-    return list(map(problem, (first.estimates - second.estimates).tolist(), replicates.T))
+        replicates = np.vstack([x.of(rows) for rows in batches])
+        replicates -= np.vstack([y.of(rows) for rows in resampled_rows(y.sample.n, count, rng)])
+    return list(map(Percentile, (x.estimates - y.estimates).tolist(), map(np.sort, replicates.T)))

@@ -86,7 +86,7 @@ def number(value: float, digits: int = 4) -> str:
 
 
 def estimates(summary: Summary, rows: list[dict[str, Any]], simultaneous: bool = False) -> Table:
-    header = [
+    header: list[str] = [
         n for n in ("p", "line", "estimate", "low", "high", "pvalue", "method") if n in rows[0]
     ]
     cells = []

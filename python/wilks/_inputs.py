@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from numbers import Real
+from numbers import Integral, Real
 from typing import Any
 
 import numpy as np
@@ -34,7 +34,9 @@ class Sample(Stored, tag="Sample"):
 
     def __init__(self, values: ArrayLike, counts: ArrayLike | None = None) -> None:
         numbers, missing = _one_dimensional(values, "values")
-        numbers = numbers.copy() if missing is None else np.where(missing, np.nan, numbers)
+        numbers = (
+            numbers.copy() if missing is None else np.ma.array(numbers, mask=missing, copy=True)
+        )
         given = np.ones(len(numbers)) if counts is None else read_counts(counts, len(numbers))
         for name, array in (("values", numbers), ("counts", given.astype(np.int64))):
             array.flags.writeable = False
@@ -92,6 +94,10 @@ def read_array(data: Any, name: str) -> tuple[NDArray[Any], NDArray[np.bool_] | 
     if array.dtype.kind == "O" and array.ndim > 0:
         cells = array if missing is None else np.where(missing, np.nan, array)
         array = np.array([_to_float(cell, name) for cell in cells.flat]).reshape(array.shape)
+        missing = np.isnan(array)
+        whole = np.where(missing, 0, cells)
+        if all(isinstance(cell, Integral) and abs(int(cell)) < 2**63 for cell in whole.flat):
+            array = whole.astype(np.int64)
     if array.dtype.kind not in "fiub":
         found = {
             "c": "complex numbers",
@@ -139,7 +145,9 @@ def _one_dimensional(data: Any, name: str) -> tuple[NDArray[Any], NDArray[np.boo
 
 def read_column(data: Any, name: str, allow_counts: bool = True) -> Column:
     if allow_counts and isinstance(data, Sample):
-        return Column(name, data.values, data.counts.astype(np.float64)).keep(data.counts > 0)
+        occurs = data.counts > 0
+        values, missing = _one_dimensional(data.values[occurs], name)
+        return Column(name, values, data.counts[occurs].astype(np.float64), missing)
     values, missing = _one_dimensional(data, name)
     label = getattr(data, "name", None)
     return Column(name, values, None, missing, label if isinstance(label, str) and label else None)
@@ -211,7 +219,7 @@ def as_floats(values: NDArray[Any], origin: int = 0) -> FloatArray:
     if origin and values.dtype.kind in "iu" and values.itemsize == 8:
         high = (values >> 32).astype(np.float64) - (origin >> 32)
         low = (values & 0xFFFFFFFF).astype(np.float64) - (origin & 0xFFFFFFFF)
-        return high * 2.0**32 + low
+        return np.asarray(high * 2.0**32 + low, dtype=np.float64)
     if values.dtype != np.float64 or not (values.flags.c_contiguous and values.flags.aligned):
         with np.errstate(over="ignore"):
             values = np.array(values, dtype=np.float64, order="C")

@@ -32,7 +32,7 @@ if TYPE_CHECKING:
 _EMPIRICAL = ("bandwidth", "kernel")
 _JACKKNIFE = (*_EMPIRICAL, "quantile_bandwidth", "rng")
 _BOOTSTRAP = (*_JACKKNIFE, "n_resamples")
-_OPTIONS = {
+OPTIONS = {
     "auto": _JACKKNIFE,
     "jel": _JACKKNIFE,
     "plugin-el": _EMPIRICAL,
@@ -104,7 +104,7 @@ def low_income_proportion(
     """
     check_method(
         method,
-        _OPTIONS,
+        OPTIONS,
         bandwidth=bandwidth,
         quantile_bandwidth=quantile_bandwidth,
         kernel=kernel,
@@ -112,7 +112,7 @@ def low_income_proportion(
         rng=rng,
     )
     name = "jel" if method == "auto" else method
-    empirical, resampled = _OPTIONS[name] is _EMPIRICAL, _OPTIONS[name] is _BOOTSTRAP
+    empirical, resampled = OPTIONS[name] is _EMPIRICAL, OPTIONS[name] is _BOOTSTRAP
     rule = check_bandwidth(bandwidth, ("auto",) if empirical else ("auto", "cv"))
     fraction, shape = check_positive("fraction", fraction), choose_kernel(kernel, "triweight")
     data = prepare(
@@ -262,6 +262,6 @@ def _warn_if_imprecise(lines: list[IncomeLine]) -> None:
     ]
     if loose:
         warn(
-            f"{sample.n} incomes do not fix the line well {_reliability.at_quantiles(loose)}, and a "
-            "95% interval may then cover 90% or less; use more data, or method='bootstrap-normal'"
+            f"{sample.n} incomes do not fix the line well {_reliability.at_quantiles(loose)}, and "
+            "a 95% interval may then cover only about 90%; use more data, or a higher level"
         )

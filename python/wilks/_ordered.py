@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from . import _backends
-from ._parallel import map_in_threads, parallel_map
+from ._parallel import interruptible, parallel_map
 from ._storage import Stored
 from ._types import EPSILON, FloatArray, Window, lazy
 
@@ -89,7 +89,7 @@ class OrderedSample(Stored, tag="sample"):
         for span in self._spans:
             if span.low == -math.inf and span.high == math.inf:
                 return span.window
-        window = Window(*self.core.collapse_ties(_sorted(self.values.copy())))
+        window = Window(*self.core.collapse_ties(_sorted_in_place(self.values.copy())))
         self._spans.insert(0, _Span(-math.inf, math.inf, window))
         return window
 
@@ -214,7 +214,7 @@ class OrderedSample(Stored, tag="sample"):
         below, at_low, at_high = map(sum, tallies)
         # Each bound enters once, and its other occurrences are added to the totals afterwards.
         inside = np.concatenate([*pieces, [low] * (at_low > 0), [high] * (at_high > 0)])
-        values, cumulative = self.core.collapse_ties(_sorted(inside))
+        values, cumulative = self.core.collapse_ties(_sorted_in_place(inside))
         cumulative += below + max(at_low - 1, 0)
         cumulative[0] = below
         cumulative[-1] += max(at_high - 1, 0)
@@ -223,10 +223,6 @@ class OrderedSample(Stored, tag="sample"):
         return window
 
 
-def _sorted(values: FloatArray) -> FloatArray:
-    """Sort in place; a long sort runs in a thread, because NumPy's cannot be interrupted."""
-    if len(values) > 4 * _CHUNK:
-        map_in_threads(np.ndarray.sort, [values], 1)
-    else:
-        values.sort()
+def _sorted_in_place(values: FloatArray) -> FloatArray:
+    interruptible(values.sort, len(values))
     return values

@@ -24,7 +24,7 @@ from ._types import BackendName, NanPolicy, Scale
 if TYPE_CHECKING:
     from ._types import Seed
 
-_OPTIONS = {
+OPTIONS = {
     "auto": ("bandwidth", "kernel", "rng"),
     "el": ("bandwidth", "kernel", "rng"),
     "ael": ("bandwidth", "kernel", "rng"),
@@ -80,7 +80,7 @@ def paired_quantile_diff(
     True
     """
     given = check_method(
-        method, _OPTIONS, bandwidth=bandwidth, kernel=kernel, n_resamples=n_resamples, rng=rng
+        method, OPTIONS, bandwidth=bandwidth, kernel=kernel, n_resamples=n_resamples, rng=rng
     )
     rule, shape = _check_bandwidths(bandwidth), choose_kernel(kernel, "gaussian")
     if rule == _UNSMOOTHED and (method == "ael" or kernel is not None):

@@ -38,10 +38,15 @@ def threads_for(workers: object, size: int) -> int:
 def parallel_map(function: Callable[[T], R], items: Sequence[T], threads: int) -> list[R]:
     if threads == 1 or len(items) < 2:
         return [function(item) for item in items]
-    return map_in_threads(function, items, threads)
+    return _map_in_threads(function, items, threads)
 
 
-def map_in_threads(function: Callable[[T], R], items: Sequence[T], threads: int) -> list[R]:
+def interruptible(work: Callable[[], R], size: int) -> R:
+    """Run a long NumPy call, such as a sort, so that Ctrl-C need not wait for it."""
+    return _map_in_threads(lambda _: work(), [None], 1)[0] if size > 1 << 20 else work()
+
+
+def _map_in_threads(function: Callable[[T], R], items: Sequence[T], threads: int) -> list[R]:
     """The caller only waits, so Ctrl-C gets through even while NumPy is busy.
 
     No pool outlives the call: one would not survive ``fork``.

@@ -12,7 +12,8 @@ from . import _display
 from ._types import FloatArray
 
 try:
-    from matplotlib import pyplot, ticker
+    from matplotlib import ticker
+    from matplotlib.figure import Figure
 except ImportError as error:
     raise ImportError(
         "plots need matplotlib: pip install matplotlib, or install wilks with its 'plot' extra"
@@ -24,6 +25,15 @@ if TYPE_CHECKING:
     from ._results import Result
 
 _GUIDE: dict[str, Any] = {"color": "0.35", "linewidth": 0.9}
+_FIGURE: dict[str, Any] = {"figsize": (7, 4.2), "layout": "constrained"}
+
+
+def offscreen_figure() -> Figure:
+    return Figure(**_FIGURE)
+
+
+def file_types() -> list[str]:
+    return sorted(Figure().canvas.get_supported_filetypes())
 
 
 def plot(result: Result, ax: Axes | None, level: float, simultaneous: bool) -> Axes:
@@ -31,7 +41,9 @@ def plot(result: Result, ax: Axes | None, level: float, simultaneous: bool) -> A
     ends = result.confidence_interval(level, simultaneous=simultaneous)
     low, high = (np.atleast_1d(end) for end in ends)
     if ax is None:
-        ax = pyplot.subplots(figsize=(7, 4.2), layout="constrained")[1]
+        from matplotlib import pyplot
+
+        ax = pyplot.figure(**_FIGURE).subplots()
     null = float(summary.scale == "ratio") if hasattr(type(result), "pvalue") else None
     quantity, percent = _display.quantity(summary), _display.percent(level)
     title = _display.printable(_display.contrast(summary))

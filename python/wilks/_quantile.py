@@ -21,7 +21,7 @@ from ._results import Fit, Result
 from ._types import BackendName, NanPolicy
 
 _SMOOTHING = ("bandwidth", "kernel")
-_OPTIONS = {
+OPTIONS = {
     "auto": _SMOOTHING,
     "zhou-jing": _SMOOTHING,
     "chen-hall": _SMOOTHING,
@@ -74,7 +74,7 @@ def quantile(
     >>> wilks.quantile(range(1, 101), p=0.9, method="binomial").confidence_interval()
     ConfidenceInterval(low=84.0, high=96.0)
     """
-    given = check_method(method, _OPTIONS, bandwidth=bandwidth, kernel=kernel)
+    given = check_method(method, OPTIONS, bandwidth=bandwidth, kernel=kernel)
     rule = check_bandwidth(bandwidth, ("auto",))
     named = "zhou-jing" if method == "auto" else method
     shape = choose_kernel(kernel, "zhou-jing" if named == "zhou-jing" else "biweight")

@@ -31,7 +31,7 @@ from ._types import EPSILON, BackendName, NanPolicy, Scale
 if TYPE_CHECKING:
     from ._types import Seed
 
-_OPTIONS = {
+OPTIONS = {
     "auto": ("bandwidth", "kernel", "reference", "rng"),
     "jel": ("bandwidth", "kernel", "reference", "rng"),
     "profile": (),
@@ -106,7 +106,7 @@ def quantile_diff(
     """
     given = check_method(
         method,
-        _OPTIONS,
+        OPTIONS,
         bandwidth=bandwidth,
         kernel=kernel,
         reference=reference,

@@ -266,6 +266,7 @@ def flattened(name: str, value: Any) -> dict[str, Any]:
     return {f"{name}_{suffix}": each for suffix, each in zip(suffixes, value, strict=True)}
 
 
+@dataclass(frozen=True, eq=False, repr=False)
 class ComparisonResult(Result, tag="ComparisonResult"):
     """A result for x against y, with the two-sided test of no difference."""
 
@@ -304,6 +305,7 @@ class ComparisonResult(Result, tag="ComparisonResult"):
         return {name: np.atleast_1d(getattr(test, name)).tolist() for name in test._fields[:2]}
 
 
+@dataclass(frozen=True, eq=False, repr=False)
 class LowIncomeResult(Result, tag="LowIncomeResult"):
     """A result for the share of incomes below a line."""
 

@@ -2,11 +2,12 @@
 
 from .._errors import warn
 from .._options import check_choice
+from .._types import BackendName
 from . import compiled
 from .protocol import Backend
 
 
-def resolve(name: str) -> str:
+def resolve(name: str) -> BackendName:
     """The backend that will run when ``name`` is asked for."""
     check_choice("backend", name, ("cpp", "python"))
     if name == "cpp" and compiled.load().backend is None:
@@ -16,7 +17,7 @@ def resolve(name: str) -> str:
             RuntimeWarning,
         )
         return "python"
-    return name
+    return "cpp" if name == "cpp" else "python"
 
 
 def load(name: str) -> Backend:

@@ -35,17 +35,16 @@ class _Cells:
         enters = np.maximum(self.rows, passed.searchsorted(self.columns, "right"))
         both = np.cumsum(np.bincount(enters, self.counts, len(self.xs) + 1))[:-1]
         xs, passed = self.xs[self.finite], passed[self.finite]
-        tables = self.x_totals[self.finite], self.y_totals[passed], both[self.finite]
-        statistic = _table_deviances(*tables, float(self.x_totals[-1]), p).min()
+        tables = np.array([self.x_totals[self.finite], self.y_totals[passed], both[self.finite]])
+        statistic = _table_deviances(tables, float(self.x_totals[-1]), p).min()
         padded = np.concatenate([[-np.inf], self.ys, [np.inf]])
         left, right = (xs - padded[passed + 1]).max(), (xs - padded[passed]).min()
         return float(statistic), float(left), float(right)
 
 
-def _table_deviances(
-    a: FloatArray, b: FloatArray, both: FloatArray, n: float, p: float
-) -> FloatArray:
+def _table_deviances(tables: FloatArray, n: float, p: float) -> FloatArray:
     """-2 log R for P(A) >= p >= P(B), given the numbers of pairs in A, in B and in both."""
+    a, b, both = tables
     only_a, only_b, neither, slack = a - both, b - both, n - a - b + both, 8 * EPSILON
     with np.errstate(all="ignore"):
         # One constraint binds: its two sides are reweighted, and the other must then hold.

@@ -1,0 +1,165 @@
+"""Measure speed: python bench/speed.py [PART ...] [--largest 1e8] [--write]"""
+
+import argparse
+import os
+import subprocess
+import sys
+import warnings
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+
+from matplotlib.figure import Figure
+from scipy import stats
+from statsmodels.emplike.descriptive import DescStat
+
+import targets
+import wilks
+from designs import Floats
+from report import DOCS, publish, table
+from targets import interval, samples
+from timing import best_times, duration, extra_bytes
+
+# Each contender, and the largest size at which it is practical.
+CONTENDERS: dict[str, tuple[Callable[[Floats, Floats], object], float]] = {
+    "wilks": (partial(interval, wilks.quantile_diff), 1e8),
+    "wilks, one thread": (partial(interval, wilks.quantile_diff, workers=1), 1e8),
+    "wilks, Python backend": (partial(interval, wilks.quantile_diff, backend="python"), 1e8),
+    "scipy bootstrap": (targets.bootstrap, 1e4),
+    "scipy quantile_test": (
+        lambda *xy: [stats.quantile_test(a).confidence_interval() for a in xy],
+        1e8,
+    ),
+    "statsmodels ci_mean": (lambda *xy: [DescStat(a).ci_mean() for a in xy], 1e6),
+    "np.quantile": (targets.quantiles, 1e8),
+    "copying": (targets.copies, 1e8),
+}
+
+
+def scaling(largest: float, figure: Path) -> str:
+    warnings.simplefilter("ignore", FutureWarning)
+    times: dict[str, dict[int, float]] = {name: {} for name in CONTENDERS}
+    sizes = [10**k for k in range(2, 9) if 10**k <= largest]
+    for n in sizes:
+        data, names = samples(n), [name for name, (_, most) in CONTENDERS.items() if n <= most]
+        found = best_times(*(partial(CONTENDERS[name][0], *data) for name in names))
+        for name, seconds in zip(names, found, strict=True):
+            times[name][n] = seconds
+    _draw(times, figure)
+    rows = [
+        [name, *(duration(row[n]) if n in row else "" for n in sizes)]
+        for name, row in times.items()
+    ]
+    ratios = (times["wilks, Python backend"][n] / times["wilks"][n] for n in sizes)
+    rows.append(["Python backend over C++", *(f"{ratio:.1f}" for ratio in ratios)])
+    return table(["Values a sample", *map("{:,}".format, sizes)], rows)
+
+
+def _draw(times: dict[str, dict[int, float]], path: Path) -> None:
+    figure = Figure(figsize=(8, 4.6), layout="constrained")
+    ax = figure.subplots()
+    for name, row in times.items():
+        style = "-o" if name.startswith("wilks") else "--."
+        ax.loglog(
+            list(row),
+            list(row.values()),
+            style,
+            label=name,
+            linewidth=1 + 1.6 * (name == "wilks"),
+            markersize=4,
+        )
+    ax.set(xlabel="Values in each of two samples", ylabel="Seconds", title="Time to an interval")
+    ax.set_ylim(bottom=2e-5)
+    ax.grid(alpha=0.25)
+    ax.spines[["top", "right"]].set_visible(False)
+    figure.legend(loc="outside right center", frameon=False)
+    path.parent.mkdir(exist_ok=True)
+    figure.savefig(path, dpi=120)
+
+
+def growth(largest: float) -> str:
+    sizes, rows = [n for n in (10**6, 10**7, 10**8) if n <= largest], []
+    for name, count in (
+        ("quantile_diff", 2),
+        ("paired_quantile_diff", 2),
+        ("quantile", 1),
+        ("low_income_proportion", 1),
+        ("mean", 1),
+    ):
+        cells = []
+        for n in sizes:
+            data = samples(n)[:count]
+            data[0][:] += 5  # so that the income line is positive
+            (seconds,) = best_times(partial(interval, getattr(wilks, name), *data), budget=1)
+            setup = f"data = np.random.default_rng(0).normal(5, size=({count}, {n}))"
+            extra = extra_bytes(setup, f"wilks.{name}(*data).confidence_interval()")
+            cells.append(f"{1e9 * seconds / n / count:.1f} ns, {extra / n / count:.1f} B")
+        rows.append([f"`{name}`", *cells])
+    return table(["Time and extra memory for each value", *map("{:,}".format, sizes)], rows)
+
+
+def _workloads() -> dict[str, Callable[[], object]]:
+    x, y = samples(10**6)
+    return {
+        "`quantile_diff`, 1 million": partial(interval, wilks.quantile_diff, x, y, workers=1),
+        "`paired_quantile_diff`, 100,000": partial(
+            interval, wilks.paired_quantile_diff, x[::10].copy(), y[::10].copy()
+        ),
+        "`mean`, 100,000": partial(interval, wilks.mean, x[:100_000]),
+        "`empirical_likelihood`, 100,000 by 10": partial(
+            wilks.empirical_likelihood, x.reshape(-1, 10)
+        ),
+        "`mean_vector_test`, 200 by 5,000": partial(
+            wilks.mean_vector_test, x.reshape(200, -1), y.reshape(200, -1), workers=1
+        ),
+    }
+
+
+def instruction_sets() -> str:
+    available = (wilks.show_config("dicts") or {})["simd_available"]
+    assert isinstance(available, list)
+    code = "import speed; print(*speed.best_times(*speed._workloads().values(), budget=4))"
+    columns = [
+        subprocess.check_output(
+            [sys.executable, "-c", code],
+            cwd=Path(__file__).parent,
+            env={**os.environ, "WILKS_SIMD": simd},
+        ).split()
+        for simd in available
+    ]
+    rows = [
+        [name, *(duration(float(c[i])) for c in columns)] for i, name in enumerate(_workloads())
+    ]
+    return table(["One thread", *available], rows)
+
+
+def all_targets() -> str:
+    rows = [measured.row() for group in targets.GROUPS for measured in group()]
+    return table(["Call", "Against", "Ours", "Ratio", "With one thread", "Target", ""], rows)
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("parts", nargs="*", metavar="PART", help="targets, scaling, growth, simd")
+    parser.add_argument("--largest", type=float, default=1e8, help="1e8 needs 6 GB of memory")
+    parser.add_argument("--write", action="store_true", help="update docs/speed.md and its figure")
+    arguments = parser.parse_args()
+    figure = (DOCS / "images" if arguments.write else Path(__file__).parent / "out") / "speed.png"
+    parts: dict[str, Callable[[], str]] = {
+        "targets": all_targets,
+        "scaling": partial(scaling, arguments.largest, figure),
+        "growth": partial(growth, arguments.largest),
+        "simd": instruction_sets,
+    }
+    if unknown := set(arguments.parts).difference(parts):
+        parser.error(f"no part is called {', '.join(unknown)}; choose from {', '.join(parts)}")
+    wilks.show_config()
+    for name in arguments.parts or parts:
+        text = parts[name]()
+        print(f"\n## {name}\n\n{text}", flush=True)
+        if arguments.write:
+            publish("speed.md", name, text)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,50 @@
+"""The ``wilks`` command."""
+
+import os
+import sys
+import warnings
+from collections.abc import Sequence
+
+from .._display import printable
+from .._errors import ConvergenceError
+from .arguments import parser
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    """Exit status 0, or 2 with one line on standard error for bad input."""
+    arguments = parser().parse_args(argv)
+    try:
+        from .commands import run
+    except ImportError as error:
+        return _fail(f"the command needs {error.name}: install wilks with its 'cli' extra")
+    notes: list[str] = []
+    try:
+        with warnings.catch_warnings(record=True) as caught:
+            warnings.simplefilter("always")
+            output = run(arguments, notes)
+    except (ValueError, TypeError, ImportError, ConvergenceError, MemoryError) as error:
+        return _fail(str(error) or "out of memory")
+    except OSError as error:
+        return _fail(f"{error.filename}: {error.strerror}" if error.filename else str(error))
+    except KeyboardInterrupt:
+        return 130
+    for note in notes + [f"warning: {each.message}" for each in caught]:
+        print(f"wilks: {printable(note)}", file=sys.stderr)
+    return _write(output, exact=arguments.format != "table")
+
+
+def _write(output: str, exact: bool) -> int:
+    """Data formats are always UTF-8; a table follows the terminal."""
+    encoding = "utf-8" if exact else sys.stdout.encoding or "utf-8"
+    try:
+        sys.stdout.flush()
+        sys.stdout.buffer.write(output.encode(encoding, "backslashreplace"))
+        sys.stdout.buffer.flush()
+    except BrokenPipeError:  # the reader has seen enough; stop Python flushing again at exit
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    return 0
+
+
+def _fail(message: str) -> int:
+    print(f"wilks: error: {printable(message)}", file=sys.stderr)
+    return 2
