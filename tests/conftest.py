@@ -1,0 +1,28 @@
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+SHARED = Path(__file__).resolve().parents[2] / "shared" / "data"
+
+
+@pytest.fixture(params=["cpp", "python"])
+def backend(request):
+    return request.param
+
+
+@pytest.fixture
+def rng():
+    return np.random.default_rng(20)
+
+
+@pytest.fixture
+def shared():
+    """The path of a data file that the project may use but not ship."""
+
+    def path(name):
+        if not (SHARED / name).exists():
+            pytest.skip(f"{name} is not distributed with wilks")
+        return SHARED / name
+
+    return path

@@ -1,0 +1,144 @@
+"""Generated calls on awkward data: python tests/fuzz.py [CALLS [FIRST_SEED]]
+
+Each must give an answer with no NaN, or a ValueError that is not the extension's own guard. Run it
+on a sanitized build with .ci/sanitize.
+"""
+
+import faulthandler
+import math
+import sys
+import warnings
+
+import numpy as np
+
+import wilks
+from cases import CASES
+from oracles import KERNELS
+
+EXPECTED = (
+    "no bandwidth can be chosen", "income line must be positive", "too large", "positive data",
+    "orders of magnitude", "Chen-Qin", "overflow", "more columns", "needs at least",
+    "no positive density", "must be finite", "beyond 2**53", "too many rows",
+)  # fmt: skip
+
+
+def awkward(rng, size):
+    draws = [
+        lambda: rng.normal(size=size),
+        lambda: rng.lognormal(0, 2, size),
+        lambda: rng.standard_cauchy(size),
+        lambda: rng.integers(1, 6, size).astype(float),
+        lambda: np.round(rng.exponential(size=size), 1),
+        lambda: rng.exponential(size=size) * (rng.random(size) < 0.02),
+        lambda: np.full(size, 7.0),
+        lambda: np.sort(rng.random(size), axis=0),
+        lambda: 1 + rng.integers(0, 4, size) * 2.0**-52,
+        lambda: 10.0 ** rng.uniform(-30, 30, size),
+    ]
+    values = draws[rng.integers(len(draws))]()
+    twist = rng.integers(14)
+    if twist == 0:
+        values.flat[rng.integers(values.size)] = rng.choice([1e300, -1e300])
+    elif twist == 1:
+        values *= 10.0 ** rng.choice([-200, -12, 12, 200])
+    elif twist == 2:
+        values += rng.choice([1e9, -1e3, 1e15])
+    elif twist == 3:
+        return values.astype(np.float32)[::-1]
+    elif twist == 4:
+        return np.clip(values, -1e6, 1e6).astype(np.int64) + 1_700_000_000_000_000_000
+    return values
+
+
+def interval_call(rng, backend):
+    case = CASES[rng.integers(len(CASES))]
+    method, paired = case.options.get("method"), case.function.startswith("paired")
+    slow = (
+        method in ("harrell-davis", "bca")
+        or "bootstrap" in str(method)
+        or case.function == "jackknife"
+    )
+    sizes = [2, 3, 5, 9, 20, 47, 130] + [600] * (not slow)
+    n = 21_000 if rng.random() < 0.01 and not slow and backend == "cpp" else rng.choice(sizes)
+    x, y = awkward(rng, n), awkward(rng, n if paired else rng.choice(sizes))
+    if paired and rng.random() < 0.3:
+        y = [x, -x, x + 3, x[::-1]][rng.integers(4)]
+    options = {"backend": backend}
+    if case.function not in ("mean", "jackknife"):
+        options["p"] = [0.5, 0.5, 0.9, rng.uniform(0.01, 0.99), 1e-9, [0.25, 0.6]][rng.integers(6)]
+    if method in ("auto", "jel", "ael", "zhou-jing", "chen-hall", "normal"):
+        if rng.random() < 0.3:
+            options["kernel"] = KERNELS[rng.integers(5)]
+        if rng.random() < 0.3:
+            options["bandwidth"] = 10 ** rng.uniform(-6, 2)
+        elif rng.random() < 0.03 and method != "normal" and case.function != "quantile":
+            options.update(bandwidth="cv", rng=1)
+    if case.samples == 2 and rng.random() < 0.1:
+        options["scale"] = "ratio"
+    if not (paired or slow) and rng.random() < 0.15:
+        x = wilks.Sample(x, rng.integers(0, rng.choice([3, 10**9]), len(x)))
+
+    result = case(x, y, **options)
+    level = rng.choice([0.95, 0.95, 0.5, 0.999999, 0.01])
+    alternative = str(rng.choice(["two-sided", "two-sided", "less", "greater"]))
+    low, high = result.confidence_interval(level, alternative)
+    assert np.all(low <= high), (low, high)
+    assert not np.isnan(result.estimate).any()
+    for null in (result.estimate, low, abs(rng.normal()) * 10.0 ** rng.integers(-3, 300)):
+        statistic, pvalue, _ = result.test(null, alternative)
+        assert np.all(statistic >= 0)
+        assert np.all((pvalue >= 0) & (pvalue <= 1))
+
+
+def matrix_call(rng, backend):
+    n, width = rng.choice([2, 4, 5, 12, 70, 600]), rng.choice([1, 2, 2, 3, 9])
+    x, y = awkward(rng, (n, width)), np.asfortranarray(awkward(rng, (rng.choice([4, 31]), width)))
+    if rng.random() < 0.5:
+        x = x - np.median(x, axis=0) * rng.integers(2)
+        x[:, -1] = x[:, 0] if rng.random() < 0.2 else x[:, -1]
+        counts = rng.integers(0, rng.choice([3, 10**9]), n) if rng.random() < 0.3 else None
+        result = wilks.empirical_likelihood(
+            x, counts=counts, adjusted=rng.random() < 0.3, backend=backend
+        )
+        assert np.all(result.weights >= 0)
+        assert not np.isnan(result.multiplier).any()
+    else:
+        choices = [
+            {},
+            {"contrast": "sign"},
+            {"contrast": rng.normal(size=(2, width))},
+            {"method": "chen-qin"},
+        ]
+        result = wilks.mean_vector_test(x, y, **choices[rng.integers(4)], backend=backend)
+        assert not math.isnan(result.estimate)
+    assert not math.isnan(result.statistic)
+    assert 0 <= result.pvalue <= 1
+
+
+def one_call(seed, backend="cpp"):
+    """Whether the call was answered rather than refused."""
+    rng = np.random.default_rng(seed)
+    with warnings.catch_warnings():
+        warnings.simplefilter("error")
+        warnings.simplefilter("ignore", wilks.ReliabilityWarning)
+        try:
+            (matrix_call if rng.random() < 0.2 else interval_call)(rng, backend)
+        except Exception as error:
+            if type(error) is ValueError and any(text in str(error) for text in EXPECTED):
+                return False
+            raise AssertionError(f"seed {seed} on {backend}: {error!r}") from error
+    return True
+
+
+def main(calls=100_000, first=0):
+    assert wilks.show_config("dicts")["backend"] == "cpp"
+    answered = 0
+    for seed in range(first, first + calls):
+        faulthandler.dump_traceback_later(120, exit=True)  # a hang
+        answered += one_call(seed)
+    faulthandler.cancel_dump_traceback_later()
+    print(f"{calls} generated calls: {answered} answered, {calls - answered} clearly refused")
+
+
+if __name__ == "__main__":
+    main(*map(int, sys.argv[1:]))

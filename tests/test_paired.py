@@ -1,0 +1,176 @@
+import math
+import os
+
+import numpy as np
+import pytest
+from scipy import stats
+from scipy.stats import mstats
+
+import oracles
+import wilks
+
+LIMIT = stats.chi2.ppf(0.95, 1)
+quiet = pytest.mark.filterwarnings("ignore::wilks.ReliabilityWarning")
+PROBLEMS = int(os.environ.get("WILKS_PROFILE_PROBLEMS", "30"))
+
+
+def correlated(rng, n, correlation):
+    x, noise = rng.normal(size=(2, n))
+    return x, correlation * x + math.sqrt(1 - correlation**2) * noise
+
+
+@quiet
+@pytest.mark.parametrize("seed", range(PROBLEMS))
+def test_profile_is_the_global_minimum(seed):
+    rng = np.random.default_rng([7, seed])
+    n = round(math.exp(rng.uniform(math.log(15), math.log(200))))
+    x, y = correlated(rng, n, rng.choice([rng.uniform(-0.9, 0.99), 0.97, 0.99]))
+    y = np.exp(y) if seed % 4 == 0 else y
+    p, adjust = rng.choice([0.25, 0.5, rng.uniform(0.2, 0.8)]), seed % 3 == 0
+    h = tuple(10 ** rng.uniform(-2, -0.4) * rng.uniform(0.7, 1.4, 2))
+    kernel = oracles.KERNELS[seed // 5 % 5] if seed % 5 == 0 else "gaussian"
+    options = {"method": "ael" if adjust else "el", "bandwidth": h, "kernel": kernel}
+    xi = np.quantile(x, p) - np.quantile(y, p) + rng.normal() * (x - y).std() / math.sqrt(n) * 1.5
+    expected = oracles.paired_profile(x, y, p, xi, h, kernel, adjust, points=1500)
+    found = [
+        wilks.paired_quantile_diff(x, y, p, **options, backend=backend).deviance(xi)
+        for backend in ("cpp", "python")
+    ]
+    assert max(found) <= expected + 1e-6
+    assert found[0] == pytest.approx(found[1], rel=1e-6, abs=1e-6)
+    if expected < 15:  # beyond, the best t1 can lie outside the oracle's grid
+        assert min(found) >= expected - 1e-3
+
+
+def test_windows_are_exact(backend, rng):
+    x, y = correlated(rng, 25_000, 0.6)
+    result = wilks.paired_quantile_diff(x, y, 0.3, backend=backend)
+    for gap in (0.015, 0.4):
+        xi = result.estimate + gap
+        ts, best = np.quantile(x, 0.3) + gap * np.linspace(0, 1, 21), math.inf
+        for _ in range(4):
+            values = oracles.paired_curve(x, y, 0.3, xi, result.bandwidth, ts)
+            best = min(best, values.min())
+            ts = ts[values.argmin()] + (ts[1] - ts[0]) * np.linspace(-1, 1, 11)
+        assert best * (1 - 1e-4) < result.deviance(xi) <= best * (1 + 1e-9)
+
+
+@pytest.mark.parametrize("method", ["el", "ael"])
+def test_interval_ends_where_the_profile_crosses(method, backend, rng):
+    x, y = correlated(rng, 40, 0.7)
+    result = wilks.paired_quantile_diff(x, y, method=method, backend=backend)
+    for end in result.confidence_interval():
+        found = oracles.paired_profile(x, y, 0.5, end, result.bandwidth, adjust=method == "ael")
+        assert found == pytest.approx(LIMIT, rel=1e-4)
+
+
+def test_adjusted_interval_can_be_unbounded(backend):
+    with pytest.warns(wilks.ReliabilityWarning, match="fewer than 5"):
+        result = wilks.paired_quantile_diff(
+            [1, 2, 4, 9], [3, 1, 7, 2], method="ael", backend=backend
+        )
+    assert result.confidence_interval() == (-math.inf, math.inf)
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_unsmoothed_form_splits_ties(seed, backend):
+    rng = np.random.default_rng(seed)
+    x, y = (np.round(1.3 * a) for a in correlated(rng, 36, [0.8, -0.3][seed % 2]))
+    p = [0.5, 0.35, 0.62][seed % 3]
+    result = wilks.paired_quantile_diff(x, y, p, backend=backend)
+    assert (result.method, result.bandwidth) == ("el", (0, 0))
+    beyond_the_data = -2 * 36 * math.log(max(p, 1 - p))
+    for xi in result.estimate + np.array([-2, -1, 1]):
+        expected = min(oracles.paired_split(x, y, p, xi), beyond_the_data)
+        assert result.deviance(xi) == pytest.approx(expected, abs=2e-3)
+    thetas = np.arange(-4, 4.1, 0.5)
+    assert result.confidence_interval() == tuple(thetas[result.deviance(thetas) <= LIMIT][[0, -1]])
+
+
+def test_unsmoothed_windows_are_exact(backend, rng):
+    x, y = (np.round(60 * a) for a in correlated(rng, 30_000, 0.5))
+    result = wilks.paired_quantile_diff(x, y, 0.4, bandwidth=0, backend=backend)
+    thetas = result.estimate + np.arange(-12.0, 13)
+    whole = result._summary.fits[0].problem._cells(near=False)
+    expected = [
+        whole[1 if t > result.estimate else -1].piece(
+            t * (-1 if t > result.estimate else 1), 0.4, False
+        )[0]
+        for t in thetas
+    ]
+    assert result.deviance(thetas) == pytest.approx(expected)
+    assert max(expected) > 64
+
+
+@pytest.mark.parametrize("shift", [0, 3])
+def test_constant_difference(shift, backend, rng):
+    x = rng.normal(size=40)
+    result = wilks.paired_quantile_diff(x, x + shift, backend=backend)
+    assert result.estimate == -shift
+    assert result.confidence_interval() == pytest.approx((-shift, -shift), abs=1e-6)
+    assert result.test(-shift).pvalue == 1
+    assert result.test(0.1 - shift).pvalue < 1e-6
+
+
+def test_opposite_columns_give_twice_the_median(backend, rng):
+    x = rng.normal(size=60)
+    result = wilks.paired_quantile_diff(x, -x, bandwidth=0.2, backend=backend)
+    one = wilks.quantile(x, method="chen-hall", kernel="gaussian", bandwidth=0.2)
+    assert result.estimate == pytest.approx(2 * one.estimate)
+    assert result.confidence_interval() == pytest.approx(
+        2 * np.array(one.confidence_interval()), abs=0.03
+    )
+
+
+def test_constant_columns(backend, rng):
+    assert wilks.paired_quantile_diff(
+        [7] * 20, [4] * 20, backend=backend
+    ).confidence_interval() == (3, 3)
+    x = rng.normal(size=41)
+    low, high = wilks.paired_quantile_diff(x, np.zeros(41), backend=backend).confidence_interval()
+    accepted = np.flatnonzero(oracles.binomial_deviance(np.arange(42) / 41, 0.5, 41) <= LIMIT)
+    assert (low, high) == tuple(np.sort(x)[[accepted[0] - 1, accepted[-1]]])
+
+
+def test_harrell_davis_resamples_pairs(rng):
+    x, y = correlated(rng, 50, 0.9)
+    result = wilks.paired_quantile_diff(x, y, method="harrell-davis", n_resamples=20_000, rng=2)
+    rows, weights = (
+        rng.integers(50, size=(20_000, 50)),
+        np.diff(stats.beta.cdf(np.linspace(0, 1, 51), 25.5, 25.5)),
+    )
+    replicates = (np.sort(x[rows]) - np.sort(y[rows])) @ weights
+    assert result.estimate == pytest.approx(mstats.hdmedian(x) - mstats.hdmedian(y))
+    assert result.confidence_interval() == pytest.approx(
+        np.quantile(replicates, [0.025, 0.975]), abs=0.01
+    )
+
+
+@pytest.mark.parametrize("kernel", ["gaussian", "epanechnikov"])
+def test_cross_validation_minimises_the_literal_criterion(kernel, rng):
+    x, y = rng.gamma(2, size=(2, 40))
+    chosen = wilks.paired_quantile_diff(x, 1e6 * y, bandwidth="cv", kernel=kernel, rng=0).bandwidth
+    grid = np.linspace(-12, 25, 40_001)[:, None]
+
+    def criterion(sample, h):
+        smooth = oracles.kernel_cdf(kernel, (grid - sample) / h)
+        return (((sample <= grid) - (smooth.sum(axis=1, keepdims=True) - smooth) / 39) ** 2).mean()
+
+    for sample, h in ((x, chosen[0]), (y, chosen[1] / 1e6)):
+        assert criterion(sample, h) < min(
+            criterion(sample, h * factor) for factor in (0.5, 0.7, 1.4, 2)
+        )
+
+
+def test_cross_validation_finds_the_normal_rate_in_large_samples(rng):
+    x, y = rng.normal(size=300_000), rng.standard_cauchy(300_000)
+    chosen = wilks.paired_quantile_diff(x, y, bandwidth="cv").bandwidth
+    assert chosen[0] == pytest.approx((4 / len(x)) ** (1 / 3), rel=0.35)
+
+
+def test_omitting_drops_whole_pairs(rng):
+    x, y = correlated(rng, 50, 0.5)
+    expected = wilks.paired_quantile_diff(x[2:], y[2:])
+    x[0] = y[1] = np.nan
+    result = wilks.paired_quantile_diff(x, y, nan_policy="omit")
+    assert (result.nobs, result.confidence_interval()) == (48, expected.confidence_interval())

@@ -1,0 +1,70 @@
+"""Pickles are stored data: those of every released format must keep opening.
+
+``python tests/test_storage.py`` writes the current format's file. Never replace an older one.
+"""
+
+import pickle
+import pickletools
+import warnings
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+import wilks
+from cases import CASES
+from wilks import _storage
+
+DATA = Path(__file__).parent / "data"
+
+
+def examples():
+    rng = np.random.default_rng(0)
+    x, y = rng.lognormal(size=(2, 24))
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", wilks.ReliabilityWarning)
+        return [
+            *(case(x, y) for case in CASES),
+            wilks.quantile_diff(x, x, [0.4, 0.6], method="jel", scale="ratio"),
+            wilks.quantile(wilks.Sample(np.arange(9) + 2**60, counts=[30] * 9)),
+            wilks.empirical_likelihood(x - 1),
+            wilks.mean_vector_test(x.reshape(12, 2), y.reshape(12, 2)),
+            wilks.simulate_coverage(x, wilks.mean, n_simulations=5, rng=0),
+            wilks.Sample([1.5, 2], counts=[3, 4]),
+        ]
+
+
+def content(item):
+    if isinstance(item, wilks.Sample):
+        return [{"values": item.values.tolist(), "counts": item.counts.tolist()}]
+    return item.to_dicts()
+
+
+def test_round_trip():
+    for item in examples():
+        restored = pickle.loads(pickle.dumps(item))
+        assert (type(restored), content(restored)) == (type(item), content(item))
+
+
+def test_pickles_name_only_the_restore_function_and_cover_every_class():
+    strings = {a for _, a, _ in pickletools.genops(pickle.dumps(examples())) if isinstance(a, str)}
+    assert {text for text in strings if text.startswith("wilks")} == {"wilks._storage"}
+    assert strings >= set(_storage._classes)
+
+
+@pytest.mark.skipif(np.__version__ < "2", reason="the files hold arrays pickled by NumPy 2")
+@pytest.mark.parametrize("version", range(1, _storage.FORMAT + 1))
+def test_released_formats_open_whole(version):
+    for item, rows in pickle.loads((DATA / f"format-{version}.pickle").read_bytes()):
+        for found, row in zip(content(item), rows, strict=True):
+            assert {name: found[name] for name in row} == pytest.approx(row, rel=1e-5)
+
+
+def test_a_newer_format_is_refused():
+    with pytest.raises(ValueError, match="upgrade wilks"):
+        _storage.restore(_storage.FORMAT + 1, "Result", {})
+
+
+if __name__ == "__main__":
+    with open(DATA / f"format-{_storage.FORMAT}.pickle", "xb") as file:
+        pickle.dump([(item, content(item)) for item in examples()], file, protocol=4)
