@@ -17,6 +17,7 @@ STUDIES: dict[str, Callable[[Runner], str]] = {
     for study in (
         defaults.two_sample,
         defaults.two_sample_held_out,
+        defaults.two_sample_large,
         defaults.bootstrap,
         defaults.tied,
         papers.liu_default,

@@ -69,6 +69,13 @@ def two_sample_held_out(runner: Runner) -> str:
     return _two_sample(runner, pairs, [*sizes, (700, 900, 0.3)])
 
 
+def two_sample_large(runner: Runner) -> str:
+    def run(pair: Any, p: float) -> wilks.CoverageResult:
+        return runner.cell(Independent(pair, (100_000,) * 2), wilks.quantile_diff, 2000, p=p)
+
+    return _grid("x, y of 100,000 each; columns p", PAIRS[1:4:2], [0.05, 0.5, 0.95], run)
+
+
 def tied(runner: Runner) -> str:
     rows, ps = [], (0.5, 0.9)
     for name in TIED:
@@ -159,9 +166,9 @@ def bands(runner: Runner) -> str:
     def run(row: Any, n: int) -> wilks.CoverageResult:
         if row[2] == "independent":
             draw = Independent(row[:2], (n, n))
-            return runner.cell(draw, wilks.quantile_diff, 1000, simultaneous=True, p=deciles)
+            return runner.cell(draw, wilks.quantile_diff, 2000, simultaneous=True, p=deciles)
         pairs = Copula(row[:2], 0.7, n)
-        return runner.cell(pairs, wilks.paired_quantile_diff, 1000, simultaneous=True, p=deciles)
+        return runner.cell(pairs, wilks.paired_quantile_diff, 2000, simultaneous=True, p=deciles)
 
     margins = [("normal", "normal"), ("exponential", "lognormal(1)")]
     rows = [(*pair, kind) for kind in ("independent", "paired") for pair in margins]

@@ -17,7 +17,7 @@ from statsmodels.emplike.descriptive import DescStat
 
 import wilks
 from designs import Floats
-from timing import best_times, duration, extra_bytes, import_seconds
+from timing import best_times, duration, extra_bytes, seconds_to_run
 from wilks._cli import main as command
 
 
@@ -160,11 +160,12 @@ def command_line() -> Iterator[Measured]:
 
 
 def start_up() -> Iterator[Measured]:
-    runs = [[import_seconds(name) for name in ("wilks", "scipy.special")] for _ in range(15)]
-    ours, theirs = np.min(runs, axis=0)
-    yield Measured(
-        "`import wilks`", "`import scipy.special`", duration(ours), ours / theirs, None, 1.2
-    )
+    statements = ["import scipy.special", "import wilks", "from wilks import quantile_diff"]
+    theirs, *ours = np.min([list(map(seconds_to_run, statements)) for _ in range(15)], axis=0)
+    for statement, seconds in zip(statements[1:], ours, strict=True):
+        yield Measured(
+            f"`{statement}`", f"`{statements[0]}`", duration(seconds), seconds / theirs, None, 1.2
+        )
 
 
 def memory() -> Iterator[Measured]:

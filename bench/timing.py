@@ -35,15 +35,16 @@ def extra_bytes(setup: str, call: str) -> float:
     """How far the call raises the process's peak resident memory. Linux only."""
     return fresh_python(
         "import re, numpy as np, wilks\n"
-        "def gauge(name): return int(re.search(name + r':\\s*(\\d+)', open('/proc/self/status').read())[1])\n"
+        "def gauge(name):\n"
+        "    return int(re.search(name + r':\\s*(\\d+)', open('/proc/self/status').read())[1])\n"
         f"wilks.quantile(range(99))\n{setup}\nbefore = gauge('VmRSS')\n{call}\n"
         "print(1024 * (gauge('VmHWM') - before))"
     )
 
 
-def import_seconds(module: str) -> float:
+def seconds_to_run(statement: str) -> float:
     clock = "time.perf_counter()"
-    return fresh_python(f"import time; start = {clock}; import {module}; print({clock} - start)")
+    return fresh_python(f"import time; start = {clock}; {statement}; print({clock} - start)")
 
 
 def duration(seconds: float) -> str:

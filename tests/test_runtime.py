@@ -133,7 +133,7 @@ def test_without_the_extension():
 
 
 def test_importing_loads_nothing_heavy():
-    loaded = python("import sys, wilks; print(*sys.modules)").stdout.split()
+    loaded = python("import sys; from wilks import *; print(*sys.modules)").stdout.split()
     assert "wilks" in loaded
     assert not {"scipy.stats", "scipy.optimize", "matplotlib", "pandas", "polars"} & set(loaded)
 

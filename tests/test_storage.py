@@ -5,6 +5,8 @@
 
 import pickle
 import pickletools
+import subprocess
+import sys
 import warnings
 from pathlib import Path
 
@@ -58,6 +60,13 @@ def test_released_formats_open_whole(version):
     for item, rows in pickle.loads((DATA / f"format-{version}.pickle").read_bytes()):
         for found, row in zip(content(item), rows, strict=True):
             assert {name: found[name] for name in row} == pytest.approx(row, rel=1e-5)
+
+
+def test_each_pickle_opens_in_a_new_interpreter():
+    for item in examples()[-6::2]:
+        code = "import pickle, sys; print(type(pickle.load(sys.stdin.buffer)).__name__)"
+        name = subprocess.check_output([sys.executable, "-c", code], input=pickle.dumps(item))
+        assert name.decode().strip() == type(item).__name__
 
 
 def test_a_newer_format_is_refused():

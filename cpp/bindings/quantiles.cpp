@@ -1,3 +1,4 @@
+#include <climits>
 #include <tuple>
 
 #include "bindings.hpp"
@@ -16,7 +17,8 @@ py::tuple rank_piece(const WindowArrays& x, const WindowArrays& y, const RankSet
                      double theta, double side, double margin) {
   const auto [m, n, p, bandwidth, code] = settings;
   const RankProblem problem{to_window(x), to_window(y), m, n, p, bandwidth, margin};
-  require(problem.y.size > 0, "the reference window is empty");
+  require(problem.y.size > 0 && problem.y.size <= INT_MAX,
+          "the reference window's size is unusable");
   const auto evaluate = [&](auto kernel) {
     using Kernel = decltype(kernel);
     return Solve ? rank_jackknife_root<Kernel>(problem, theta, side)

@@ -43,7 +43,9 @@ def search_step(*errors: float) -> float:
 def rank_bandwidth(p: float, n: float, kernel: Kernel = KERNELS["epanechnikov"]) -> float:
     """On the probability scale, and never so wide that the kernel runs off the end."""
     q = min(p, 1 - p)
-    return q * min(1.0, 1.5 * math.pow(q * n, -1 / 3)) * min(kernel.width, 1.0)
+    # Very large samples cover as well with a narrower window, which is less work.
+    relative = 1.5 * math.pow(q * n, -1 / 3) * min(math.pow(q * n / 1000, -1 / 12), 1.0)
+    return q * min(relative, 1.0) * min(kernel.width, 1.0)
 
 
 def quantile_bandwidth(sample: OrderedSample, p: float, kernel: Kernel, name: str) -> float:

@@ -1,14 +1,13 @@
-"""The version, and a report of what is running."""
+"""A report of what is running."""
 
 import sys
 
 import numpy as np
 import scipy
 
+from . import __version__
 from ._backends import compiled
 from ._parallel import available_cores
-
-__version__ = "0.1.0"
 
 
 def show_config(mode: str = "stdout") -> dict[str, object] | None:

@@ -52,6 +52,7 @@ class OrderedSample(Stored, tag="sample"):
         self.core = _backends.load(self.backend)
         self.n = len(self.values)
         self._spans: list[_Span] = []
+        self._orders: dict[int, float] = {}
         if self.counts is not None:
             cumulative = np.concatenate([[0.0], np.cumsum(self.counts)])
             self.n = int(cumulative[-1])
@@ -122,18 +123,19 @@ class OrderedSample(Stored, tag="sample"):
 
     def order(self, rank: int) -> float:
         """The order statistic, clipped to the sample."""
-        rank = min(max(rank, 1), self.n)
-        values, cumulative = self._holding(rank, rank)
-        return float(values[cumulative.searchsorted(float(rank)) - 1])
+        rank = 1 if rank < 1 else self.n if rank > self.n else rank
+        if rank not in self._orders:
+            values, cumulative = self._holding(rank, rank)
+            self._orders[rank] = values.item(cumulative.searchsorted(float(rank)) - 1)
+        return self._orders[rank]
 
     def quantile(self, p: float) -> float:
         """The quantile interpolated through (i - 1/2) / n."""
         position = p * self.n + 0.5
-        if abs(position - round(position)) <= 4 * EPSILON * position:
-            return self.order(round(position))
-        rank = math.floor(position)
-        low = self.order(rank)
-        return low + (position - rank) * (self.order(rank + 1) - low)
+        rounding = 4 * EPSILON * abs(position)
+        rank = math.floor(position + rounding)
+        low, part = self.order(rank), position - rank
+        return low + part * (self.order(rank + 1) - low) if part > rounding else low
 
     def count(self, value: float, inclusive: bool) -> float:
         values, cumulative = self.covering(value, value)
@@ -165,7 +167,7 @@ class OrderedSample(Stored, tag="sample"):
     def _holding(self, first: float, last: float) -> Window:
         for span in self._spans:
             cumulative = span.window.cumulative
-            if cumulative[0] < first and last <= cumulative[-1]:
+            if cumulative.item(0) < first and last <= cumulative.item(-1):
                 return span.window
         if self.n > SMALL and len(self._spans) < _MOST_SCANS and last - first < self.n / 2:
             window = self._scan(*self._bounds(first, last))

@@ -56,7 +56,7 @@ def find_end(
         run = (at - last) / rise if math.isfinite(rise) and rise != 0 else 0.0
         guess = math.nan
         if run > 0:
-            close = -tolerance * limit <= excess <= 0 and far - at <= slack
+            close = -max(tolerance * limit, floor / step) <= excess <= 0 and far - at <= slack
             if close and -excess * run <= slack:
                 return side * inner
             guess = at - excess * run - slack / 4  # aim just inside

@@ -6,6 +6,7 @@ a field changes, raise ``FORMAT`` and convert the older fields in ``restore``.
 """
 
 from dataclasses import fields
+from importlib import import_module
 from typing import Any, ClassVar
 
 FORMAT = 1
@@ -35,4 +36,6 @@ def restore(version: int, tag: str, state: dict[str, Any]) -> Stored:
             f"this object was stored in format {version}, and this version of wilks reads up to "
             f"format {FORMAT}; upgrade wilks"
         )
+    if tag not in _classes:
+        import_module("._simulate", __package__)  # which imports every function that makes one
     return _classes[tag](**state)

@@ -8,11 +8,13 @@
 #if defined(_MSC_VER)
 #define WILKS_SIMD(...)
 #define WILKS_INLINE __forceinline
+#define WILKS_RARELY(condition) (condition)
 #else
 #define WILKS_PRAGMA(...) _Pragma(#__VA_ARGS__)
 // Allows one loop's sums to be reordered, which -ffast-math would allow everywhere.
 #define WILKS_SIMD(...) WILKS_PRAGMA(omp simd __VA_ARGS__)
 #define WILKS_INLINE inline __attribute__((always_inline))
+#define WILKS_RARELY(condition) __builtin_expect_with_probability(condition, true, 0.001)
 #endif
 
 namespace wilks {

@@ -7,6 +7,7 @@
 
 #include "wilks/kernels.hpp"
 #include "wilks/scalar_solver.hpp"
+#include "wilks/scratch.hpp"
 
 namespace wilks {
 
@@ -25,27 +26,28 @@ struct RankProblem {
 namespace detail {
 
 // The x in ascending groups, each with its rank among the y. The first and last groups hold all
-// the x beyond the window.
+// the x beyond the window. Both arrays leave room after them, so that the pseudo-values and their
+// counts can take their place: the work is bound by the size of the cache.
 struct RankedGroups {
-  Array counts, ranks;
+  Index size;
+  Scratch<double> counts, ranks;
   double left, right;
 };
 
-// position[i] = how many y are below key[i]. Every key is in (y[0], y[last]]. A merge waits on each
-// comparison, so several stretches are merged side by side.
-inline void merge_positions(const double* keys, Index size, const Window& y, Index* positions) {
+// The position in y of each key, all of which are in (y[0], y[last]]. A merge waits on
+// every comparison, so several stretches are merged side by side.
+inline void merge_positions(const double* keys, Index size, const Window& y, int* positions) {
   constexpr int kLanes = 4;
+  const double* values = y.values;
   Index i[kLanes], j[kLanes], end[kLanes];
   for (int lane = 0; lane < kLanes; ++lane) {
     i[lane] = size * lane / kLanes, end[lane] = size * (lane + 1) / kLanes, j[lane] = 0;
-    if (i[lane] < size) {
-      j[lane] = std::lower_bound(y.values, y.values + y.size, keys[i[lane]]) - y.values;
-    }
+    if (i[lane] < size) j[lane] = std::lower_bound(values, values + y.size, keys[i[lane]]) - values;
   }
   const auto advance = [&](int lane) {
-    const bool passed = y.values[j[lane]] < keys[i[lane]];
-    positions[i[lane]] = j[lane];
-    j[lane] += passed, i[lane] += !passed;
+    const Index passed = values[j[lane]] < keys[i[lane]];
+    positions[i[lane]] = static_cast<int>(j[lane]);
+    j[lane] += passed, i[lane] += 1 - passed;
   };
   for (;;) {
     Index safe = size;
@@ -73,7 +75,7 @@ inline RankedGroups rank_groups(const RankProblem& problem, double theta, double
   const Index first = first_above(lowest), last = std::max(first, first_above(highest));
   const Index size = last - first;
 
-  RankedGroups groups{Array(size + 2), Array(size + 2), 0, 0};
+  RankedGroups groups{size + 2, Scratch<double>(2 * size + 5), Scratch<double>(2 * size + 5), 0, 0};
   const double *values = x.values + first, *cumulative = x.cumulative + first;
   double *counts = groups.counts.data() + 1, *ranks = groups.ranks.data() + 1;
   WILKS_SIMD()
@@ -81,18 +83,19 @@ inline RankedGroups rank_groups(const RankProblem& problem, double theta, double
     ranks[i] = lesser(key(values[i]), highest);  // holds the keys until the merge is done
     counts[i] = cumulative[i + 1] - cumulative[i];
   }
-  Eigen::Array<Index, Eigen::Dynamic, 1> positions(size);
-  merge_positions(ranks, size, y, positions.data());
+  const Scratch<int> buffer(size);
+  int* positions = buffer.data();
+  merge_positions(ranks, size, y, positions);
 
   double left = theta - problem.margin, right = theta + problem.margin;
   if (first > 0) left = std::max(left, x.values[first - 1] - lowest);
   if (last < x.size) right = std::min(right, x.values[last] - highest);
-  WILKS_SIMD(reduction(max : left) reduction(min : right))
   for (Index i = 0; i < size; ++i) {
-    const Index j = std::max<Index>(positions.data()[i], 1);
+    const int j = std::max(positions[i], 1);
     ranks[i] = y.cumulative[j];
-    left = greater(left, values[i] - y.values[j]);
-    right = lesser(right, values[i] - y.values[j - 1]);
+    // A new nearest jump is rare, so these branches are cheaper than vector gathers.
+    if (WILKS_RARELY(values[i] - y.values[j] > left)) left = values[i] - y.values[j];
+    if (WILKS_RARELY(values[i] - y.values[j - 1] < right)) right = values[i] - y.values[j - 1];
   }
   counts[-1] = x.cumulative[first], ranks[-1] = y.cumulative[0];
   counts[size] = problem.m - x.cumulative[last], ranks[size] = y.cumulative[y.size];
@@ -108,7 +111,7 @@ Piece rank_equation(const RankProblem& problem, double theta, double side) {
   const detail::RankedGroups groups = detail::rank_groups(problem, theta, side);
   const RankKernel<Kernel> kernel(problem.n, problem.p, problem.bandwidth);
   const double *counts = groups.counts.data(), *ranks = groups.ranks.data();
-  const Index size = groups.counts.size();
+  const Index size = groups.size;
   double sum = 0;
   WILKS_SIMD(reduction(+ : sum))
   for (Index i = 0; i < size; ++i) sum += counts[i] * (kernel.value(ranks[i]) - problem.p);
@@ -121,32 +124,31 @@ template <class Kernel>
 Piece rank_jackknife_root(const RankProblem& problem, double theta, double side) {
   const detail::RankedGroups groups = detail::rank_groups(problem, theta, side);
   const RankKernel<Kernel> kernel(problem.n, problem.p, problem.bandwidth);
-  const double *counts = groups.counts.data(), *ranks = groups.ranks.data();
   const double m = problem.m, n = problem.n, p = problem.p;
-  const Index size = groups.counts.size();
+  const Index size = groups.size;
+  // The x come first, then the y: those between two neighbouring ranks share one pseudo-value.
+  double *counts = groups.counts.data(), *y_counts = counts + size;
+  double *of_x = groups.ranks.data(), *of_y = of_x + size;
+  y_counts[0] = of_x[0], y_counts[size] = n - of_x[size - 1];
+  WILKS_SIMD()
+  for (Index i = 1; i < size; ++i) y_counts[i] = of_x[i] - of_x[i - 1];
 
-  // The y between two neighbouring ranks share one pseudo-value.
-  Array pseudo(2 * size + 1), weights(2 * size + 1);
-  double *of_x = pseudo.data(), *of_y = of_x + size, *y_counts = weights.data() + size;
-  double sum = 0, change_if_lowest = 0;
-  WILKS_SIMD(reduction(+ : sum, change_if_lowest))
+  double sum = 0, change = 0;
+  WILKS_SIMD(reduction(+ : sum, change))
   for (Index i = 0; i < size; ++i) {
-    const double if_below = counts[i] * kernel.change_if_below(ranks[i]);
-    of_x[i] = kernel.value(ranks[i]) - p;
-    of_y[i + 1] = counts[i] * kernel.change_if_above(ranks[i]) - if_below;
-    sum += counts[i] * of_x[i], change_if_lowest += if_below;
+    const double rank = of_x[i], if_below = counts[i] * kernel.change_if_below(rank);
+    of_x[i] = kernel.value(rank) - p;
+    of_y[i + 1] = counts[i] * kernel.change_if_above(rank) - if_below;
+    sum += counts[i] * of_x[i], change += if_below;
   }
-  double change = of_y[0] = change_if_lowest;
-  for (Index i = 1; i <= size; ++i) of_y[i] = change += of_y[i];
-
-  const double equation = sum / m, others = m + n - 1;
-  pseudo.head(size) = equation + others / (m - 1) * (pseudo.head(size) - equation);
-  pseudo.tail(size + 1) = equation - others / m * pseudo.tail(size + 1);
-  weights.head(size) = groups.counts;
-  weights.segment(size + 1, size - 1) = groups.ranks.tail(size - 1) - groups.ranks.head(size - 1);
-  y_counts[0] = ranks[0], y_counts[size] = n - ranks[size - 1];
-  const double root = solve_scalar(pseudo.data(), weights.data(), pseudo.size()).signed_root();
-  return {root, groups.left, groups.right};
+  const double equation = sum / m, per_x = (m + n - 1) / (m - 1), per_y = (m + n - 1) / m;
+  of_y[0] = equation - per_y * change;
+  for (Index i = 0; i < size; ++i) {
+    of_x[i] = equation + per_x * (of_x[i] - equation);
+    change += of_y[i + 1];
+    of_y[i + 1] = equation - per_y * change;
+  }
+  return {solve_scalar(of_x, counts, 2 * size + 1).signed_root(), groups.left, groups.right};
 }
 
 }  // namespace wilks

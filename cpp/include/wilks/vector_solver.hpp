@@ -69,10 +69,12 @@ class VectorSolver {
           multiplier_ = direction;
           return finish(Hull::outside, steps);
         }
-        direction /= 1 + fall;
+        if (fall > 0.1) direction /= 1 + fall;
       }
       multiplier_ += direction;
-      if (squared_decrement < 1e-12) return finish(Hull::inside, steps);
+      // The step just taken squares the decrement again, and spreads it over all the rows.
+      const double tolerance = std::min(1e-12 * static_cast<double>(rows_), 1e-6);
+      if (squared_decrement < tolerance) return finish(Hull::inside, steps);
     }
     throw ConvergenceError("the Lagrange multiplier was not found by damped Newton steps");
   }
@@ -198,7 +200,12 @@ class VectorSolver {
   VectorSolution<D> finish(Hull hull, int steps) {
     double statistic = kInfinity;
     if (hull == Hull::inside) {
-      Eigen::Map<Eigen::VectorXd>(products_, rows_).noalias() = g_.lazyProduct(multiplier_);
+      Eigen::Map<Eigen::VectorXd> t(products_, rows_);
+      if constexpr (D == 2) {
+        t = multiplier_[0] * g_.col(0) + multiplier_[1] * g_.col(1);
+      } else {
+        t.noalias() = g_ * multiplier_;
+      }
       const double *counts = counts_, *products = products_;
       double objective = 0;
       WILKS_SIMD(reduction(+ : objective))

@@ -3,8 +3,7 @@
 import argparse
 from typing import NoReturn
 
-from .. import _low_income, _paired, _quantile, _quantile_diff
-from .._config import __version__
+from .. import __version__, _low_income, _paired, _quantile, _quantile_diff
 from .._display import printable
 from .._kernels import KERNELS
 

@@ -1,5 +1,6 @@
 """Numbers as people write them. What could be read two ways is an error."""
 
+import math
 from collections.abc import Sequence
 
 import polars as pl
@@ -53,7 +54,7 @@ class NumberReader:
             raise ValueError(f"column {column.name} holds {column.dtype}, not numbers{hint}")
         if len(self._codes):
             column = column.set(column.cast(pl.Float64).is_in(self._codes.to_list()), None)
-        if column.dtype.is_float() and column.is_finite().all() is not True:
+        if column.dtype.is_float() and not math.isfinite(column.sum()):
             self._refuse(column, column.is_infinite(), "is not finite")
             column = column.fill_nan(None)
         return column

@@ -61,9 +61,15 @@ def extract(table: Table, request: Request, arguments: Namespace) -> list[Part]:
     parts = []
     for label, rows in selections:
         kept = frame if rows is None else frame.filter(rows)
-        columns = [np.asarray(column.to_numpy()) for column in kept.get_columns()]
+        columns = list(map(_to_numpy, kept.get_columns()))
         parts.append(Part(label, columns, names))
     return parts
+
+
+def _to_numpy(column: pl.Series) -> NDArray[Any]:
+    """NumPy joins the reader's chunks faster than Polars, because it asks for huge pages."""
+    chunks = [chunk.to_numpy() for chunk in column.get_chunks()] or [column.to_numpy()]
+    return chunks[0] if len(chunks) == 1 else np.concatenate(chunks)
 
 
 def _measurements(table: Table, request: Request, arguments: Namespace) -> list[pl.Series]:

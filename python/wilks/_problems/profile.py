@@ -28,12 +28,15 @@ class _Path:
         self, sample: OrderedSample, p: float, centre: float, side: int, inset: float, near: bool
     ) -> None:
         window = sample.around(p, near_half_width(p, sample.n)) if near else sample.everything()
-        values = np.repeat(window.values, 2)
-        shares = np.column_stack([window.cumulative[:-1] + inset, window.cumulative[1:] - inset])
-        shares = shares.ravel() / sample.n
+        # Each value has two knots, at the ends of its tie; they are listed walking outward.
+        values, cumulative = window.values[::side], window.cumulative[::side]
+        shares = np.empty(2 * len(values))
+        shares[::2], shares[1::2] = cumulative[:-1] + side * inset, cumulative[1:] - side * inset
+        shares /= sample.n
+        values = values.repeat(2)
         keep = (side * (values - centre) >= 0) & (side * (shares - p) >= -4 * EPSILON * p)
-        self.values: FloatArray = np.append(centre, values[keep][::side])
-        shares = np.append(p, shares[keep][::side])
+        self.values: FloatArray = np.concatenate(((centre,), values[keep]))
+        shares = np.concatenate(((p,), shares[keep]))
         self.walk = Walk(side * (self.values - centre), shares, sample.n, float(side > 0))
         self.p = p
 

@@ -10,7 +10,7 @@ from .._bandwidths import quantile_error, search_step, share_error
 from .._kernels import KERNELS
 from .._ordered import SMALL, OrderedSample
 from .._search import find_zero, tidy
-from .._types import EPSILON, Piece, Window
+from .._types import EPSILON, Piece, Window, lazy
 from .base import SearchedProblem, nearest_zero
 
 _Evaluate = Callable[[Window, Window, RankSettings, float, int, float], Piece]
@@ -37,7 +37,6 @@ class RankJackknife(SearchedProblem, tag="rank-jackknife"):
         self._rounding = EPSILON * (abs(self._quantiles[0]) + abs(self._quantiles[1]))
         self._x_error = quantile_error(self.x, self.p)
         self._step = search_step(self._x_error, quantile_error(self.y, self.p))
-        self._estimate: float | None = None
 
     @property
     def step(self) -> float:
@@ -45,8 +44,6 @@ class RankJackknife(SearchedProblem, tag="rank-jackknife"):
 
     @property
     def estimate(self) -> float:
-        if self._estimate is None:
-            self._estimate = self._solve_equation()
         return self._estimate
 
     def probe(self, theta: float, side: int) -> Piece:
@@ -58,7 +55,8 @@ class RankJackknife(SearchedProblem, tag="rank-jackknife"):
     def end(self, side: int, z: float) -> float:
         return tidy(super().end(side, z), self._rounding)
 
-    def _solve_equation(self) -> float:
+    @lazy
+    def _estimate(self) -> float:
         per_error = (self._x_error / self.step or 1.0) / share_error(self.p, self.x.n)
 
         def probe(theta: float, side: int) -> Piece:
@@ -66,7 +64,8 @@ class RankJackknife(SearchedProblem, tag="rank-jackknife"):
             return value * per_error, left, right
 
         start = self._quantiles[0] - self._quantiles[1]
-        estimate = find_zero(probe, start, self.step, self.tolerance, steps=True)
+        coarse = len(self._window.values) < 2000  # otherwise every step is below the tolerance
+        estimate = find_zero(probe, start, self.step, self.tolerance, steps=coarse)
         if not math.isfinite(estimate):
             raise ValueError(
                 f"bandwidth {self.bandwidth:g} is too large: the equation has no root. "

@@ -124,11 +124,11 @@ def solve_many(g: FloatArray, counts: FloatArray) -> Solutions:
         decrement = (gradient * direction).sum(axis=1)
         fall = -((direction[:, None] @ g)[:, 0] * weights).min(axis=1) * (decrement > 1 / 16)
         unbounded = (decrement > 1 / 16) & (fall <= 0)
-        multipliers += direction / (1 + np.maximum(fall, 0))[:, None]
+        multipliers += direction / (1 + fall * (fall > 0.1))[:, None]
         multipliers[unbounded] = direction[unbounded]
         products = (multipliers[:, None] @ g)[:, 0]
 
-        inside, highest = decrement < 1e-12, products.max(axis=1)
+        inside, highest = decrement < min(1e-12 * rows, 1e-6), products.max(axis=1)
         outside = ~inside & (unbounded | ((products.min(axis=1) >= 0) & (highest > 0)))
         edge = ~inside & ~outside & (highest > _EDGE)
         if (done := inside | outside | edge).any():
