@@ -12,6 +12,7 @@ import wilks
 LIMIT = stats.chi2.ppf(0.95, 1)
 quiet = pytest.mark.filterwarnings("ignore::wilks.ReliabilityWarning")
 PROBLEMS = int(os.environ.get("WILKS_PROFILE_PROBLEMS", "30"))
+HIDDEN_DIPS = (326, 580, 934)  # far narrower than a bandwidth, or amid infinite values
 
 
 def correlated(rng, n, correlation):
@@ -20,7 +21,7 @@ def correlated(rng, n, correlation):
 
 
 @quiet
-@pytest.mark.parametrize("seed", range(PROBLEMS))
+@pytest.mark.parametrize("seed", sorted({*range(PROBLEMS), *HIDDEN_DIPS}))
 def test_profile_is_the_global_minimum(seed):
     rng = np.random.default_rng([7, seed])
     n = round(math.exp(rng.uniform(math.log(15), math.log(200))))
@@ -38,7 +39,7 @@ def test_profile_is_the_global_minimum(seed):
     ]
     assert max(found) <= expected + 1e-6
     assert found[0] == pytest.approx(found[1], rel=1e-6, abs=1e-6)
-    if expected < 15:  # beyond, the best t1 can lie outside the oracle's grid
+    if expected < 15 and min(h) > 0.03:  # otherwise the grid itself can miss the best t1
         assert min(found) >= expected - 1e-3
 
 

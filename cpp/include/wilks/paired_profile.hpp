@@ -40,11 +40,10 @@ class PairedProfile {
   }
 
  private:
-  // The scan is fine enough when each margin moves less than this many bandwidths or observations.
+  // The scan's step, in bandwidths, wherever a margin moves at all.
   static constexpr double kScanBandwidths = Kernel::polynomial ? 0.125 : 0.4;
-  static constexpr double kScanObservations = 0.02;
-  static constexpr double kManyObservations =
-      50;  // enough to trust the multiplier across a stretch
+  // The ends' multipliers hold across a stretch in which this few observations move, or this many.
+  static constexpr double kFewObservations = 0.02, kManyObservations = 50;
   static constexpr int kMaxDepth = 120;
 
   PairedPoint evaluate(double t, const Pairs& pairs) {
@@ -58,7 +57,8 @@ class PairedProfile {
 
   // Whether shares no nearer to p than these, on the given side of it, rule out a new minimum.
   bool ruled_out(const Eigen::Vector2d& shares, double side) const {
-    const double share = side < 0 ? shares.minCoeff() : shares.maxCoeff();
+    const double wobble = Kernel::overshoot > 0 ? 1 / n_ : 0;  // such shares are not monotone
+    const double share = side < 0 ? shares.minCoeff() + wobble : shares.maxCoeff() - wobble;
     return side * (share - problem_.p) > 0 && likelihood_.floor(share) >= best_ - tolerance();
   }
 
@@ -75,17 +75,21 @@ class PairedProfile {
     const bool a_finite = std::isfinite(a.value), b_finite = std::isfinite(b.value);
     const bool many = moved.sum() > kManyObservations;
 
-    if (many && a_finite && b_finite) {
-      const Eigen::Array2d pull = a.multiplier.array().abs().max(b.multiplier.array().abs());
-      if (lower - 2 * (pull * moved).sum() > best_) return {};
-    }
+    const Eigen::Array2d pull = a.multiplier.array().abs().max(b.multiplier.array().abs());
+    const double most_gain = 2 * (pull * moved).sum();
+    const bool out_of_reach = lower - most_gain > best_ - tolerance();
+    if (a_finite && b_finite && out_of_reach && (many || moved.sum() < kFewObservations)) return {};
+
     const bool hopeless = many && !a_finite && !b_finite && depth >= 4;
     for (int j = 0; j < 2 && !hopeless; ++j) {
-      if (width > kScanBandwidths * problem_.bandwidths[j] && moved[j] > kScanObservations) {
-        return 0.5;
-      }
+      if (width > kScanBandwidths * problem_.bandwidths[j] && moved[j] > 1e-11) return 0.5;
     }
     if (width < 1e-9 * std::min(problem_.bandwidths[0], problem_.bandwidths[1])) return {};
+    // When the two margins' estimating values nearly coincide, the multiplier is large, and a dip
+    // of any narrowness lies where their means cross.
+    const double a_gap = a.shares[0] - a.shares[1], b_gap = b.shares[0] - b.shares[1];
+    const bool stiff = !a_finite || !b_finite || pull.maxCoeff() > 10;
+    if (stiff && std::min(a_gap, b_gap) < -1e-15 && std::max(a_gap, b_gap) > 1e-15) return 0.5;
     if (!a_finite && !b_finite) {
       // If the hull is on opposite sides of zero at the two ends, it crossed zero between them.
       return a.multiplier.dot(b.multiplier) < 0 ? std::optional(0.5) : std::nullopt;
@@ -94,6 +98,9 @@ class PairedProfile {
       const bool falls_inward = a_finite ? a.slope < 0 : b.slope > 0;
       return falls_inward ? std::optional(0.5) : std::nullopt;
     }
+
+    // A plateau's slope says nothing of its rim, where a dip can be far narrower than the scan.
+    if ((a.slope == 0) != (b.slope == 0) && !out_of_reach && most_gain > 1e-8) return 0.5;
 
     // The cubic through both values and slopes: a.value + s0 x + c2 x^2 + c3 x^3.
     const double s0 = a.slope * width, s1 = b.slope * width, rise = b.value - a.value;

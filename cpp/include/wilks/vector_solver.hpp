@@ -43,10 +43,16 @@ class VectorSolver {
 
   VectorSolution<D> solve() {
     bool just_orthogonalised = false;
+    Vector sizes = Vector::Zero(width_);  // of the original columns
     for (int steps = 0; steps < 1000;) {
       const Sums sums = accumulate();
       if (sums.low >= 0 && sums.high > 0) return finish(Hull::outside, steps);
-      if (sums.high > kEdge) return finish(Hull::edge, steps);
+      if (steps == 0 && !just_orthogonalised) {
+        const double n = Eigen::Map<const Array>(counts_, rows_).sum();
+        sizes = (sums.hessian.diagonal() / n).cwiseSqrt();
+      }
+      const double terms = (basis_ * multiplier_).cwiseAbs().dot(sizes);
+      if (std::max(sums.high, terms) > kEdge) return finish(Hull::edge, steps);
 
       const Square hessian = sums.hessian + Square(dropped_.asDiagonal());
       Vector direction;
@@ -80,7 +86,8 @@ class VectorSolver {
   }
 
  private:
-  static constexpr double kEdge = 1e12;        // a weight this much below 1/n counts as zero
+  // Once multiplier . g or its terms reach this, only rounding keeps zero inside the hull.
+  static constexpr double kEdge = 1e12;
   static constexpr double kDependent = 1e-10;  // relative residual of a redundant column
   static constexpr Index kBlock = 512;
 

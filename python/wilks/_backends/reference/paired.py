@@ -86,11 +86,16 @@ class _Profile:
         both, neither, many = a_finite & b_finite, ~(a_finite | b_finite), moved.sum(axis=1) > 50
         pull = np.maximum(np.abs(a[:, _MULTIPLIER]), np.abs(b[:, _MULTIPLIER]))
         ruled_out = np.maximum(b[:, _FLOOR_BELOW], a[:, _FLOOR_ABOVE]) >= self.target
-        ruled_out |= many & both & (lower - 2 * (pull * moved).sum(axis=1) > self.best)
+        most_gain = 2 * (pull * moved).sum(axis=1)
+        out_of_reach = lower - most_gain > self.target
+        ruled_out |= both & out_of_reach & (many | (moved.sum(axis=1) < 0.02))
+        rim = ((a[:, _SLOPE] == 0) != (b[:, _SLOPE] == 0)) & ~out_of_reach & (most_gain > 1e-8)
         scan = 0.125 if self.kernel.odd else 0.4
-        coarse = ((width[:, None] > scan * self.h) & (moved > 0.02)).any(axis=1)
+        coarse = ((width[:, None] > scan * self.h) & (moved > 1e-11)).any(axis=1)
         coarse &= ~(many & neither & (depth >= 4))
         crossed = (a[:, _MULTIPLIER] * b[:, _MULTIPLIER]).sum(axis=1) < 0
+        gaps = np.diff([a[:, _SHARES], b[:, _SHARES]])[..., 0]
+        means_cross = (gaps.min(axis=0) < -1e-15) & (gaps.max(axis=0) > 1e-15)
         falls_inward = np.where(a_finite, a[:, _SLOPE] < 0, b[:, _SLOPE] > 0)
 
         s0, s1, rise = a[:, _SLOPE] * width, b[:, _SLOPE] * width, b[:, _VALUE] - a[:, _VALUE]
@@ -104,7 +109,9 @@ class _Profile:
             (ruled_out, np.nan),
             (coarse, 0.5),
             (width < 1e-9 * self.h.min(), np.nan),
+            (means_cross & (~both | (pull.max(axis=1) > 10)), 0.5),
             (~both & np.where(neither, crossed, falls_inward), 0.5),
+            (both & rim, 0.5),
             (both & dips, np.clip(x, 0.02, 0.98)),
         ]
         return np.select([rule[0] for rule in rules], [rule[1] for rule in rules], np.nan)
@@ -145,6 +152,7 @@ class _Profile:
     def floor(self, shares: FloatArray) -> FloatArray:
         """Floors for all smaller t from the lower share, and all larger t from the higher."""
         extra, p = self.kernel.overshoot, self.p
+        shares = shares + np.array([1, -1]) * (extra > 0) / self.n  # such shares are not monotone
         upper = np.clip((shares + extra) / (1 + 2 * extra), 0, 1)
         applies = (shares - p) * [-1, 1] > 0
         floors = deviance(upper, (p + extra) / (1 + 2 * extra), self.n)

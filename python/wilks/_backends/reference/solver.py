@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from ..._errors import ConvergenceError
 from ..._types import EPSILON, FloatArray
 
-_EDGE = 1e12  # a weight this much below 1/n counts as zero
+_EDGE = 1e12  # once multiplier . g or its terms reach this, only rounding keeps zero in the hull
 _DEPENDENT = 1e-10  # relative residual of a redundant column
 
 
@@ -112,6 +112,7 @@ def solve_many(g: FloatArray, counts: FloatArray) -> Solutions:
     active, identity = np.arange(size), np.eye(width)
     multipliers, dropped = np.zeros((size, width)), np.zeros((size, width))
     basis, products = np.tile(identity, (size, 1, 1)), np.zeros((size, rows))
+    sizes = np.sqrt((g * g * counts[:, None]).sum(axis=2) / counts.sum(axis=1, keepdims=True))
     for iteration in range(1, 1001):
         weights = 1 / (1 + products)
         gradient, hessian = _sums(g, counts, weights, dropped)
@@ -130,12 +131,14 @@ def solve_many(g: FloatArray, counts: FloatArray) -> Solutions:
 
         inside, highest = decrement < min(1e-12 * rows, 1e-6), products.max(axis=1)
         outside = ~inside & (unbounded | ((products.min(axis=1) >= 0) & (highest > 0)))
-        edge = ~inside & ~outside & (highest > _EDGE)
+        original = (multipliers[:, None] @ basis)[:, 0]
+        terms = (np.abs(original) * sizes[active]).sum(axis=1)
+        edge = ~inside & ~outside & (np.maximum(highest, terms) > _EDGE)
         if (done := inside | outside | edge).any():
             objective = (counts[inside] * np.log1p(products[inside])).sum(axis=1)
             found.statistics[active[inside]] = np.maximum(2 * objective, 0)
             which = active[done]
-            found.multipliers[which] = (multipliers[done, None] @ basis[done])[:, 0]
+            found.multipliers[which] = original[done]
             found.products[which], found.on_edge[which] = products[done], edge[done]
             found.ranks[which] = width - dropped[done].sum(axis=1)
             found.iterations[which] = iteration
