@@ -28,6 +28,8 @@ STUDIES: dict[str, Callable[[Runner], str]] = {
         defaults.low_income,
         defaults.low_income_held_out,
         defaults.low_income_hard,
+        defaults.mean,
+        defaults.mean_vector,
         defaults.bands,
         defaults.reasons,
         papers.yang_zhao,

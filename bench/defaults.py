@@ -1,5 +1,6 @@
 """The coverage of the default intervals."""
 
+import warnings
 from collections.abc import Callable, Sequence
 from typing import Any
 
@@ -158,6 +159,34 @@ def low_income_held_out(runner: Runner) -> str:
 
 def low_income_hard(runner: Runner) -> str:
     return _low_income(runner, ["lognormal(2)"] + ["wages"] * WAGES.exists(), [100, 500, 5000])
+
+
+def mean(runner: Runner) -> str:
+    truths = {"normal": 0.0, "exponential": 1.0, "lognormal(1)": np.exp(0.5)}
+
+    def run(name: str, n: int) -> wilks.CoverageResult:
+        draw, count = Independent((name,), (n,)), runner.samples(4000)
+        seed = runner.seed_for(draw)
+        return wilks.simulate_coverage(
+            draw, wilks.mean, truths[name], n_simulations=count, rng=seed, workers=runner.map
+        )
+
+    return _grid("Data; columns n", list(truths), [10, 30, 100, 500], run)
+
+
+def mean_vector(runner: Runner) -> str:
+    """How often a true null is rejected in small samples."""
+    settings: list[dict[str, Any]] = [{}, {"splits": 15, "rng": 0}, {"method": "chen-qin"}]
+    rows = []
+    for n in (10, 16, 20, 40):
+        rng, rejected = np.random.default_rng(runner.seed_for(n)), []
+        for _ in range(runner.samples(2000)):
+            x, y = rng.normal(size=(2, n, 100))
+            with warnings.catch_warnings():
+                warnings.simplefilter("ignore", wilks.ReliabilityWarning)
+                rejected.append([wilks.mean_vector_test(x, y, **s).pvalue < 0.05 for s in settings])
+        rows.append([n, *np.mean(rejected, axis=0)])
+    return table(["Rows a sample", "`jel`", "`jel`, `splits=15`", "`chen-qin`"], rows)
 
 
 def bands(runner: Runner) -> str:

@@ -131,6 +131,7 @@ def test_files_as_people_save_them(content, run):
         (text(";", lambda v: german(v)[:-3]), (), "give --decimal point or --decimal comma"),
         (workbook({"a": [["team", "pay"], *ROWS, ["Zoë", "oops"]]}), (), "row 82, column 'pay'"),
         (workbook(dict.fromkeys("ab", (["team", "pay"], *ROWS))), (), "pick one with --sheet"),
+        (text().encode() + b"Zo\xeb,1\n", (), "line 82 has the byte 0xeb"),
         ("", (), "the file is empty"),
         ("team,pay\n", (), "no rows below its header"),
         ("team,pay\na,1\nb,2\n", (), "'a' has 1 complete row"),

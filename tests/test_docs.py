@@ -26,6 +26,7 @@ def blocks(page, language):
     )
 
 
+@pytest.mark.filterwarnings("ignore:.* are few for this interval")
 @pytest.mark.parametrize("module", MODULES)
 def test_docstrings(module):
     assert doctest.testmod(importlib.import_module(module)).failed == 0

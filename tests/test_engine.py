@@ -7,6 +7,9 @@ from statsmodels.emplike.descriptive import DescStat
 
 import oracles
 import wilks
+from wilks._errors import collected_warnings
+
+pytestmark = pytest.mark.filterwarnings("ignore:.* are few for this interval")
 
 
 @pytest.mark.parametrize("width", [1, 2, 3, 8])
@@ -119,6 +122,15 @@ def test_mean_of_a_small_sample(unit, backend):
     assert np.divide(result.confidence_interval(), unit) == pytest.approx(
         [2.7225, 6.4803], abs=5e-5
     )
+
+
+def test_small_or_skewed_samples_warn(rng):
+    x = rng.normal(size=60)
+    for sample, expected in ((x[:7], 1), (x, 0), (np.exp(2 * x), 1)):
+        with collected_warnings() as messages:
+            wilks.mean(sample)
+            wilks.mean(sample, adjusted=True)
+        assert len(messages) == expected
 
 
 def test_adjusted_mean_is_bounded(backend):

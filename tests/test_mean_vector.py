@@ -136,6 +136,11 @@ def test_missing_values_in_any_row(row, options, backend, rng):
     assert found.statistic == pytest.approx(expected.statistic)
 
 
+def test_few_rows_warn(rng):
+    with pytest.warns(wilks.ReliabilityWarning, match="only 12 rows"):
+        wilks.mean_vector_test(rng.normal(size=(13, 9)), rng.normal(size=(40, 9)))
+
+
 def test_reordered_columns_are_refused(rng):
     x = pd.DataFrame(rng.normal(size=(20, 3)), columns=list("abc"))
     with pytest.raises(ValueError, match="different orders"):

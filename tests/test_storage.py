@@ -59,7 +59,10 @@ def test_pickles_name_only_the_restore_function_and_cover_every_class():
 def test_released_formats_open_whole(version):
     for item, rows in pickle.loads((DATA / f"format-{version}.pickle").read_bytes()):
         for found, row in zip(content(item), rows, strict=True):
-            assert {name: found[name] for name in row} == pytest.approx(row, rel=1e-5)
+            for name, value in row.items():
+                assert found[name] == (
+                    pytest.approx(value, rel=1e-5) if isinstance(value, float) else value
+                )
 
 
 def test_each_pickle_opens_in_a_new_interpreter():

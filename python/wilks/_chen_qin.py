@@ -6,7 +6,7 @@ import numpy as np
 
 from ._types import FloatArray
 
-_BLOCK = 512  # rows or columns of a product at a time, which bounds memory
+_BLOCK = 256  # rows or columns of a product at a time, which bounds memory and lets Ctrl-C in
 
 
 def chen_qin(x: FloatArray, y: FloatArray, original: bool) -> tuple[float, float]:

@@ -73,9 +73,10 @@ def percent(level: float) -> str:
 
 def digits_for(estimate: float, low: float, high: float) -> int:
     """Enough significant digits to tell an interval's ends apart."""
-    width, size = high - low, abs(estimate)
-    if not 0 < size < math.inf:
+    finite = [value for value in (estimate, low, high) if math.isfinite(value)]
+    if not any(finite):
         return 4
+    width, size = max(finite) - min(finite), max(map(abs, finite))
     if not 0 < width < math.inf:
         return 10
     return min(max(4, math.ceil(math.log10(size) - math.log10(width)) + 2), 17)

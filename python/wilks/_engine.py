@@ -16,6 +16,7 @@ from ._problems.base import Problem
 from ._problems.mean import Mean
 from ._problems.transforms import Shifted
 from ._records import LikelihoodResult
+from ._reliability import warn_if_skewed
 from ._results import Fit, Result, Summary
 from ._types import LARGEST, BackendName, FloatArray, NanPolicy
 
@@ -43,7 +44,7 @@ def empirical_likelihood(
     --------
     >>> import wilks
     >>> round(wilks.empirical_likelihood([-1, 2, 3, -0.5]).statistic, 4)
-    1.248
+    1.2899
     >>> wilks.empirical_likelihood([1, 2, 3, 4]).in_hull
     False
     """
@@ -156,6 +157,8 @@ def mean(
     values = _inputs.as_floats(column.values, origin)
     owned = values.copy() if values is column.values else values
     problem: Problem = Mean(owned, column.counts, adjusted, backend)
+    if not adjusted:
+        warn_if_skewed(owned, column.counts)
     fit = Fit(Shifted(problem, origin) if origin else problem, "ael" if adjusted else "el")
     return Result(Summary("mean", (fit,), True, n, backend, (column.label or "x",)))
 
@@ -223,6 +226,8 @@ def jackknife(
     problem = Mean(
         estimate + (total - 1) * (estimate - left_out), None, adjusted, backend, estimate
     )
+    if not adjusted:
+        warn_if_skewed(problem.values, None)
     fit = Fit(problem, "ajel" if adjusted else "jel")
     label = str(getattr(statistic, "__name__", "statistic"))
     nobs = sizes[0] if len(sizes) == 1 else sizes

@@ -12,6 +12,7 @@ from scipy import special
 from . import _backends, _inputs, _progress
 from ._chen_qin import chen_qin
 from ._engine import chi_square_tail, solve
+from ._errors import warn
 from ._options import check_choice, check_count
 from ._parallel import threads_for
 from ._random import generator
@@ -105,6 +106,11 @@ def mean_vector_test(
     statistic, df = float(np.median(statistics)), max(ranks)
     sizes = len(first) // 2 * 2, len(second) // 2 * 2
     distance = sum(distances) / splits
+    if min(sizes) < 20 and splits == 1:
+        warn(
+            f"with only {min(sizes)} rows in a sample, the jackknife test can reject a true null "
+            "twice as often as it claims, or more; use splits=15, or method='chen-qin'"
+        )
     return MeanVectorResult(
         statistic, chi_square_tail(statistic, df), df, distance, "jel", sizes, backend
     )

@@ -61,7 +61,9 @@ class OrderedSample(Stored, tag="sample"):
     @classmethod
     def from_counts(cls, values: FloatArray, counts: FloatArray, backend: str) -> OrderedSample:
         occurs = counts > 0
-        distinct, positions = np.unique(values[occurs], return_inverse=True)
+        distinct, positions = interruptible(
+            lambda: np.unique(values[occurs], return_inverse=True), len(values)
+        )
         return cls(distinct, np.bincount(positions, counts[occurs]).astype(np.float64), backend)
 
     @classmethod
@@ -90,7 +92,7 @@ class OrderedSample(Stored, tag="sample"):
         for span in self._spans:
             if span.low == -math.inf and span.high == math.inf:
                 return span.window
-        window = Window(*self.core.collapse_ties(_sorted_in_place(self.values.copy())))
+        window = self._sorted(self.values)
         self._spans.insert(0, _Span(-math.inf, math.inf, window))
         return window
 
@@ -216,7 +218,7 @@ class OrderedSample(Stored, tag="sample"):
         below, at_low, at_high = map(sum, tallies)
         # Each bound enters once, and its other occurrences are added to the totals afterwards.
         inside = np.concatenate([*pieces, [low] * (at_low > 0), [high] * (at_high > 0)])
-        values, cumulative = self.core.collapse_ties(_sorted_in_place(inside))
+        values, cumulative = self._sorted(inside)
         cumulative += below + max(at_low - 1, 0)
         cumulative[0] = below
         cumulative[-1] += max(at_high - 1, 0)
@@ -224,7 +226,5 @@ class OrderedSample(Stored, tag="sample"):
         self._spans.append(_Span(low, high, window))
         return window
 
-
-def _sorted_in_place(values: FloatArray) -> FloatArray:
-    interruptible(values.sort, len(values))
-    return values
+    def _sorted(self, values: FloatArray) -> Window:
+        return Window(*interruptible(lambda: self.core.collapse_ties(np.sort(values)), len(values)))

@@ -55,7 +55,7 @@ def plot(result: Result, ax: Axes | None, level: float, simultaneous: bool) -> A
         kind = "simultaneous" if simultaneous else "pointwise"
         _band(result, ax, low, high, f"{percent} {kind} band", null)
         ax.set_ylabel(quantity)
-    ax.set_title(title, parse_math=False, usetex=False)
+    ax.set_title("" if title == "x" else title, parse_math=False, usetex=False)
     ax.spines[["top", "right"]].set_visible(False)
     ax.legend(frameon=False)
     return ax

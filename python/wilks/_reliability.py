@@ -2,10 +2,12 @@
 
 from collections.abc import Sequence
 
+import numpy as np
+
 from ._bandwidths import share_error
 from ._errors import warn
 from ._ordered import OrderedSample
-from ._types import Window
+from ._types import FloatArray, Window
 
 FEWEST_BEYOND = 5
 
@@ -45,4 +47,19 @@ def warn_if_tied(ps: Sequence[float], method: str) -> None:
         warn(
             f"the data are heavily tied {at_quantiles(ps)}, where {method!r} is "
             "biased; use method='auto' without smoothing options"
+        )
+
+
+def warn_if_skewed(values: FloatArray, counts: FloatArray | None) -> None:
+    """A mean's interval falls short of 0.92 in small samples, and for longer in skewed ones."""
+    n = len(values) if counts is None else int(counts.sum())
+    if n > 100_000 or values.min() == values.max():
+        return
+    centred = values - np.average(values, weights=counts)
+    centred /= np.abs(centred).max()
+    second, third = (float(np.average(centred**k, weights=counts)) for k in (2, 3))
+    if n < 15 + 12 * third**2 / second**3:
+        warn(
+            f"{n} observations with skewness {third / second**1.5:.1f} are few for this interval, "
+            "which may cover 90% or less in place of 95%; use more data, or adjusted=True"
         )

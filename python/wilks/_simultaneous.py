@@ -13,7 +13,7 @@ from ._types import Piece
 def simultaneous_limit(ps: Sequence[float], z: float, alpha: float, bridge: bool) -> float:
     """Raise the pointwise limit z, whose one tail is ``alpha``, to serve all of ``ps``.
 
-    By the bound of Hunter (1976) and Worsley (1982), the chance of any miss is at most that of the
+    By the Hunter-Worsley bound, the chance of any miss is at most that of the
     first, plus each chance of a miss that follows a hit. With ``bridge``, neighbours are correlated
     as sample quantiles are; otherwise they count as independent.
     """

@@ -43,7 +43,8 @@ class PairedProfile {
   // The scan's step, in bandwidths, wherever a margin moves at all.
   static constexpr double kScanBandwidths = Kernel::polynomial ? 0.125 : 0.4;
   // The ends' multipliers hold across a stretch in which this few observations move, or this many.
-  static constexpr double kFewObservations = 0.02, kManyObservations = 50;
+  static constexpr double kFewObservations = Kernel::overshoot > 0 ? 0 : 0.02;
+  static constexpr double kManyObservations = 50;
   static constexpr int kMaxDepth = 120;
 
   PairedPoint evaluate(double t, const Pairs& pairs) {

@@ -63,7 +63,8 @@ def _read_text(source: str | bytes, request: Request) -> Table:
             pass
     text, note = _decoded(content(source), encoding)
     if "\0" in text:
-        raise ValueError("the file is not text, Parquet or a workbook; if it is, give --encoding")
+        line = text.count("\n", 0, text.index("\0")) + 1
+        raise ValueError(f"line {line} holds a NUL character; if the file is text, give --encoding")
     table = read_delimited(text.replace("\r\n", "\n").replace("\r", "\n").encode(), request)
     table.notes += note
     return table
@@ -73,7 +74,7 @@ def _marked_encoding(head: bytes) -> str | None:
     for mark, name in _BOMS:
         if head.startswith(mark):
             return name
-    if b"\0" in head:  # ASCII in UTF-16 has a zero in every other byte
+    if head.count(0) > len(head) // 8:  # ASCII in UTF-16 has a zero in every other byte
         return "utf-16-be" if head[::2].count(0) > head[1::2].count(0) else "utf-16-le"
     return None
 
@@ -84,7 +85,9 @@ def _decoded(data: bytes, encoding: str | None) -> tuple[str, list[str]]:
             text = data.decode(name)
         except LookupError:
             raise ValueError(f"--encoding {name!r} is not a known encoding") from None
-        except UnicodeError:
+        except UnicodeError as error:
+            if name == "utf-8" and isinstance(error, UnicodeDecodeError):
+                _refuse_mixed_encodings(data, error.start)
             continue
         note = "the file is not UTF-8, and was read as Windows-1252; --encoding names another"
         return text, [note] * (name == "cp1252" and not encoding)
@@ -92,6 +95,18 @@ def _decoded(data: bytes, encoding: str | None) -> tuple[str, list[str]]:
         f"the file is not {encoding or 'UTF-8 or Windows-1252'} text, Parquet or a workbook; "
         "give its encoding with --encoding"
     )
+
+
+def _refuse_mixed_encodings(data: bytes, position: int) -> None:
+    """Windows-1252 would garble a file that is UTF-8 apart from a few stray bytes."""
+    valid = data.decode("utf-8", "ignore")
+    characters = len(valid) - len(valid.encode("ascii", "ignore"))
+    if characters >= len(data) - len(valid.encode()):
+        line = data.count(b"\n", 0, position) + 1
+        raise ValueError(
+            f"line {line} has the byte 0x{data[position]:02x}, which is not UTF-8 like the rest "
+            "of the file; mend it, or give --encoding"
+        )
 
 
 def _read_parquet(source: str | bytes, request: Request) -> Table:

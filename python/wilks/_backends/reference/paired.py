@@ -86,9 +86,10 @@ class _Profile:
         both, neither, many = a_finite & b_finite, ~(a_finite | b_finite), moved.sum(axis=1) > 50
         pull = np.maximum(np.abs(a[:, _MULTIPLIER]), np.abs(b[:, _MULTIPLIER]))
         ruled_out = np.maximum(b[:, _FLOOR_BELOW], a[:, _FLOOR_ABOVE]) >= self.target
+        few = 0 if self.kernel.overshoot else 0.02
         most_gain = 2 * (pull * moved).sum(axis=1)
         out_of_reach = lower - most_gain > self.target
-        ruled_out |= both & out_of_reach & (many | (moved.sum(axis=1) < 0.02))
+        ruled_out |= both & out_of_reach & (many | (moved.sum(axis=1) < few))
         rim = ((a[:, _SLOPE] == 0) != (b[:, _SLOPE] == 0)) & ~out_of_reach & (most_gain > 1e-8)
         scan = 0.125 if self.kernel.odd else 0.4
         coarse = ((width[:, None] > scan * self.h) & (moved > 1e-11)).any(axis=1)
