@@ -78,13 +78,14 @@ def _race(
 
 
 def two_samples() -> Iterator[Measured]:
-    for n, name, against, peer, most in [
+    cases: list[tuple[int, str, str, Callable[..., object], float]] = [
         (10**7, "10 million", "`np.quantile` on both", quantiles, 0.5),
         (10**7, "10 million", "copying both", copies, 2),
         (10**6, "1 million", "`np.quantile` on both", quantiles, 1),
         (10**4, "10,000", "`scipy.stats.bootstrap`", bootstrap, 1 / 2000),
         (100, "100", "`scipy.stats.bootstrap`", bootstrap, 1 / 100),
-    ]:
+    ]
+    for n, name, against, peer, most in cases:
         data = samples(n)
         ours = partial(interval, wilks.quantile_diff, *data)
         yield _race(

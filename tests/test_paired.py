@@ -113,6 +113,12 @@ def test_constant_difference(shift, backend, rng):
     assert result.test(0.1 - shift).pvalue < 1e-6
 
 
+def test_constant_difference_in_a_large_sample(rng):
+    x = rng.normal(size=100_000)
+    result = wilks.paired_quantile_diff(x, x + 3)
+    assert (*result.confidence_interval(), result.pvalue) == pytest.approx((-3, -3, 0))
+
+
 def test_opposite_columns_give_twice_the_median(backend, rng):
     x = rng.normal(size=60)
     result = wilks.paired_quantile_diff(x, -x, bandwidth=0.2, backend=backend)

@@ -62,7 +62,7 @@ def paired_bandwidths(
     (a, b), (c, d) = ((math.nextafter(middle, math.inf), middle) for middle in middles)
     corners = x.core.select_pairs((x.values, y.values, [0.0] * 4), (a, b, c, d))[2]
     correlation = 1 - (corners[1] + corners[2] + 1) / (2 * x.n * p * (1 - p))
-    remaining = min(1 - correlation * balance(*errors), 1.0)
+    remaining = min(max(1 - correlation * balance(*errors), 0.05), 1.0)
     growth = math.pow(x.n * min(p, 1 - p) / 10, 1 / 12)
     factor = 0.93 * growth * math.pow(remaining, -0.4) * kernel.width / KERNELS["gaussian"].width
     return factor * errors[0], factor * errors[1]

@@ -108,7 +108,8 @@ def _percentiles(
     if paired:
         values = y.sample.values
         by_x = values[interruptible(partial(np.lexsort, (values, x.sample.values)), len(values))]
-        partner = interruptible(partial(y.ascending.searchsorted, by_x), len(by_x)).astype(np.int32)
+        ranks = interruptible(lambda: y.ascending.searchsorted(by_x), len(by_x))
+        partner = ranks.astype(np.int32)
         replicates = np.vstack([x.of(rows) - y.of(partner[rows]) for rows in batches])
     else:
         replicates = np.vstack([x.of(rows) for rows in batches])

@@ -45,6 +45,7 @@ class PairedProfile {
   // The ends' multipliers hold across a stretch in which this few observations move, or this many.
   static constexpr double kFewObservations = Kernel::overshoot > 0 ? 0 : 0.02;
   static constexpr double kManyObservations = 50;
+  static constexpr double kZeroPValue = 1500;
   static constexpr int kMaxDepth = 120;
 
   PairedPoint evaluate(double t, const Pairs& pairs) {
@@ -56,21 +57,25 @@ class PairedProfile {
 
   double tolerance() const { return std::isfinite(best_) ? 1e-10 * (1 + best_) : 0; }
 
-  // Whether shares no nearer to p than these, on the given side of it, rule out a new minimum.
-  bool ruled_out(const Eigen::Vector2d& shares, double side) const {
+  // A floor for every point whose shares are no nearer to p than these, on the given side of it.
+  double floor_beyond(const Eigen::Vector2d& shares, double side) const {
     const double wobble = Kernel::overshoot > 0 ? 1 / n_ : 0;  // such shares are not monotone
     const double share = side < 0 ? shares.minCoeff() + wobble : shares.maxCoeff() - wobble;
-    return side * (share - problem_.p) > 0 && likelihood_.floor(share) >= best_ - tolerance();
+    return side * (share - problem_.p) > 0 ? likelihood_.floor(share) : -kInfinity;
   }
 
   bool can_improve_beyond(const PairedPoint& point, double side) const {
     const bool past_the_data = (point.shares.array() == (side < 0 ? 0. : 1.)).any();
-    return !past_the_data && !ruled_out(point.shares, side);
+    return !past_the_data && floor_beyond(point.shares, side) < best_ - tolerance();
   }
 
   // Where to look next between a and b, as a fraction of the way.
   std::optional<double> next_fraction(const PairedPoint& a, const PairedPoint& b, int depth) const {
-    if (best_ < 1e-12 || ruled_out(b.shares, -1) || ruled_out(a.shares, 1)) return {};
+    // With nothing feasible in sight, only a point whose p-value is not 0 is worth a search.
+    const double target = best_ == kInfinity ? kZeroPValue : best_ - tolerance();
+    if (best_ < 1e-12 || floor_beyond(b.shares, -1) >= target ||
+        floor_beyond(a.shares, 1) >= target)
+      return {};
     const double width = b.t - a.t, lower = std::min(a.value, b.value);
     const Eigen::Array2d moved = n_ * (b.shares - a.shares).array().abs();
     const bool a_finite = std::isfinite(a.value), b_finite = std::isfinite(b.value);

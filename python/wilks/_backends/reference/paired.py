@@ -15,6 +15,7 @@ from .solver import adjustment, solve_many, solve_scalar
 # The columns of a table of points.
 _T, _VALUE, _SLOPE, _FLOOR_BELOW, _FLOOR_ABOVE = range(5)
 _MULTIPLIER, _SHARES = slice(5, 7), slice(7, 9)
+_ZERO_P_VALUE = 1500.0
 _QUADRANTS = np.array([[1.0, 1.0, 0.0, 0.0], [1.0, 0.0, 1.0, 0.0]])
 
 
@@ -85,7 +86,8 @@ class _Profile:
         a_finite, b_finite = np.isfinite(a[:, _VALUE]), np.isfinite(b[:, _VALUE])
         both, neither, many = a_finite & b_finite, ~(a_finite | b_finite), moved.sum(axis=1) > 50
         pull = np.maximum(np.abs(a[:, _MULTIPLIER]), np.abs(b[:, _MULTIPLIER]))
-        ruled_out = np.maximum(b[:, _FLOOR_BELOW], a[:, _FLOOR_ABOVE]) >= self.target
+        ceiling = self.target if math.isfinite(self.best) else _ZERO_P_VALUE
+        ruled_out = np.maximum(b[:, _FLOOR_BELOW], a[:, _FLOOR_ABOVE]) >= ceiling
         few = 0 if self.kernel.overshoot else 0.02
         most_gain = 2 * (pull * moved).sum(axis=1)
         out_of_reach = lower - most_gain > self.target
