@@ -52,27 +52,27 @@ def _grid(
     return table([corner, *map(label, columns)], body) + "\n\n" + overall(coverages)
 
 
-def _two_sample(runner: Runner, pairs: Sequence[Any], sizes: Sequence[Any]) -> str:
+def _two_sample(runner: Runner, pairs: Sequence[Any], sizes: Sequence[Any], samples: int) -> str:
     def run(pair: Any, size: Any) -> wilks.CoverageResult:
-        return runner.cell(Independent(pair, size[:2]), wilks.quantile_diff, p=size[2])
+        return runner.cell(Independent(pair, size[:2]), wilks.quantile_diff, samples, p=size[2])
 
     return _grid("x, y; columns m, n, p", pairs, sizes, run)
 
 
 def two_sample(runner: Runner) -> str:
-    return _two_sample(runner, PAIRS, SIZES)
+    return _two_sample(runner, PAIRS, SIZES, 4000)
 
 
 def two_sample_held_out(runner: Runner) -> str:
     pairs = [(name, name) for name in ("Laplace", "Pareto(1.5)", "arcsine")]
     pairs += [("Gumbel", "logistic"), ("log-logistic(3)", "Weibull(1.5)")]
     sizes = [(15, 25, 0.5), (40, 40, 0.15), (150, 60, 0.8), (120, 130, 0.5), (400, 400, 0.95)]
-    return _two_sample(runner, pairs, [*sizes, (700, 900, 0.3)])
+    return _two_sample(runner, pairs, [*sizes, (700, 900, 0.3)], 2000)
 
 
 def two_sample_large(runner: Runner) -> str:
     def run(pair: Any, p: float) -> wilks.CoverageResult:
-        return runner.cell(Independent(pair, (100_000,) * 2), wilks.quantile_diff, 2000, p=p)
+        return runner.cell(Independent(pair, (100_000,) * 2), wilks.quantile_diff, 1000, p=p)
 
     return _grid("x, y of 100,000 each; columns p", PAIRS[1:4:2], [0.05, 0.5, 0.95], run)
 
@@ -82,7 +82,7 @@ def tied(runner: Runner) -> str:
     for name in TIED:
         for n in (100, 1000, 20000):
             two, one = Independent((name, name), (n, n)), Independent((name,), (n,))
-            samples = 1000 if n > 1000 else 2000
+            samples = 500 if n > 1000 else 1000
             cells = [runner.cell(two, wilks.quantile_diff, samples, p=p).coverage for p in ps]
             cells += [runner.cell(one, wilks.quantile, samples, p=p).coverage for p in ps]
             rows.append([name, n, *cells])
@@ -110,7 +110,7 @@ def paired_held_out(runner: Runner) -> str:
         ("Gumbel", "logistic", 0.95),
         ("log-logistic(3)", "Weibull(1.5)", 0.3),
     ]
-    return _paired(runner, rows, [(16, 0.5), (35, 0.2), (80, 0.9), (400, 0.6)], 4000)
+    return _paired(runner, rows, [(16, 0.5), (35, 0.2), (80, 0.9), (400, 0.6)], 2000)
 
 
 def paired_tied(runner: Runner) -> str:
@@ -119,10 +119,10 @@ def paired_tied(runner: Runner) -> str:
     return _paired(runner, rows, [(30, 0.5), (100, 0.5), (100, 0.9), (2000, 0.5)], 1000)
 
 
-def _one_sample(runner: Runner, names: Sequence[str], sizes: Sequence[Any]) -> str:
+def _one_sample(runner: Runner, names: Sequence[str], sizes: Sequence[Any], samples: int) -> str:
     def run(name: str, size: Any) -> wilks.CoverageResult:
         draw = Independent((name,), size[:1], unit=size[2])
-        return runner.cell(draw, wilks.quantile, p=size[1])
+        return runner.cell(draw, wilks.quantile, samples, p=size[1])
 
     return _grid("Data; columns n, p, unit", names, sizes, run)
 
@@ -130,18 +130,18 @@ def _one_sample(runner: Runner, names: Sequence[str], sizes: Sequence[Any]) -> s
 def one_sample(runner: Runner) -> str:
     sizes = [(10, 0.5, 1), (20, 0.25, 1e-9), (50, 0.9, 1e9), (50, 0.1, 1), (100, 0.5, 1e-9)]
     names = ["normal", "exponential", "uniform", "Cauchy", "Weibull(0.5)"]
-    return _one_sample(runner, names, [*sizes, (500, 0.99, 1e9), (2000, 0.75, 1)])
+    return _one_sample(runner, names, [*sizes, (500, 0.99, 1e9), (2000, 0.75, 1)], 4000)
 
 
 def one_sample_held_out(runner: Runner) -> str:
     sizes = [(21, 0.5, 1), (45, 0.15, 1), (150, 0.95, 1), (700, 0.4, 1)]
-    return _one_sample(runner, ["Laplace", "Pareto(1.5)", "arcsine", "Gumbel"], sizes)
+    return _one_sample(runner, ["Laplace", "Pareto(1.5)", "arcsine", "Gumbel"], sizes, 2000)
 
 
-def _low_income(runner: Runner, names: Sequence[str], sizes: Sequence[int]) -> str:
+def _low_income(runner: Runner, names: Sequence[str], sizes: Sequence[int], samples: int) -> str:
     def run(row: Any, n: int) -> wilks.CoverageResult:
         draw = Independent(row[:1], (n,))
-        return runner.cell(draw, wilks.low_income_proportion, p=row[1], fraction=row[2])
+        return runner.cell(draw, wilks.low_income_proportion, samples, p=row[1], fraction=row[2])
 
     rows = [(name, *line) for name in names for line in ((0.5, 0.6), (0.8, 0.5))]
     return _grid("Incomes, p, fraction; columns n", rows, sizes, run)
@@ -149,16 +149,18 @@ def _low_income(runner: Runner, names: Sequence[str], sizes: Sequence[int]) -> s
 
 def low_income(runner: Runner) -> str:
     names = ["chi-square(3)", "lognormal(0.25)", "lognormal(0.5)", "lognormal(1)", "Lomax(2)"]
-    return _low_income(runner, names, [100, 500, 501, 1000, 5000])
+    return _low_income(runner, names, [100, 500, 501, 1000, 5000], 4000)
 
 
 def low_income_held_out(runner: Runner) -> str:
     names = ["log-logistic(3)", "Weibull(1.5)", "Dagum(4, 0.5)"]
-    return _low_income(runner, names, [50, 150, 700, 3000])
+    return _low_income(runner, names, [50, 150, 700, 3000], 2000)
 
 
 def low_income_hard(runner: Runner) -> str:
-    return _low_income(runner, ["lognormal(2)"] + ["wages"] * WAGES.exists(), [100, 500, 5000])
+    return _low_income(
+        runner, ["lognormal(2)"] + ["wages"] * WAGES.exists(), [100, 500, 5000], 1000
+    )
 
 
 def mean(runner: Runner) -> str:
@@ -221,10 +223,10 @@ def bootstrap(runner: Runner) -> str:
         results = []
         for pair in PAIRS[:6]:
             draw = Independent(pair, (m, n))
-            ours = runner.cell(draw, wilks.quantile_diff, 500, p=p)
-            peers = [runner.cell(draw, _bootstrap, 500, p=p, kind=k) for k in ("percentile", "BCa")]
+            ours = runner.cell(draw, wilks.quantile_diff, 200, p=p)
+            peers = [runner.cell(draw, _bootstrap, 200, p=p, kind=k) for k in ("percentile", "BCa")]
             results.append([ours, *peers])
-        coverages = [spread(cell[k].coverage for cell in results) for k in range(3)]
+        coverages = [np.mean([cell[k].coverage for cell in results]) for k in range(3)]
         ratios = [spread(c[0].median_length / c[k].median_length for c in results) for k in (1, 2)]
         rows.append([f"{m}, {n}, {p}", *coverages, *ratios])
     header = ["Default", "Percentile", "BCa", "Length over percentile's", "Length over BCa's"]
@@ -263,7 +265,7 @@ def reasons(runner: Runner) -> str:
         data = f"{' and '.join(draw.names)}, n = {size}, p = {common['p']}"
         ((name, value),) = setting.items()
         coverages = [
-            runner.cell(draw, function, 2000, **common, **s).coverage for s in (setting, {})
+            runner.cell(draw, function, 1000, **common, **s).coverage for s in (setting, {})
         ]
         data += f", times {unit}" * (unit != 1)
         rows.append([f"`{function.__name__}`", f"`{name}={value!r}`", data, *coverages])

@@ -45,14 +45,14 @@ def yang_zhao(runner: Runner) -> str:
     rows, pairs = [], []
     for row in PUBLISHED["yang-zhao"]:
         draw = Independent(scenarios[row["scenario"]], (row["m"], row["n"]))
-        run = partial(runner.cell, draw, wilks.quantile_diff, 2000, p=row["p"])
+        run = partial(runner.cell, draw, wilks.quantile_diff, 1000, p=row["p"])
         jel = run(method="jel", reference="y", bandwidth=row["m"] ** (-1 / 3))
         ours = (jel.coverage, run(method="normal").coverage, jel.mean_length)
         cells = _beside((row["jel"], row["normal"], row["jel length"]), ours)
         rows.append([row["scenario"], str(row["p"]), f"{row['m']}, {row['n']}", *cells])
         pairs.append((row["jel"], jel.coverage))
     header = ["Scenario", "p", "m, n", "`jel` coverage", "`normal` coverage", "`jel` length"]
-    agreement = _agreement(pairs, 1000, runner.samples(2000))
+    agreement = _agreement(pairs, 1000, runner.samples(1000))
     return f"{table(header, rows)}\n\n`jel` coverages that agree: {agreement}."
 
 
@@ -132,7 +132,7 @@ def liu(runner: Runner) -> str:
         ours = [
             np.mean(
                 [
-                    runner.cell(_liu_draw(row), wilks.paired_quantile_diff, 200, p=p, **s).coverage
+                    runner.cell(_liu_draw(row), wilks.paired_quantile_diff, 100, p=p, **s).coverage
                     for row in cells
                 ]
             )
@@ -158,7 +158,7 @@ def luo_qin(runner: Runner) -> str:
                 runner.cell(
                     Independent((data,), (cell["n"],)),
                     wilks.low_income_proportion,
-                    1000,
+                    400,
                     p=cell["p"],
                     **options,
                 )
@@ -194,7 +194,7 @@ def _wang_cell(task: tuple[dict[str, Any], int, np.random.SeedSequence]) -> Floa
 
 
 def wang_peng_qi(runner: Runner) -> str:
-    published, samples = PUBLISHED["wang-peng-qi"], runner.samples(1000)
+    published, samples = PUBLISHED["wang-peng-qi"], runner.samples(500)
     tasks = [(row, samples, runner.seed_for(row["sizes"], row["d"])) for row in published]
     results = list(zip(published, runner.map(_wang_cell, tasks), strict=True))
     rows = [

@@ -116,6 +116,15 @@ def test_intervals_stay_inside_zero_and_one(method):
     assert result.confidence_interval(0.9, "greater").high == 1
 
 
+@quiet
+@pytest.mark.parametrize("poor", [0, 2])
+def test_a_handful_below_the_line_get_the_exact_interval(poor):
+    result = wilks.low_income_proportion([1.0] * poor + [*np.linspace(9, 11, 100 - poor)])
+    assert (result.method, result.estimate) == ("binomial", poor / 100)
+    assert result.confidence_interval() == pytest.approx(stats.binomtest(poor, 100).proportion_ci())
+    assert result.test(0.1, "less").pvalue == pytest.approx(stats.binom.cdf(poor, 100, 0.1))
+
+
 def test_warnings_and_errors(rng):
     x = rng.lognormal(size=300)
     with pytest.warns(wilks.ReliabilityWarning, match="published form"):

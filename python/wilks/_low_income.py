@@ -18,7 +18,7 @@ from ._inputs import Sample
 from ._kernels import Kernel, choose_kernel
 from ._options import check_bandwidth, check_method, check_number, check_positive
 from ._prepare import prepare
-from ._problems.approximations import Normal, Percentile, ScaledBinomial
+from ._problems.approximations import ExactShare, Normal, Percentile, ScaledBinomial
 from ._problems.base import Problem
 from ._problems.mean import Mean
 from ._problems.transforms import Proportion
@@ -41,6 +41,7 @@ OPTIONS = {
     "bootstrap-normal": _BOOTSTRAP,
     "bootstrap-centered": _BOOTSTRAP,
     "bca": _BOOTSTRAP,
+    "binomial": (),
 }
 
 
@@ -58,6 +59,7 @@ def low_income_proportion(
         "bootstrap-normal",
         "bootstrap-centered",
         "bca",
+        "binomial",
     ] = "auto",
     bandwidth: float | Literal["auto", "cv"] = "auto",
     quantile_bandwidth: float | Literal["auto"] = "auto",
@@ -77,8 +79,9 @@ def low_income_proportion(
     fraction : float
         0.6 of the median is a common poverty line.
     method : str
-        ``"auto"`` is ``"jel"``, the smoothed jackknife empirical likelihood. ``"normal"`` and
-        ``"plugin-el"`` use the empirical estimate; the others use the kernel estimate.
+        ``"auto"`` is ``"jel"``, the smoothed jackknife empirical likelihood, or the exact
+        ``"binomial"`` interval when fewer than 3 incomes are below the line. ``"binomial"``,
+        ``"normal"`` and ``"plugin-el"`` use the empirical estimate, the others the kernel one.
     bandwidth : float, "auto" or "cv"
         In the incomes' units. ``"normal"`` and ``"plugin-el"`` use it to estimate densities.
     quantile_bandwidth : float or "auto"
@@ -102,7 +105,7 @@ def low_income_proportion(
     >>> round(result.line, 1), result.empirical_estimate
     (300.3, 0.3)
     """
-    check_method(
+    given = check_method(
         method,
         OPTIONS,
         bandwidth=bandwidth,
@@ -148,7 +151,12 @@ def low_income_proportion(
     for line, plain, default in zip(lines, plain_lines, defaults, strict=True):
         h = rule if isinstance(rule, float) else default
         smooth_share = line.kernel_share(default if empirical else h, shape)
-        if empirical:
+        below = round(plain.empirical_share() * sample.n)
+        exact = method == "binomial" or (method == "auto" and not given and below < 3)
+        problem: Problem
+        if exact:
+            problem, h = ExactShare(below, sample.n), 0.0
+        elif empirical:
             h = rule if isinstance(rule, float) else default * math.pow(sample.n, 1 / 3 - 1 / 5) / 2
             problem = _empirical_problem(name, plain, h, shape)
         elif resampled and random is not None:
@@ -158,13 +166,13 @@ def low_income_proportion(
             problem = _jackknife_problem(name, line, smooth_share, h, shape)
         details = {
             "fraction": fraction,
-            "line": (plain if empirical else line).value,
+            "line": (plain if empirical or exact else line).value,
             "kernel_estimate": min(max(smooth_share, 0.0), 1.0),
             "empirical_estimate": plain.empirical_share(),
-            "quantile_bandwidth": 0.0 if empirical else line.g,
-            "kernel": shape.name,
+            "quantile_bandwidth": 0.0 if empirical or exact else line.g,
+            "kernel": None if exact else shape.name,
         }
-        fits.append(Fit(Proportion(problem), name, line.p, h, details))
+        fits.append(Fit(Proportion(problem), "binomial" if exact else name, line.p, h, details))
     if random is not None:
         random.random()  # a Generator that was passed in must move on
     _warn(name, lines, fits, defaults)

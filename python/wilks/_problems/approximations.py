@@ -1,4 +1,4 @@
-"""Intervals from a standard error, from bootstrap replicates, or from a scaled binomial."""
+"""Intervals from a standard error, from bootstrap replicates, or from a binomial count."""
 
 import math
 from dataclasses import dataclass
@@ -97,3 +97,27 @@ class ScaledBinomial(SearchedProblem, tag="scaled-binomial"):
         if not 1e-300 < theta < 1:
             return math.copysign(math.inf, theta - self.share)
         return -signed_root(self.share, theta, self.n)
+
+
+@dataclass(eq=False)
+class ExactShare(Problem, tag="exact-share"):
+    """Clopper and Pearson's interval for ``count`` of n; the root is the p-value's normal score."""
+
+    count: int
+    n: int
+
+    @property
+    def estimate(self) -> float:
+        return self.count / self.n
+
+    def root(self, theta: float) -> float:
+        for side, count, share in ((1, self.count, theta), (-1, self.n - self.count, 1 - theta)):
+            tail = special.betainc(self.n - count, count + 1, 1 - share) if count < self.n else 1
+            if tail < 0.5:
+                return -side * float(special.ndtri(tail))
+        return 0.0
+
+    def end(self, side: int, z: float) -> float:
+        count = self.count if side < 0 else self.n - self.count
+        lower = special.betaincinv(count, self.n - count + 1, special.ndtr(-z)) if count else 0.0
+        return float(lower if side < 0 else 1 - lower)
