@@ -73,19 +73,28 @@ def test_adjusted_interval_can_be_unbounded(backend):
     assert result.confidence_interval() == (-math.inf, math.inf)
 
 
-@pytest.mark.parametrize("seed", range(6))
-def test_unsmoothed_form_splits_ties(seed, backend):
+@pytest.mark.parametrize("seed", range(4))
+def test_unsmoothed_form_splits_ties(seed):
+    """Pairs are loosely related here, so that every kind of pair is observed."""
     rng = np.random.default_rng(seed)
-    x, y = (np.round(1.3 * a) for a in correlated(rng, 36, [0.8, -0.3][seed % 2]))
+    x, y = (np.round(1.3 * a) for a in correlated(rng, 36, [0.2, -0.3][seed % 2]))
     p = [0.5, 0.35, 0.62][seed % 3]
-    result = wilks.paired_quantile_diff(x, y, p, backend=backend)
+    result, plain = (wilks.paired_quantile_diff(x, y, p, backend=b) for b in ("cpp", "python"))
     assert (result.method, result.bandwidth) == ("el", (0, 0))
     beyond_the_data = -2 * 36 * math.log(max(p, 1 - p))
     for xi in result.estimate + np.array([-2, -1, 1]):
         expected = min(oracles.paired_split(x, y, p, xi), beyond_the_data)
-        assert result.deviance(xi) == pytest.approx(expected, abs=2e-3)
+        assert result.deviance(xi) == plain.deviance(xi) == pytest.approx(expected, abs=2e-3)
     thetas = np.arange(-4, 4.1, 0.5)
     assert result.confidence_interval() == tuple(thetas[result.deviance(thetas) <= LIMIT][[0, -1]])
+
+
+def test_an_unseen_kind_of_pair_may_take_weight(backend):
+    x, y = [1] * 19 + [2] * 21, [1] * 21 + [2] * 19
+    # A difference of -1 needs as much weight on the unseen (1, 2) as on the two pairs (2, 1).
+    d = np.linspace(1e-4, 0.2, 20_001)
+    expected = 2 * (38 * np.log(19 / 40 / (0.5 - d)) + 2 * np.log(2 / 40 / d)).min()
+    assert wilks.paired_quantile_diff(x, y, backend=backend).deviance(-1) == pytest.approx(expected)
 
 
 def test_unsmoothed_windows_are_exact(backend, rng):

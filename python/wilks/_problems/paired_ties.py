@@ -59,9 +59,9 @@ def _table_deviances(tables: FloatArray, n: float, p: float) -> FloatArray:
         d = np.minimum(2 * mixed * p * (1 - p) / (linear + spread), min(p, 1 - p))
         cells = ((both, p - d), (only_a, d), (only_b, d), (neither, 1 - p - d))
         tied = 2 * sum(special.kl_div(count, n * share) for count, share in cells)
-    # No weight may go to a cell without observations.
-    possible = ((only_a > 0) == (only_b > 0)) & ((both > 0) | (d >= p - slack))
-    possible &= (neither > 0) | (d >= 1 - p - slack)
+    # An empty discordant cell may take weight: with close pairs, small samples often leave it empty
+    # by chance, and forbidding it cost coverage. The other two cells may not.
+    possible = ((both > 0) | (d >= p - slack)) & ((neither > 0) | (d >= 1 - p - slack))
     least = np.minimum(np.minimum(raise_a, lower_b), np.where(possible, tied, np.inf))
     return np.where((a / n >= p - slack) & (b / n <= p + slack), 0.0, np.maximum(least, 0))
 
