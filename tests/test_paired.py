@@ -122,9 +122,10 @@ def test_constant_difference(shift, backend, rng):
     assert result.test(0.1 - shift).pvalue < 1e-6
 
 
-def test_constant_difference_in_a_large_sample(rng):
-    x = rng.normal(size=100_000)
-    result = wilks.paired_quantile_diff(x, x + 3)
+@pytest.mark.parametrize("method", ["el", "ael"])
+def test_constant_difference_in_a_large_sample(method, rng):
+    x = rng.lognormal(0, 2, 30_000)
+    result = wilks.paired_quantile_diff(x, x + 3, method=method)
     assert (*result.confidence_interval(), result.pvalue) == pytest.approx((-3, -3, 0))
 
 

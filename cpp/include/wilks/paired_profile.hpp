@@ -15,7 +15,11 @@ template <class Kernel>
 class PairedProfile {
  public:
   PairedProfile(const PairedProblem& problem, double difference)
-      : problem_(problem), likelihood_(problem, difference), n_(double(problem.all.size)) {}
+      : problem_(problem), likelihood_(problem, difference), n_(double(problem.all.size)) {
+    if (!problem.adjusted) return;
+    const double g[2] = {1, -adjustment(n_)}, counts[2] = {n_, 1};
+    saturated_ = std::max(kZeroPValue, 0.9 * solve_scalar(g, counts, 2).statistic);
+  }
 
   double minimise(double start, double step) {
     std::vector<PairedPoint> points{evaluate(start, problem_.all)};
@@ -36,7 +40,7 @@ class PairedProfile {
       return std::pair(lower_end(i), i) < std::pair(lower_end(j), j);
     });
     for (const std::size_t i : order) search(points[i], points[i + 1], problem_.all, kInfinity, 0);
-    return best_;
+    return least_;
   }
 
  private:
@@ -50,7 +54,11 @@ class PairedProfile {
 
   PairedPoint evaluate(double t, const Pairs& pairs) {
     if (pairs.size > 256 || ++evaluations_ % 256 == 0) poll();
-    const PairedPoint point = likelihood_.at(t, pairs);
+    PairedPoint point = likelihood_.at(t, pairs);
+    least_ = std::min(least_, point.value);
+    // Near its bound the adjusted statistic is as flat as an infinite one, and is searched
+    // likewise.
+    if (point.value > saturated_) point.value = kInfinity;
     best_ = std::min(best_, point.value);
     return point;
   }
@@ -143,7 +151,7 @@ class PairedProfile {
 
   const PairedProblem& problem_;
   PairedLikelihood<Kernel> likelihood_;
-  double n_, best_ = kInfinity;
+  double n_, best_ = kInfinity, least_ = kInfinity, saturated_ = kInfinity;
   Index evaluations_ = 0;
 };
 

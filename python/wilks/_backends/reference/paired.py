@@ -40,7 +40,10 @@ class _Profile:
         self.pairs, self.near, self.cross, self.difference = pairs, near, cross, difference
         self.p, bandwidths, code, self.adjusted = settings
         self.h, self.kernel, self.n = np.array(bandwidths), BY_CODE[code], len(pairs[0])
-        self.best = math.inf
+        self.best = self.least = self.saturated = math.inf
+        if self.adjusted:
+            g, counts = np.array([1, -adjustment(self.n)]), np.array([self.n, 1.0])
+            self.saturated = max(_ZERO_P_VALUE, 0.9 * solve_scalar(g, counts, 0.0, False)[0] ** 2)
 
     @property
     def target(self) -> float:
@@ -77,7 +80,7 @@ class _Profile:
                 break
             middle = self.evaluate(t[go_on])
             a, b = np.concatenate([a[go_on], middle]), np.concatenate([middle, b[go_on]])
-        return self.best
+        return self.least
 
     def next_fractions(self, a: FloatArray, b: FloatArray, depth: int) -> FloatArray:
         """How far from each a to its b to look next; NaN for nowhere."""
@@ -136,6 +139,8 @@ class _Profile:
             g = np.concatenate([g, -adjustment(self.n) * (shares[..., None] - self.p)], axis=2)
             counts = np.append(counts, 1.0)
         found = solve_many(g, np.broadcast_to(counts, (len(ts), len(counts))))
+        self.least = min(self.least, float(found.statistics.min()))
+        found.statistics[found.statistics > self.saturated] = np.inf
         self.best = min(self.best, float(found.statistics.min()))
 
         weights = 1 / (1 + found.products)
