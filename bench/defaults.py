@@ -254,8 +254,8 @@ def reasons(runner: Runner) -> str:
         cases.append(
             (Independent(("chi-square(3)",), (n,)), income, line, {"quantile_bandwidth": 0})
         )
-    counts = Independent(("Poisson(4)", "normal"), (1000, 1000))
-    cases.append((counts, diff, {"p": 0.5}, {"method": "jel"}))
+    counts = Independent(("Poisson(4)",), (1000,))
+    cases.append((counts, wilks.quantile, {"p": 0.5}, {"method": "zhou-jing"}))
     rows = []
     for draw, function, common, setting in cases:
         size = draw.size if isinstance(draw, Copula) else draw.sizes[0]

@@ -115,7 +115,7 @@ def distribution_bandwidth(sample: OrderedSample, kernel: Kernel, name: str) -> 
     # A gap wider than any kernel reaches is as good as one just that wide.
     gaps = np.minimum(np.diff(window.values), 2.1 * reach * scale) / scale
     positions = np.append(0.0, np.cumsum(gaps))
-    cell = max(float(candidates[0]) / kernel.width / 16, float(positions[-1]) / 2**22)
+    cell = max(float(candidates[0]) / kernel.width / 8, float(positions[-1]) / 2**22)
     histogram = np.bincount((positions / cell + 0.5).astype(np.intp), window.counts)
     lags = 2 * math.ceil(reach / cell) + 2
     size = 1 << (len(histogram) + lags).bit_length()
@@ -136,7 +136,9 @@ def _distribution_criterion(pairs: FloatArray, n: int, kernel: Kernel) -> Callab
     def criterion(h: float) -> float:
         half = math.ceil(kernel.reach * h)
         masses = np.diff(kernel.cdf((np.arange(-half, half + 2) - 0.5) / h))
-        one, two = excess(masses), excess(np.convolve(masses, masses))
+        size = 1 << (2 * len(masses)).bit_length()
+        twice = np.fft.irfft(np.fft.rfft(masses, size) ** 2, size)[: 2 * len(masses) - 1]
+        one, two = excess(masses), excess(twice)
         between = pairs[: len(one)] @ one - pairs[: len(two)] @ two * (n - 2) / (2 * (n - 1))
         return float(between / n - two[0] / 2)
 
