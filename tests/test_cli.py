@@ -208,6 +208,19 @@ def test_late_surprises_in_a_long_file(run, rows):
     assert "'é'" in run("diff", (content + "é;1\n").encode("cp1252"), *DIFF)[2]
 
 
+@pytest.mark.parametrize("order", ["mixed", "sorted"])
+@pytest.mark.parametrize("stray", ["b", " B", "", "NA", "c"])
+def test_a_label_that_the_ends_of_the_file_do_not_show(stray, order, run):
+    values = np.random.default_rng(1).normal(size=2000)
+    labels = np.array(["a", "b"] * 1000 if order == "mixed" else ["a"] * 700 + ["b"] * 1300, "U2")
+    labels[1001] = stray
+    content = "team,pay\n" + "".join(f"{a},{b}\n" for a, b in zip(labels, values, strict=True))
+    _, out, err = run("diff", content, *DIFF, "--groups", "a", "b", "--format", "json")
+    expected = wilks.quantile_diff(values[labels == "a"], values[np.isin(labels, ["b", " B"])])
+    assert json.loads(out) == expected.with_labels("a", "b").to_dicts()
+    assert ("dropped 1 row" in err) == (stray == "")
+
+
 def test_workbook_numbers_keep_their_digits(rows):
     tiny = (VALUES * 1e-13).tolist()
     for extra in ([], [["NA"]]):

@@ -9,6 +9,7 @@ from typing import NamedTuple, TextIO
 
 import polars as pl
 
+from . import labels
 from .names import find_column, listing
 from .numbers import decimal_evidence
 from .table import SEARCHED_ROWS, Request, Table, filled, find_header, header_score
@@ -46,7 +47,11 @@ def read_delimited(source: str | bytes, request: Request) -> Table:
             schema=schema,
             glob=False,
         )
-        return frame.collect().get_columns()
+        if not request.labels:
+            return frame.collect().get_columns()
+        i = find_column(header, request.labels[0])
+        seen = [row[i] for row in body + _last_rows(source, layout) if len(row) == len(header)]
+        return labels.collect(frame, str(i), seen)
 
     for types in () if layout.padded_quotes else (_plain_types(layout, request), {}):
         try:
@@ -59,6 +64,16 @@ def read_delimited(source: str | bytes, request: Request) -> Table:
 def _open(source: str | bytes) -> TextIO:
     raw = io.BytesIO(source) if isinstance(source, bytes) else open(source, "rb")  # noqa: SIM115
     return io.TextIOWrapper(raw, encoding="utf-8-sig", newline="")
+
+
+def _last_rows(source: str | bytes, layout: _Layout) -> list[list[str]]:
+    """Roughly the file's end, which shows the other group when the rows are sorted."""
+    if len(layout.rows) < SEARCHED_ROWS:
+        return []
+    with io.BytesIO(source) if isinstance(source, bytes) else open(source, "rb") as file:
+        file.seek(max(file.seek(0, io.SEEK_END) - 4096, 0))
+        lines = file.read().decode(errors="replace").replace("\0", "").splitlines()
+    return list(csv.reader(lines[1:][-10:], delimiter=layout.delimiter))
 
 
 def _find_layout(source: str | bytes, request: Request) -> _Layout:
@@ -92,9 +107,9 @@ def _find_layout(source: str | bytes, request: Request) -> _Layout:
 def _plain_types(layout: _Layout, request: Request) -> dict[int, pl.DataType]:
     """Types that let Polars parse the usual file in one go, where the top rows leave no doubt."""
     header, body = layout.rows[layout.header], layout.rows[layout.header + 1 :]
-    labels = {find_column(header, name) for name in request.labels}
+    texts = {find_column(header, name) for name in request.labels}
     wanted = [find_column(header, name) for name in request.numbers or ()]
-    cells = {i: [row[i] for row in body if i < len(row) and row[i]] for i in set(wanted) - labels}
+    cells = {i: [row[i] for row in body if i < len(row) and row[i]] for i in set(wanted) - texts}
     sample = pl.Series([cell for column in cells.values() for cell in column], dtype=pl.String)
     marks = {request.decimal} if request.decimal else decimal_evidence(sample)
     point = marks == {"."} or (not marks and layout.delimiter == ",")
