@@ -7,6 +7,7 @@ on a sanitized build with .ci/sanitize.
 import faulthandler
 import math
 import sys
+import time
 import warnings
 
 import numpy as np
@@ -132,12 +133,15 @@ def one_call(seed, backend="cpp"):
 
 def main(calls=100_000, first=0):
     assert wilks.show_config("dicts")["backend"] == "cpp"
-    answered = 0
+    answered, slowest = 0, (0.0, first)
     for seed in range(first, first + calls):
         faulthandler.dump_traceback_later(120, exit=True)  # a hang
+        start = time.perf_counter()
         answered += one_call(seed)
+        slowest = max(slowest, (time.perf_counter() - start, seed))
     faulthandler.cancel_dump_traceback_later()
     print(f"{calls} generated calls: {answered} answered, {calls - answered} clearly refused")
+    print(f"The slowest took {slowest[0]:.1f} s, at seed {slowest[1]}")
 
 
 if __name__ == "__main__":

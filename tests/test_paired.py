@@ -129,6 +129,17 @@ def test_constant_difference_in_a_large_sample(method, rng):
     assert (*result.confidence_interval(), result.pvalue) == pytest.approx((-3, -3, 0))
 
 
+def test_equal_columns_and_a_tiny_bandwidth(backend, rng):
+    """Only a gap in the data as wide as the difference lets both margins agree."""
+    x = np.sort(rng.normal(size=600))
+    result = wilks.paired_quantile_diff(x, x, bandwidth=1e-9, backend=backend)
+    for theta in (0.02, -0.04):
+        below = 1 + np.flatnonzero(np.diff(x) > abs(theta))
+        count = below[np.abs(below - 300).argmin()]
+        expected = oracles.binomial_deviance(count / 600, 0.5, 600)
+        assert result.deviance(theta) == pytest.approx(expected, rel=1e-6)
+
+
 def test_opposite_columns_give_twice_the_median(backend, rng):
     x = rng.normal(size=60)
     result = wilks.paired_quantile_diff(x, -x, bandwidth=0.2, backend=backend)

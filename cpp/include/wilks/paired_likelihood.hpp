@@ -35,41 +35,19 @@ class PairedLikelihood {
   // Readies a smaller set of pairs for many calls between two values of t.
   Pairs narrow(const Pairs& pairs, double from, double to, std::vector<double>& x,
                std::vector<double>& y) const {
-    const Cross cross = cross_between(from, to);
-    const bool use_near = problem_.near.size < pairs.size && problem_.near_cross.contains(cross);
-    return select_pairs(use_near ? problem_.near : pairs, cross, x, y);
+    return select(cross_between(from, to), pairs, x, y);
   }
 
   PairedPoint at(double t, const Pairs& candidates) {
-    const Pairs pairs = candidates.size > 256 ? narrow(candidates, t, t, x_, y_) : candidates;
-    if (work_.rows() < pairs.size + 5)
-      work_.resize(pairs.size + pairs.size / 8 + 5, Eigen::NoChange);
-    const double p = problem_.p;
-    double *counts = work_.col(kCounts).data(), *products = work_.col(kProducts).data();
-
-    Eigen::Vector2d sums(fill_margin(0, pairs.x, pairs.size, t),
-                         fill_margin(1, pairs.y, pairs.size, t - difference_));
-    std::fill_n(counts, pairs.size, 1.);
-    Index rows = pairs.size;
-    const auto append = [&](const Eigen::Vector2d& g, double count) {
-      work_(rows, 0) = g[0], work_(rows, 1) = g[1], counts[rows++] = count;
-    };
-    for (int k = 0; k < 4; ++k) {
-      if (pairs.corners[k] == 0) continue;
-      const Eigen::Vector2d below(k < 2, k % 2 == 0);
-      append(below.array() - p, pairs.corners[k]);
-      sums += pairs.corners[k] * below;
-    }
-    const Eigen::Vector2d shares = sums / n_;
-    if (problem_.adjusted) append(-adjustment(n_) * (shares.array() - p), 1);
-
-    const VectorSolver<2>::Columns g(work_.data(), rows, 2, Eigen::OuterStride<>(work_.rows()));
-    const VectorSolution<2> solution = VectorSolver<2>(g, counts, products).solve();
+    const Pairs pairs = within(cross_between(t, t), candidates);
+    const Eigen::Vector2d shares = fill(pairs, t, t);
+    const VectorSolution<2> solution = solve(shares);
+    const double* products = work_.col(kProducts).data();
     PairedPoint point{t, solution.statistic, 0, solution.multiplier, shares};
     if (solution.hull != Hull::inside) return point;
 
     // The envelope theorem: the multiplier's own change adds nothing to the derivative.
-    const double added = problem_.adjusted ? adjustment(n_) / n_ / (1 + products[rows - 1]) : 0;
+    const double added = problem_.adjusted ? adjustment(n_) / n_ / (1 + products[rows_ - 1]) : 0;
     const double a = 2 * solution.multiplier[0] / problem_.bandwidths[0];
     const double b = 2 * solution.multiplier[1] / problem_.bandwidths[1];
     const double *first = work_.col(kDensities).data(), *second = work_.col(kDensities + 1).data();
@@ -80,6 +58,20 @@ class PairedLikelihood {
     }
     point.slope = slope;
     return point;
+  }
+
+  // A floor under -2 log R between a and b. Take each margin at the end where its term of
+  // multiplier . g is least: any multiplier with the same signs does as well all the way across.
+  double floor_between(const PairedPoint& a, const PairedPoint& b, const Pairs& candidates) {
+    const Eigen::Array2d votes = a.multiplier.array().sign() + b.multiplier.array().sign();
+    if (Kernel::overshoot > 0 || (votes == 0).any()) return -kInfinity;
+    const double x_at = votes[0] > 0 ? a.t : b.t, y_at = votes[1] > 0 ? a.t : b.t;
+    const Cross x_strip = cross_between(x_at, x_at), y_strip = cross_between(y_at, y_at);
+    const Cross cross{x_strip.x_low, x_strip.x_high, y_strip.y_low, y_strip.y_high};
+    fill(within(cross, candidates), x_at, y_at);
+    // The adjusted form's extra point moves the other way.
+    const VectorSolution<2> solution = solve((votes > 0).select(b.shares, a.shares));
+    return (votes * solution.multiplier.array() >= 0).all() ? solution.statistic : -kInfinity;
   }
 
   // A floor under -2 log R from one margin's share. By concavity, estimating values with a given
@@ -104,6 +96,44 @@ class PairedLikelihood {
             (to - difference_) + y_reach};
   }
 
+  Pairs select(const Cross& cross, const Pairs& pairs, std::vector<double>& x,
+               std::vector<double>& y) const {
+    const bool use_near = problem_.near.size < pairs.size && problem_.near_cross.contains(cross);
+    return select_pairs(use_near ? problem_.near : pairs, cross, x, y);
+  }
+
+  Pairs within(const Cross& cross, const Pairs& pairs) {
+    return pairs.size > 256 ? select(cross, pairs, x_, y_) : pairs;
+  }
+
+  // Writes the estimating values with t1 at `x_at` for x and `y_at` for y. Returns the shares.
+  Eigen::Vector2d fill(const Pairs& pairs, double x_at, double y_at) {
+    if (work_.rows() < pairs.size + 5)
+      work_.resize(pairs.size + pairs.size / 8 + 5, Eigen::NoChange);
+    Eigen::Vector2d sums(fill_margin(0, pairs.x, pairs.size, x_at),
+                         fill_margin(1, pairs.y, pairs.size, y_at - difference_));
+    std::fill_n(work_.col(kCounts).data(), pairs.size, 1.);
+    rows_ = pairs.size;
+    for (int k = 0; k < 4; ++k) {
+      if (pairs.corners[k] == 0) continue;
+      const Eigen::Vector2d below(k < 2, k % 2 == 0);
+      append(below.array() - problem_.p, pairs.corners[k]);
+      sums += pairs.corners[k] * below;
+    }
+    return sums / n_;
+  }
+
+  void append(const Eigen::Vector2d& g, double count) {
+    work_(rows_, 0) = g[0], work_(rows_, 1) = g[1], work_(rows_++, kCounts) = count;
+  }
+
+  // `shares` places the adjusted form's extra point.
+  VectorSolution<2> solve(const Eigen::Vector2d& shares) {
+    if (problem_.adjusted) append(-adjustment(n_) * (shares.array() - problem_.p), 1);
+    const VectorSolver<2>::Columns g(work_.data(), rows_, 2, Eigen::OuterStride<>(work_.rows()));
+    return VectorSolver<2>(g, work_.col(kCounts).data(), work_.col(kProducts).data()).solve();
+  }
+
   double fill_margin(int margin, const double* values, Index size, double t) {
     double *g = work_.col(margin).data(), *densities = work_.col(kDensities + margin).data();
     const double inverse = 1 / problem_.bandwidths[margin], p = problem_.p;
@@ -120,6 +150,7 @@ class PairedLikelihood {
   double difference_, n_;
   std::vector<double> x_, y_;
   Eigen::Matrix<double, Eigen::Dynamic, 6> work_;
+  Index rows_ = 0;  // of work_ that are in use
 };
 
 }  // namespace wilks

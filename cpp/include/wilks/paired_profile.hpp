@@ -49,6 +49,7 @@ class PairedProfile {
   // The ends' multipliers hold across a stretch in which this few observations move, or this many.
   static constexpr double kFewObservations = Kernel::overshoot > 0 ? 0 : 0.02;
   static constexpr double kManyObservations = 50;
+  static constexpr double kStepsWorthAFloor = 4;  // which costs as much as one of them
   static constexpr double kZeroPValue = 1500;
   static constexpr int kMaxDepth = 120;
 
@@ -78,7 +79,8 @@ class PairedProfile {
   }
 
   // Where to look next between a and b, as a fraction of the way.
-  std::optional<double> next_fraction(const PairedPoint& a, const PairedPoint& b, int depth) const {
+  std::optional<double> next_fraction(const PairedPoint& a, const PairedPoint& b,
+                                      const Pairs& pairs, int depth) {
     // With nothing feasible in sight, only a point whose p-value is not 0 is worth a search.
     const double target = best_ == kInfinity ? kZeroPValue : best_ - tolerance();
     if (best_ < 1e-12 || floor_beyond(b.shares, -1) >= target ||
@@ -95,9 +97,16 @@ class PairedProfile {
     if (a_finite && b_finite && out_of_reach && (many || moved.sum() < kFewObservations)) return {};
 
     const bool hopeless = many && !a_finite && !b_finite && depth >= 4;
+    double scan_steps = 0;
     for (int j = 0; j < 2 && !hopeless; ++j) {
-      if (width > kScanBandwidths * problem_.bandwidths[j] && moved[j] > 1e-11) return 0.5;
+      if (moved[j] > 1e-11) {
+        scan_steps = std::max(scan_steps, width / (kScanBandwidths * problem_.bandwidths[j]));
+      }
     }
+    if (scan_steps > kStepsWorthAFloor && (out_of_reach || !a_finite || !b_finite)) {
+      if (likelihood_.floor_between(a, b, pairs) >= target) return {};
+    }
+    if (scan_steps > 1) return 0.5;
     if (width < 1e-9 * std::min(problem_.bandwidths[0], problem_.bandwidths[1])) return {};
     // When the two margins' estimating values nearly coincide, the multiplier is large, and a dip
     // of any narrowness lies where their means cross.
@@ -131,7 +140,7 @@ class PairedProfile {
 
   // `pairs` serves a stretch `served` wide that contains this one.
   void search(const PairedPoint& a, const PairedPoint& b, Pairs pairs, double served, int depth) {
-    const std::optional<double> fraction = next_fraction(a, b, depth);
+    const std::optional<double> fraction = next_fraction(a, b, pairs, depth);
     if (!fraction || depth > kMaxDepth) return;
     const double width = b.t - a.t, t = a.t + *fraction * width;
     if (!(t > a.t && t < b.t)) return;

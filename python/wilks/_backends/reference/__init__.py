@@ -3,7 +3,7 @@
 from .kernel_sums import kernel_sums
 from .low_income import low_income_pseudo_values, quantile_shifts
 from .mean_vector import mean_vector_pseudo_values
-from .paired import paired_profile
+from .paired_profile import paired_profile
 from .samples import collapse_ties, select_pairs, split, tabulate_pairs
 from .solver import solve_scalar, solve_vector
 from .two_sample import binomial_profile, rank_equation, rank_jackknife_root
