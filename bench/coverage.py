@@ -22,6 +22,7 @@ STUDIES: dict[str, Callable[[Runner], str]] = {
         defaults.tied,
         papers.liu_default,
         defaults.paired_held_out,
+        defaults.paired_close,
         defaults.paired_tied,
         defaults.one_sample,
         defaults.one_sample_held_out,

@@ -113,6 +113,18 @@ def paired_held_out(runner: Runner) -> str:
     return _paired(runner, rows, [(16, 0.5), (35, 0.2), (80, 0.9), (400, 0.6)], 2000)
 
 
+def paired_close(runner: Runner) -> str:
+    """The hardest case for smoothing: the margins' biases cancel only if their shapes agree."""
+    margins = [("normal", other) for other in ("normal", "exponential", "lognormal(1)")]
+    margins += [
+        ("logistic", "Gumbel"),
+        ("Weibull(1.5)", "log-logistic(3)"),
+        ("Laplace", "Pareto(1.5)"),
+    ]
+    rows = [(*pair, correlation) for pair in margins for correlation in (0.9, 0.98)]
+    return _paired(runner, rows, [(30, 0.5), (60, 0.25), (60, 0.75), (300, 0.5)], 2000)
+
+
 def paired_tied(runner: Runner) -> str:
     rows = [(name, name, correlation) for name in TIED[:3] for correlation in (0.5, 0.95)]
     rows += [("borderline scale", "shifted scale", correlation) for correlation in (0.5, 0.95)]

@@ -55,6 +55,24 @@ def test_large_samples_keep_their_digits(backend, rng):
         )
 
 
+def test_centered_jel_moves_the_literal_pseudo_values_onto_the_estimate(backend, rng):
+    x = rng.lognormal(size=90)
+    result = wilks.low_income_proportion(x, method="jel-centered", backend=backend)
+    settings = 0.6, 0.5, result.bandwidth, result.quantile_bandwidth
+    pseudo, estimate = literal_pseudo_values(x, *settings), oracles.low_income(x, *settings)
+    assert abs(pseudo.mean() - estimate) > 1e-3
+    for end in result.confidence_interval():
+        assert oracles.el_scalar(pseudo - pseudo.mean() + estimate - end) == pytest.approx(LIMIT)
+    low, high = result.confidence_interval(0.001)
+    assert low < result.estimate < high
+
+
+def test_auto_centers_until_many_incomes_fix_the_quantile(rng):
+    x = rng.lognormal(size=600)
+    assert list(wilks.low_income_proportion(x, p=[0.5, 0.8]).method) == ["jel", "jel-centered"]
+    assert wilks.low_income_proportion(x, p=0.8, bandwidth=0.2).method == "jel"
+
+
 def test_jackknife_normal(backend, rng):
     x = rng.chisquare(3, 150)
     result = wilks.low_income_proportion(x, method="jackknife-normal", backend=backend)
@@ -132,7 +150,7 @@ def test_warnings_and_errors(rng):
     with pytest.warns(wilks.ReliabilityWarning, match="fewer than 5 incomes"):
         wilks.low_income_proportion(x, 0.01)
     with pytest.warns(wilks.ReliabilityWarning, match="do not fix the line"):
-        wilks.low_income_proportion(x[:100] ** 3)
+        wilks.low_income_proportion(x, p=0.95)
     with pytest.raises(ValueError, match="line must be positive"):
         wilks.low_income_proportion(x - 5)
     with pytest.raises(ValueError, match="quantile_bandwidth must be from 0"):

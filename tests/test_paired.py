@@ -196,6 +196,26 @@ def test_cross_validation_finds_the_normal_rate_in_large_samples(rng):
     assert chosen[0] == pytest.approx((4 / len(x)) ** (1 / 3), rel=0.35)
 
 
+def test_default_bandwidths_are_pooled_only_for_like_margins(rng):
+    x, _ = correlated(rng, 40, 0.7)
+    alike, unlike = (wilks.paired_quantile_diff(x, unit * x).bandwidth for unit in (1.3, 1e4))
+    assert 1 < alike[1] / alike[0] < 1.02
+    assert 8000 < unlike[1] / unlike[0] < 1e4
+
+
+def test_close_pairs_of_unlike_shape_are_covered():
+    """Their biases do not cancel. A bandwidth that ignores this covers 0.8 or less."""
+
+    def draw(rng):
+        x, y = correlated(rng, 30, 0.98)
+        return x, np.exp(y) - 1
+
+    def covers(seed):
+        return wilks.paired_quantile_diff(*draw(np.random.default_rng(seed))).pvalue > 0.05
+
+    assert np.mean([covers(seed) for seed in range(600)]) > 0.89
+
+
 def test_omitting_drops_whole_pairs(rng):
     x, y = correlated(rng, 50, 0.5)
     expected = wilks.paired_quantile_diff(x[2:], y[2:])

@@ -3,7 +3,7 @@
 import math
 
 from ._kernels import KERNELS, Kernel
-from ._ordered import OrderedSample, rank_of
+from ._ordered import OrderedSample
 
 
 def share_error(p: float, n: float) -> float:
@@ -49,23 +49,7 @@ def rank_bandwidth(p: float, n: float, kernel: Kernel = KERNELS["epanechnikov"])
 
 
 def quantile_bandwidth(sample: OrderedSample, p: float, kernel: Kernel, name: str) -> float:
-    return _usable(1.5 * quantile_error(sample, p) * min(kernel.width, 1.0), name)
-
-
-def paired_bandwidths(
-    x: OrderedSample, y: OrderedSample, p: float, kernel: Kernel
-) -> tuple[float, float]:
-    """Wider where pairing cancels more of the noise, since roughness then matters more."""
-    errors = [_usable(quantile_error(x, p), "x"), _usable(quantile_error(y, p), "y")]
-    # Pairs with exactly one value at or below its quantile. Empty strips keep no pairs.
-    middles = [sample.order(rank_of(p, sample.n)) for sample in (x, y)]
-    (a, b), (c, d) = ((math.nextafter(middle, math.inf), middle) for middle in middles)
-    corners = x.core.select_pairs((x.values, y.values, [0.0] * 4), (a, b, c, d))[2]
-    correlation = 1 - (corners[1] + corners[2] + 1) / (2 * x.n * p * (1 - p))
-    remaining = min(max(1 - correlation * balance(*errors), 0.05), 1.0)
-    growth = math.pow(x.n * min(p, 1 - p) / 10, 1 / 12)
-    factor = 0.93 * growth * math.pow(remaining, -0.4) * kernel.width / KERNELS["gaussian"].width
-    return factor * errors[0], factor * errors[1]
+    return usable(1.5 * quantile_error(sample, p) * min(kernel.width, 1.0), name)
 
 
 def balance(a: float, b: float) -> float:
@@ -88,8 +72,8 @@ def profile_correction(x: OrderedSample, y: OrderedSample, p: float) -> float:
 def income_bandwidth(sample: OrderedSample, line: float, kernel: Kernel) -> float:
     """Follows the line, unless incomes are so alike that this would blur their whole spread."""
     spread = sample.quantile(0.75) - sample.quantile(0.25)
-    caution = min(max(math.pow(sample.n / 100, -1 / 6), 0.6), 1.0)  # bias counts more as n grows
-    scale = min(2.4 * line, 2.3 * caution * spread) if spread > 1e-9 * line else line
+    ranges = min(max(1.7 * math.pow(sample.n / 100, -1 / 6), 1.4), 1.7)  # bias grows with n
+    scale = min(2.4 * line, ranges * spread) if spread > 1e-9 * line else line
     return scale * math.pow(sample.n, -1 / 3) * kernel.width / KERNELS["triweight"].width
 
 
@@ -98,7 +82,7 @@ def line_bandwidth(p: float, n: float) -> float:
     return 0.8 * rank_bandwidth(p, n)
 
 
-def _usable(bandwidth: float, name: str) -> float:
+def usable(bandwidth: float, name: str) -> float:
     if not bandwidth > 1e-305:
         raise ValueError(
             f"no bandwidth can be chosen, because {name} is constant; use method='auto'"

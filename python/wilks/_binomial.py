@@ -1,11 +1,17 @@
-"""The likelihood ratio of a share: Zhou and Jing's equation (2.7)."""
+"""A share's exact tail, and its likelihood ratio: Zhou and Jing's equation (2.7)."""
 
 import math
 
 import numpy as np
+from scipy import special
 
 from ._search import find_end
 from ._types import EPSILON, FloatArray, Piece
+
+
+def at_most(count: float, n: float, failure: float) -> float:
+    """The chance of at most ``count`` successes in n trials that fail with this probability."""
+    return float(special.betainc(n - count, count + 1, failure)) if count < n else 1.0
 
 
 def deviance(shares: FloatArray, p: float, n: float) -> FloatArray:

@@ -13,7 +13,7 @@ from . import _backends, _inputs, _progress
 from ._chen_qin import chen_qin
 from ._engine import chi_square_tail, solve
 from ._errors import warn
-from ._options import check_choice, check_count
+from ._options import check_choice, check_count, check_method
 from ._parallel import threads_for
 from ._random import generator
 from ._records import MeanVectorResult
@@ -22,6 +22,8 @@ from ._types import BackendName, FloatArray, NanPolicy
 if TYPE_CHECKING:
     from ._types import Seed
 
+_JACKKNIFE = ("contrast", "splits", "rng")
+_OPTIONS = {"auto": _JACKKNIFE, "jel": _JACKKNIFE, "chen-qin": ("variance",)}
 _FEWEST_ROWS = 4
 
 
@@ -67,17 +69,15 @@ def mean_vector_test(
     >>> wilks.mean_vector_test(x, y + 0.1).pvalue < 0.001
     True
     """
-    check_choice("method", method, ("auto", "jel", "chen-qin"))
+    splits = check_count("splits", splits, 1)
+    shuffles = splits if splits > 1 else None
+    check_method(method, _OPTIONS, contrast=contrast, splits=shuffles, variance=variance, rng=rng)
+    if rng is not None and splits == 1:
+        raise ValueError(f"method {method!r} cannot use rng unless splits is more than 1")
+    if variance is not None:
+        check_choice("variance", variance, ("unbiased", "original"))
     _inputs.check_nan_policy(nan_policy)
-    backend, splits = _backends.resolve(backend), check_count("splits", splits, 1)
-    if method == "chen-qin":
-        check_choice("variance", variance or "unbiased", ("unbiased", "original"))
-        unused = {"contrast": contrast is not None, "splits": splits > 1, "rng": rng is not None}
-    else:
-        unused = {"variance": variance is not None, "rng": rng is not None and splits == 1}
-    for name in filter(unused.get, unused):
-        unless = " unless splits is more than 1" if name == "rng" and method != "chen-qin" else ""
-        raise ValueError(f"method {method!r} cannot use {name}{unless}")
+    backend = _backends.resolve(backend)
 
     # The jackknife's own pass finds NaN, so plain arrays are searched for it only if that fails.
     first, second = _read(x, y, nan_policy, check=method == "chen-qin")

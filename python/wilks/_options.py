@@ -97,7 +97,7 @@ def check_method(method: str, usable: Mapping[str, Collection[str]], **options: 
     for name in sorted(given.difference(usable[method])):
         takers = ", ".join(repr(other) for other in usable if name in usable[other])
         raise ValueError(f"method {method!r} cannot use {name}; it applies to {takers}")
-    if "rng" in given and "n_resamples" not in usable[method]:
+    if "rng" in given and "bandwidth" in usable[method] and "n_resamples" not in usable[method]:
         bandwidth = options.get("bandwidth")
         if not (isinstance(bandwidth, str) and bandwidth == "cv"):
             raise ValueError(f"method {method!r} cannot use rng unless bandwidth='cv'")

@@ -9,11 +9,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from . import _reliability
-from ._bandwidths import paired_bandwidths
 from ._bootstrap import harrell_davis
 from ._cross_validation import distribution_bandwidth
 from ._kernels import choose_kernel
 from ._options import check_bandwidth, check_method, check_number, check_positive
+from ._paired_bandwidths import paired_bandwidths
 from ._prepare import prepare
 from ._problems.paired import PairedProfile
 from ._problems.paired_ties import PairedTies

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from scipy import special
 
-from .._binomial import signed_root
+from .._binomial import at_most, signed_root
 from .._types import FloatArray
 from .base import Problem, SearchedProblem
 
@@ -111,9 +111,8 @@ class ExactShare(Problem, tag="exact-share"):
         return self.count / self.n
 
     def root(self, theta: float) -> float:
-        for side, count, share in ((1, self.count, theta), (-1, self.n - self.count, 1 - theta)):
-            tail = special.betainc(self.n - count, count + 1, 1 - share) if count < self.n else 1
-            if tail < 0.5:
+        for side, count, failure in ((1, self.count, 1 - theta), (-1, self.n - self.count, theta)):
+            if (tail := at_most(count, self.n, failure)) < 0.5:
                 return -side * float(special.ndtri(tail))
         return 0.0
 

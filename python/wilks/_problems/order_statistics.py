@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 from scipy import special
 
+from .._binomial import at_most
 from .._ordered import OrderedSample, rank_of
 from .base import Problem
 
@@ -41,7 +42,4 @@ class OrderStatistics(Problem, tag="order-statistics"):
 
     def _at_most(self, count: float, side: int) -> float:
         """The chance of at most ``count`` observations below the quantile (side 1), or above."""
-        if count >= self.x.n:
-            return 1.0
-        other = 1 - self.p if side > 0 else self.p
-        return float(special.betainc(self.x.n - count, count + 1, other))
+        return at_most(count, self.x.n, 1 - self.p if side > 0 else self.p)

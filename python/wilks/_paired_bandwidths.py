@@ -1,0 +1,53 @@
+"""The default bandwidths for paired samples. docs/methods.md gives the reasons for each step."""
+
+import math
+
+import numpy as np
+
+from ._bandwidths import balance, quantile_error, share_error, usable
+from ._kernels import KERNELS, Kernel
+from ._ordered import OrderedSample, rank_of
+
+_OFFSETS = np.arange(-5, 6) / 6
+_ROOTS = np.sqrt(1 - _OFFSETS**2)  # of the weights
+# Turns values at these offsets into the square's coefficient in a weighted quadratic fit.
+_SQUARE_TERM = np.linalg.pinv(np.vander(_OFFSETS, 3) * _ROOTS[:, None])[0] * _ROOTS
+
+
+def paired_bandwidths(
+    x: OrderedSample, y: OrderedSample, p: float, kernel: Kernel
+) -> tuple[float, float]:
+    errors = usable(quantile_error(x, p), "x"), usable(quantile_error(y, p), "y")
+    # The more noise the pairing cancels, the more the remaining roughness matters.
+    remaining = min(max(1 - _correlation(x, y, p) * balance(*errors), 0.05), 1.0)
+    widest = min(1.35 * math.pow(remaining, -0.4), 1.8) * math.pow(min(x.n / 30, 1.0), 1 / 3)
+
+    # But so does the bias, which cancels only as far as the two margins bend alike.
+    bias = widest * widest * (_bend(x, p) - _bend(y, p)) / math.hypot(*errors)
+    excess = bias / (1.2 * math.pow(remaining, 1.5))
+    factor = min(widest, 0.8)
+    if math.isfinite(excess):
+        factor += (widest - factor) / (1 + excess * excess)
+    factor *= kernel.width / KERNELS["gaussian"].width
+
+    # Like margins must also be smoothed alike, so a gap that chance could explain is closed.
+    gap, chance = math.log(errors[0]) - math.log(errors[1]), 6 / math.sqrt(x.n * min(p, 1 - p))
+    pull = gap * chance / (gap * gap + chance) / 2
+    return factor * errors[0] * math.exp(-pull), factor * errors[1] * math.exp(pull)
+
+
+def _correlation(x: OrderedSample, y: OrderedSample, p: float) -> float:
+    """Of the two sample quantiles, from the pairs with exactly one value at or below its own."""
+    middles = [sample.order(rank_of(p, sample.n)) for sample in (x, y)]
+    (a, b), (c, d) = ((math.nextafter(middle, math.inf), middle) for middle in middles)
+    corners = x.core.select_pairs((x.values, y.values, [0.0] * 4), (a, b, c, d))[2]  # empty strips
+    return 1 - (corners[1] + corners[2] + 1) / (2 * x.n * p * (1 - p))
+
+
+def _bend(sample: OrderedSample, p: float) -> float:
+    """s^2 Q''(p) / 2: the smoothed quantile's bias when the bandwidth is one standard error."""
+    s, centre = share_error(p, sample.n), sample.quantile(p)
+    reach = min(10.0, min(p, 1 - p) / s)
+    shares = (p + reach * s * _OFFSETS).tolist()
+    terms = zip(_SQUARE_TERM.tolist(), map(sample.quantile, shares), strict=True)
+    return sum(weight * (value - centre) for weight, value in terms) / (reach * reach)
