@@ -171,7 +171,10 @@ def low_income_held_out(runner: Runner) -> str:
 
 def low_income_hard(runner: Runner) -> str:
     return _low_income(
-        runner, ["lognormal(2)"] + ["wages"] * WAGES.exists(), [100, 500, 5000], 1000
+        runner,
+        ["lognormal(2)", "Pareto(1.16)"] + ["wages"] * WAGES.exists(),
+        [100, 500, 5000],
+        1000,
     )
 
 

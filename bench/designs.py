@@ -31,6 +31,7 @@ QUANTILE_FUNCTIONS: dict[str, Callable[[Any], Any]] = {
     "gamma(0.6)": lambda u: special.gammaincinv(0.6, u),
     "chi-square(3)": lambda u: 2 * special.gammaincinv(1.5, u),
     "Lomax(2)": lambda u: (1 - u) ** -0.5 - 1,
+    "Pareto(1.16)": lambda u: (1 - u) ** (-1 / 1.16),
     "lognormal(0.25)": lambda u: np.exp(0.25 * special.ndtri(u)),
     "lognormal(0.5)": lambda u: np.exp(0.5 * special.ndtri(u)),
     "lognormal(1)": lambda u: np.exp(special.ndtri(u)),

@@ -143,6 +143,14 @@ def test_a_handful_below_the_line_get_the_exact_interval(poor):
     assert result.test(0.1, "less").pvalue == pytest.approx(stats.binom.cdf(poor, 100, 0.1))
 
 
+@quiet
+def test_the_exact_interval_is_not_used_when_the_line_could_be_above_many():
+    incomes = np.linspace(0.02, 1, 50) ** (-1 / 1.3)
+    result = wilks.low_income_proportion(incomes, 0.58)
+    assert (result.empirical_estimate, result.method) == (0, "jel-centered")
+    assert result.confidence_interval().high > stats.binomtest(0, 50).proportion_ci().high
+
+
 def test_warnings_and_errors(rng):
     x = rng.lognormal(size=300)
     with pytest.warns(wilks.ReliabilityWarning, match="published form"):
@@ -151,6 +159,8 @@ def test_warnings_and_errors(rng):
         wilks.low_income_proportion(x, 0.01)
     with pytest.warns(wilks.ReliabilityWarning, match="do not fix the line"):
         wilks.low_income_proportion(x, p=0.95)
+    with pytest.warns(wilks.ReliabilityWarning, match="stop abruptly"):
+        wilks.low_income_proportion(np.linspace(0.001, 1, 300) ** (-1 / 1.16))
     with pytest.raises(ValueError, match="line must be positive"):
         wilks.low_income_proportion(x - 5)
     with pytest.raises(ValueError, match="quantile_bandwidth must be from 0"):

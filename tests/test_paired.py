@@ -216,6 +216,13 @@ def test_close_pairs_of_unlike_shape_are_covered():
     assert np.mean([covers(seed) for seed in range(600)]) > 0.89
 
 
+def test_few_close_pairs_warn(rng):
+    x, y = correlated(rng, 13, 0.99)
+    with pytest.warns(wilks.ReliabilityWarning, match="fewer than 7 of 13 closely related"):
+        wilks.paired_quantile_diff(x, y)
+    assert wilks.paired_quantile_diff(x, -y).bandwidth > (0, 0)
+
+
 def test_omitting_drops_whole_pairs(rng):
     x, y = correlated(rng, 50, 0.5)
     expected = wilks.paired_quantile_diff(x[2:], y[2:])

@@ -10,7 +10,7 @@ from ._results import Fit
 
 
 def warn_if_unreliable(lines: list[IncomeLine], fits: list[Fit], reaches: list[float]) -> None:
-    sample, sparse, heaped = lines[0].sample, [], []
+    sample, sparse, heaped, floored = lines[0].sample, [], [], []
     _reliability.warn_if_too_few([line.p for line in lines], sample.n)
     if lines[0].g == 0 and fits[0].method in ("jel", "jel-centered", "jackknife-normal", "bca"):
         warn(
@@ -27,6 +27,8 @@ def warn_if_unreliable(lines: list[IncomeLine], fits: list[Fit], reaches: list[f
             sample, line.p
         ):
             heaped.append(line.p)
+        elif fit.bandwidth and _is_near_a_floor(line, reach):
+            floored.append(line.p)
     if sparse:
         warn(
             f"fewer than {_reliability.FEWEST_BEYOND} incomes lie on one side of the line "
@@ -39,6 +41,19 @@ def warn_if_unreliable(lines: list[IncomeLine], fits: list[Fit], reaches: list[f
             f"{_reliability.at_quantiles(heaped)}, which biases the interval; use unrounded "
             "incomes, or compare empirical_estimate and nearby fractions"
         )
+    if floored:
+        warn(
+            f"incomes stop abruptly near the line {_reliability.at_quantiles(floored)}, as at a "
+            "minimum wage, so a 95% interval may cover 90% or less; use more data, or compare "
+            "empirical_estimate and nearby fractions"
+        )
+
+
+def _is_near_a_floor(line: IncomeLine, reach: float) -> bool:
+    """Whether the kernel's lowest quarter is nearly empty, beside the one above the line."""
+    starts = line.value - reach, line.value
+    below, above = (line.sample.between(at, at + reach / 2).counts.sum() for at in starts)
+    return bool(above >= 10 and below <= above / 8)
 
 
 def warn_if_imprecise(ps: Sequence[float], n: int) -> None:

@@ -82,7 +82,7 @@ def low_income_proportion(
     method : str
         ``"jel"`` is the smoothed jackknife empirical likelihood, and ``"jel-centered"`` the same
         moved onto the estimate. ``"auto"`` is the first in large samples, the second in small
-        ones, and the exact ``"binomial"`` interval when fewer than 3 incomes are below the line.
+        ones, and the exact ``"binomial"`` interval when hardly any incomes are below the line.
         Setting a bandwidth or ``kernel`` makes it ``"jel"``. ``"binomial"``, ``"normal"`` and
         ``"plugin-el"`` use the empirical estimate, the others the kernel one.
     bandwidth : float, "auto" or "cv"
@@ -185,10 +185,15 @@ def low_income_proportion(
 
 
 def _automatic(line: IncomeLine, below: int) -> str:
-    if below < 3:
+    sample = line.sample
+    # The exact interval takes the line as known, so few must lie below even its upper bound.
+    highest = line.fraction * sample.quantile(
+        line.p + 2 * _bandwidths.share_error(line.p, sample.n)
+    )
+    if below < 3 and sample.count(highest, inclusive=True) < 8:
         return "binomial"
     # The mean of the pseudo-values is noisy until many incomes fix the quantile.
-    return "jel" if line.sample.n * min(line.p, 1 - line.p) >= 250 else "jel-centered"
+    return "jel" if sample.n * min(line.p, 1 - line.p) >= 250 else "jel-centered"
 
 
 def _check_quantile_bandwidth(value: object, p: float, n: int) -> float:

@@ -11,9 +11,10 @@ from numpy.typing import ArrayLike
 from . import _reliability
 from ._bootstrap import harrell_davis
 from ._cross_validation import distribution_bandwidth
+from ._errors import warn
 from ._kernels import choose_kernel
 from ._options import check_bandwidth, check_method, check_number, check_positive
-from ._paired_bandwidths import paired_bandwidths
+from ._paired_bandwidths import paired_bandwidths, remaining_variance
 from ._prepare import prepare
 from ._problems.paired import PairedProfile
 from ._problems.paired_ties import PairedTies
@@ -104,7 +105,7 @@ def paired_quantile_diff(
         )
     name = "el" if method == "auto" else method
 
-    fits, smoothed_ties = [], []
+    fits, smoothed_ties, fragile = [], [], []
     if method == "harrell-davis":
         problems = harrell_davis(data.samples, data.ps, True, n_resamples, rng)
     for i, each in enumerate(data.ps):
@@ -121,9 +122,17 @@ def paired_quantile_diff(
             h = rule if isinstance(rule, tuple) else paired_bandwidths(first, second, each, shape)
             problem = PairedProfile(first, second, each, h, shape.name, name == "ael")
             fits.append(Fit(problem, name, each, h, {"kernel": shape.name}))
+        if method == "auto" and not sparse and first.n * min(each, 1 - each) < 7:
+            fragile += [each] * (remaining_variance(first, second, each) < 0.7)
         if tied:
             smoothed_ties.append(each)
     _reliability.warn_if_tied(smoothed_ties, name)
+    if fragile:
+        warn(
+            f"fewer than 7 of {first.n} closely related pairs lie beyond the quantile "
+            f"{_reliability.at_quantiles(fragile)}; if x and y differ in shape, a 95% interval may "
+            "cover 90% or less, and bandwidth=0 gives a cautious one"
+        )
     return ComparisonResult(data.summary("paired_quantile_diff", fits, paired=True))
 
 

@@ -18,22 +18,29 @@ def paired_bandwidths(
     x: OrderedSample, y: OrderedSample, p: float, kernel: Kernel
 ) -> tuple[float, float]:
     errors = usable(quantile_error(x, p), "x"), usable(quantile_error(y, p), "y")
+    beyond = x.n * min(p, 1 - p)
     # The more noise the pairing cancels, the more the remaining roughness matters.
-    remaining = min(max(1 - _correlation(x, y, p) * balance(*errors), 0.05), 1.0)
-    widest = min(1.35 * math.pow(remaining, -0.4), 1.8) * math.pow(min(x.n / 30, 1.0), 1 / 3)
+    remaining = remaining_variance(x, y, p)
+    widest = min(1.35 * math.pow(remaining, -0.4), 1.8) * math.sqrt(min(x.n / 30, 1.0))
 
     # But so does the bias, which cancels only as far as the two margins bend alike.
     bias = widest * widest * (_bend(x, p) - _bend(y, p)) / math.hypot(*errors)
     excess = bias / (1.2 * math.pow(remaining, 1.5))
-    factor = min(widest, 0.8)
+    factor = min(widest, 0.8 * min(max(beyond / 12, 0.4), 1.0) ** 2)
     if math.isfinite(excess):
         factor += (widest - factor) / (1 + excess * excess)
-    factor *= kernel.width / KERNELS["gaussian"].width
 
     # Like margins must also be smoothed alike, so a gap that chance could explain is closed.
-    gap, chance = math.log(errors[0]) - math.log(errors[1]), 6 / math.sqrt(x.n * min(p, 1 - p))
+    gap, chance = math.log(errors[0]) - math.log(errors[1]), 6 / math.sqrt(max(beyond, 1.0))
     pull = gap * chance / (gap * gap + chance) / 2
+    factor *= math.exp(-0.3 * abs(pull)) * kernel.width / KERNELS["gaussian"].width
     return factor * errors[0] * math.exp(-pull), factor * errors[1] * math.exp(pull)
+
+
+def remaining_variance(x: OrderedSample, y: OrderedSample, p: float) -> float:
+    """The share of the difference's variance that the pairing leaves."""
+    cancelled = _correlation(x, y, p) * balance(quantile_error(x, p), quantile_error(y, p))
+    return min(max(1 - cancelled, 0.05), 1.0)
 
 
 def _correlation(x: OrderedSample, y: OrderedSample, p: float) -> float:
