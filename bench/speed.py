@@ -8,7 +8,9 @@ import warnings
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
+from typing import Any
 
+import numpy as np
 from matplotlib.figure import Figure
 from scipy import stats
 from statsmodels.emplike.descriptive import DescStat
@@ -18,7 +20,7 @@ import wilks
 from designs import Floats
 from report import DOCS, publish, table
 from targets import interval, samples
-from timing import best_times, duration, extra_bytes
+from timing import best_times, duration, extra_bytes, longest_wait
 
 # Each contender, and the largest size at which it is practical.
 CONTENDERS: dict[str, tuple[Callable[[Floats, Floats], object], float]] = {
@@ -98,6 +100,31 @@ def growth(largest: float) -> str:
     return table(["Time and extra memory for each value", *map("{:,}".format, sizes)], rows)
 
 
+def interrupts(largest: float) -> str:
+    x, y = samples(int(largest))
+    incomes, whole = np.exp(x), (1e15 * y).astype(np.int64)
+    wide = [sample.reshape(10_000, -1) for sample in (x, y)]
+    calls: dict[str, Callable[[], Any]] = {
+        "`quantile_diff`": partial(wilks.quantile_diff, x, y),
+        "`quantile_diff`, ratio": partial(wilks.quantile_diff, incomes, incomes, scale="ratio"),
+        "`quantile_diff`, `cv`": partial(wilks.quantile_diff, x, y, bandwidth="cv"),
+        "`paired_quantile_diff`, far null": partial(wilks.paired_quantile_diff, incomes, y),
+        "`quantile`, nine deciles": partial(wilks.quantile, x, np.arange(1, 10) / 10),
+        "`quantile`, integers": partial(wilks.quantile, whole),
+        "`low_income_proportion`": partial(wilks.low_income_proportion, incomes),
+        "`mean`": partial(wilks.mean, x),
+        "`empirical_likelihood`": partial(wilks.empirical_likelihood, x.reshape(-1, 2)),
+        "`mean_vector_test`, `splits=9`": partial(wilks.mean_vector_test, *wide, splits=9),
+        "`mean_vector_test`, `chen-qin`": partial(wilks.mean_vector_test, *wide, method="chen-qin"),
+    }
+
+    def finish(call: Callable[[], Any]) -> object:
+        return call().to_dicts()
+
+    rows = [[name, duration(longest_wait(partial(finish, c), 8))] for name, c in calls.items()]
+    return table([f"Call, on {int(largest):,} values a sample", "Longest wait"], rows)
+
+
 def _workloads() -> dict[str, Callable[[], object]]:
     x, y = samples(10**6)
     return {
@@ -140,8 +167,10 @@ def all_targets() -> str:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("parts", nargs="*", metavar="PART", help="targets, scaling, growth, simd")
-    parser.add_argument("--largest", type=float, default=1e8, help="1e8 needs 6 GB of memory")
+    parser.add_argument(
+        "parts", nargs="*", metavar="PART", help="targets, scaling, growth, ctrl-c, simd"
+    )
+    parser.add_argument("--largest", type=float, default=1e8, help="1e8 needs 8 GB of memory")
     parser.add_argument("--write", action="store_true", help="update docs/speed.md and its figure")
     arguments = parser.parse_args()
     figure = (DOCS / "images" if arguments.write else Path(__file__).parent / "out") / "speed.png"
@@ -149,6 +178,7 @@ def main() -> None:
         "targets": all_targets,
         "scaling": partial(scaling, arguments.largest, figure),
         "growth": partial(growth, arguments.largest),
+        "ctrl-c": partial(interrupts, arguments.largest),
         "simd": instruction_sets,
     }
     if unknown := set(arguments.parts).difference(parts):

@@ -1,7 +1,11 @@
 """Clocks and memory gauges for the speed benchmark."""
 
+import contextlib
+import itertools
+import signal
 import subprocess
 import sys
+import threading
 import time
 from collections.abc import Callable
 
@@ -22,6 +26,26 @@ def best_times(*calls: Callable[[], object], budget: float = 2.0) -> list[float]
                     break
         rounds += 1
     return best
+
+
+def longest_wait(call: Callable[[], object], most: float) -> float:
+    """The longest that a signal such as Ctrl-C waits, in the call's first ``most`` seconds."""
+    heard = [time.perf_counter()]
+
+    def hear(*_: object) -> None:
+        heard.append(time.perf_counter())
+        if heard[-1] - heard[0] > most:
+            signal.setitimer(signal.ITIMER_REAL, 0)
+            raise KeyboardInterrupt
+
+    signal.signal(signal.SIGALRM, hear)
+    signal.setitimer(signal.ITIMER_REAL, 0.01, 0.01)
+    with contextlib.suppress(KeyboardInterrupt):
+        call()
+    signal.setitimer(signal.ITIMER_REAL, 0)
+    for thread in set(threading.enumerate()) - {threading.current_thread()}:
+        thread.join()
+    return max(later - earlier for earlier, later in itertools.pairwise(heard))
 
 
 def fresh_python(code: str) -> float:

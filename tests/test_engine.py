@@ -170,3 +170,11 @@ def test_jackknife_complaints(rng):
         wilks.jackknife(np.sort, x)
     with pytest.raises(ValueError, match=r"returned nan without row 0 of samples\[0\]"):
         wilks.jackknife(lambda a: 1.0 if len(a) == 21 else np.nan, x)
+
+
+def test_few_rows_of_wildly_different_sizes_are_refused(backend):
+    """Rounding can pass for rank here; it must not end in a ConvergenceError."""
+    for seed in range(300):
+        g = 10.0 ** np.random.default_rng(seed).uniform(-30, 30, (6, 9))
+        with pytest.raises(ValueError, match="ten orders of magnitude"):
+            wilks.empirical_likelihood(g, counts=[2] * 6, backend=backend)

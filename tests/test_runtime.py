@@ -68,11 +68,13 @@ def test_many_threads_share_one_result(function, rng):
     "call",
     [
         "wilks.paired_quantile_diff(x, y + 1, bandwidth=0.3).deviance([0, 0.1] * 99)",
+        "wilks.paired_quantile_diff(x, y + 1, [0.4, 0.6], workers=2).deviance([0, 0.1] * 999)",
         "wilks.quantile_diff(x, y, method='harrell-davis')",
         "wilks.mean_vector_test(x.reshape(2000, -1), y.reshape(2000, -1), splits=9999)",
     ],
 )
 def test_ctrl_c_stops_a_long_call(call):
+    """The process can exit only once its threads have stopped too."""
     code = (
         "import signal, numpy as np, wilks\n"
         "signal.signal(signal.SIGINT, signal.default_int_handler)\n"

@@ -13,6 +13,7 @@ void check_signals() {
   py::gil_scoped_acquire acquire;
   last = Clock::now();
   if (PyErr_CheckSignals() != 0) throw py::error_already_set();
+  py::module_::import("wilks._parallel").attr("stop_if_abandoned")();
 }
 
 void translate(std::exception_ptr thrown) {

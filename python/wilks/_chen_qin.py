@@ -4,11 +4,13 @@ import math
 
 import numpy as np
 
+from ._parallel import stop_if_abandoned
 from ._types import FloatArray
 
 _BLOCK = 256  # rows or columns of a product at a time, which bounds memory and lets Ctrl-C in
 
 
+@np.errstate(over="ignore", invalid="ignore")
 def chen_qin(x: FloatArray, y: FloatArray, original: bool) -> tuple[float, float]:
     """The z score, and the unbiased estimate of the squared distance between the means."""
     origin = np.median(np.vstack([x[:3], y[:3]]), axis=0)
@@ -46,7 +48,11 @@ def _squared_cross_product(a: FloatArray, b: FloatArray) -> float:
         blocks = ((a[:, j : j + _BLOCK].T @ a) * (b[:, j : j + _BLOCK].T @ b) for j in starts)
     else:
         blocks = ((a[i : i + _BLOCK] @ b.T) ** 2 for i in range(0, len(a), _BLOCK))
-    return float(sum(block.sum() for block in blocks))
+    total = 0.0
+    for block in blocks:
+        stop_if_abandoned()
+        total += float(block.sum())
+    return total
 
 
 def _trace(centred: FloatArray) -> float:

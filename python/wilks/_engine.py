@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -9,9 +10,10 @@ from numpy.typing import ArrayLike, NDArray
 from scipy import special
 
 from . import _backends, _inputs
-from ._errors import warn
+from ._errors import ConvergenceError, warn
 from ._inputs import Sample
 from ._options import check_flag
+from ._parallel import interruptible
 from ._problems.base import Problem
 from ._problems.mean import Mean
 from ._problems.transforms import Shifted
@@ -107,13 +109,17 @@ def solve(
     """-2 log R, the multiplier, its product with each row, the rank of g, and the iterations."""
     core = _backends.load(backend)
     if g.shape[1] == 1:
-        root, scalar, iterations = core.solve_scalar(g[:, 0], counts, 0.0, adjusted)
+        work = partial(core.solve_scalar, g[:, 0], counts, 0.0, adjusted)
+        root, scalar, iterations = interruptible(work, g.size)
         rank = int(root != 0 or g.any())
         with np.errstate(over="ignore"):
             return root * root, np.array([scalar]), g[:, 0] * scalar, rank, iterations
-    statistic, multiplier, products, on_edge, rank, iterations = core.solve_vector(
-        g, counts, adjusted
-    )
+    try:
+        solution = interruptible(lambda: core.solve_vector(g, counts, adjusted), g.size)
+    except ConvergenceError:
+        _check_dynamic_range(g)
+        raise
+    statistic, multiplier, products, on_edge, rank, iterations = solution
     if on_edge or rank < g.shape[1] or math.isinf(statistic):
         _check_dynamic_range(g)
     return statistic, multiplier, products, rank, iterations
@@ -121,10 +127,9 @@ def solve(
 
 def _check_dynamic_range(g: FloatArray) -> None:
     """One vast row hides the others, which would pass for a lower rank or the hull's edge."""
-    scaled = np.abs(g) / np.maximum(np.abs(g).max(axis=0), 1e-300)
-    for column in scaled.T:
-        nonzero = column[column > 0]
-        if len(nonzero) and np.partition(nonzero, len(nonzero) // 3)[len(nonzero) // 3] < 1e-10:
+    for column in map(np.abs, g.T):
+        nonzero, limit = np.count_nonzero(column), 1e-10 * column.max()
+        if nonzero - np.count_nonzero(column >= limit) > nonzero // 3:
             raise ValueError(
                 "the estimating values span more than ten orders of magnitude, the limit for two "
                 "or more equations; look for an outlier in the data"
@@ -154,8 +159,12 @@ def mean(
     n = len(column.values) if column.counts is None else int(column.counts.sum())
     _inputs.check_size("x", n, 2)
     origin = _inputs.common_origin([column])
-    values = _inputs.as_floats(column.values, origin)
-    owned = values.copy() if values is column.values else values
+
+    def own() -> FloatArray:
+        values = _inputs.as_floats(column.values, origin)
+        return values.copy() if values is column.values else values
+
+    owned = interruptible(own, len(column.values))
     problem: Problem = Mean(owned, column.counts, adjusted, backend)
     if not adjusted:
         warn_if_skewed(owned, column.counts)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from functools import partial
 from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
@@ -14,7 +15,7 @@ from ._chen_qin import chen_qin
 from ._engine import chi_square_tail, solve
 from ._errors import warn
 from ._options import check_choice, check_count, check_method
-from ._parallel import threads_for
+from ._parallel import interruptible, threads_for
 from ._random import generator
 from ._records import MeanVectorResult
 from ._types import BackendName, FloatArray, NanPolicy
@@ -83,8 +84,8 @@ def mean_vector_test(
     first, second = _read(x, y, nan_policy, check=method == "chen-qin")
     threads = threads_for(workers, first.size + second.size) > 1
     if method == "chen-qin":
-        with np.errstate(over="ignore", invalid="ignore"):
-            z, distance = chen_qin(first, second, variance == "original")
+        work = partial(chen_qin, first, second, variance == "original")
+        z, distance = interruptible(work, first.size + second.size)
         sizes = len(first), len(second)
         return MeanVectorResult(z, float(special.ndtr(-z)), None, distance, method, sizes, backend)
 
@@ -96,7 +97,7 @@ def mean_vector_test(
     if splits > 1:
         random, tests = generator(rng), []
         for done in range(splits):
-            a, b = (sample[random.permutation(len(sample))] for sample in (first, second))
+            a, b = (_shuffled(sample, random) for sample in (first, second))
             tests.append(_jackknife(a, b, contrasts, backend, threads))
             _progress.report((done + 1) / splits)
     finished = [test for test in tests if test is not None]
@@ -114,6 +115,10 @@ def mean_vector_test(
     return MeanVectorResult(
         statistic, chi_square_tail(statistic, df), df, distance, "jel", sizes, backend
     )
+
+
+def _shuffled(sample: FloatArray, rng: np.random.Generator) -> FloatArray:
+    return interruptible(lambda: sample[rng.permutation(len(sample))], sample.size)
 
 
 def _read(x: Any, y: Any, nan_policy: str, check: bool) -> tuple[FloatArray, FloatArray]:

@@ -1,6 +1,7 @@
 """Threads. Work is cut up independently of their number, so results never depend on it."""
 
 import os
+import threading
 from collections.abc import Callable, Sequence
 from numbers import Integral
 from typing import TypeVar
@@ -9,6 +10,24 @@ T = TypeVar("T")
 R = TypeVar("R")
 
 _WORTH_THREADS = 500_000  # values; below this, starting threads costs more than it saves
+_WORTH_WAITING = 1 << 22  # values; below this, even a sort is over before Ctrl-C is missed
+
+
+class _Abandoned(BaseException):
+    """Ends a thread's work when nobody waits for it any more."""
+
+
+class _Job(threading.local):
+    abandoned: tuple[threading.Event, ...] = ()  # one for each map that this thread works within
+
+
+_job = _Job()
+
+
+def stop_if_abandoned() -> None:
+    """For long loops, the C++ core's too, since Ctrl-C reaches only the main thread."""
+    if any(event.is_set() for event in _job.abandoned):
+        raise _Abandoned
 
 
 def available_cores() -> int:
@@ -43,7 +62,7 @@ def parallel_map(function: Callable[[T], R], items: Sequence[T], threads: int) -
 
 def interruptible(work: Callable[[], R], size: int) -> R:
     """Run a long NumPy call, such as a sort, so that Ctrl-C need not wait for it."""
-    return _map_in_threads(lambda _: work(), [None], 1)[0] if size > 1 << 20 else work()
+    return _map_in_threads(lambda _: work(), [None], 1)[0] if size > _WORTH_WAITING else work()
 
 
 def _map_in_threads(function: Callable[[T], R], items: Sequence[T], threads: int) -> list[R]:
@@ -53,10 +72,12 @@ def _map_in_threads(function: Callable[[T], R], items: Sequence[T], threads: int
     """
     from concurrent.futures import ThreadPoolExecutor
 
-    pool = ThreadPoolExecutor(threads)
+    events = (*_job.abandoned, threading.Event())
+    pool = ThreadPoolExecutor(threads, initializer=setattr, initargs=(_job, "abandoned", events))
     try:
         results = list(pool.map(function, items))
     except BaseException:
+        events[-1].set()
         pool.shutdown(wait=False, cancel_futures=True)
         raise
     pool.shutdown()

@@ -13,7 +13,7 @@ from ._bandwidths import rank_bandwidth, share_error
 from ._inputs import Column
 from ._options import check_choice, check_probabilities
 from ._ordered import NotFinite, OrderedSample
-from ._parallel import parallel_map, threads_for
+from ._parallel import interruptible, parallel_map, threads_for
 from ._problems.base import Problem
 from ._problems.transforms import Exponentiated, Shifted
 from ._results import Fit, Summary
@@ -102,13 +102,16 @@ def prepare(
             return _inputs.cleaned(columns, nan_policy)
         return [_inputs.cleaned([column], nan_policy)[0] for column in columns]
 
+    def order_all(cleaned: bool) -> list[OrderedSample]:
+        return parallel_map(order, clean() if cleaned else columns, threads)
+
     # Plain arrays are checked by the pass that copies them, and cleaned only if that fails.
     plain = scale != "ratio" and all(c.missing is None and c.counts is None for c in columns)
     try:
-        samples = parallel_map(order, columns if plain else clean(), threads)
+        samples = interruptible(lambda: order_all(not plain), sum(sizes))
     except NotFinite:
         samples = []
-    samples = samples or parallel_map(order, clean(), threads)
+    samples = samples or interruptible(lambda: order_all(True), sum(sizes))
     return Prepared(samples, ps, single, scale, origin, threads, labels_of(columns))
 
 

@@ -13,7 +13,7 @@ from scipy import special
 
 from . import _display
 from ._options import check_choice, check_flag, check_probability, check_values
-from ._parallel import parallel_map
+from ._parallel import parallel_map, stop_if_abandoned
 from ._problems.base import Problem
 from ._simultaneous import simultaneous_limit
 from ._storage import Stored
@@ -169,8 +169,12 @@ class Result(Stored, tag="Result"):
         thetas = self._checked("values", values)
 
         def curve(fit: Fit) -> list[float]:
-            roots = map(fit.problem.root, thetas.ravel().tolist())
-            return [root * root * fit.problem.calibration for root in roots]
+            statistics = []
+            for theta in thetas.ravel().tolist():
+                stop_if_abandoned()
+                root = fit.problem.root(theta)
+                statistics.append(root * root * fit.problem.calibration)
+            return statistics
 
         curves = parallel_map(curve, self._summary.fits, self._summary.threads)
         table = np.array(curves).reshape(len(curves), *thetas.shape)

@@ -7,11 +7,19 @@ from collections.abc import Sequence
 
 from .._display import printable
 from .._errors import ConvergenceError
-from .arguments import parser
 
 
 def main(argv: Sequence[str] | None = None) -> int:
     """Exit status 0, or 2 with one line on standard error for bad input."""
+    try:
+        return _main(argv)
+    except KeyboardInterrupt:
+        return 130
+
+
+def _main(argv: Sequence[str] | None) -> int:
+    from .arguments import parser  # loading takes long enough to be interrupted
+
     arguments = parser().parse_args(argv)
     try:
         from .commands import run
@@ -26,8 +34,6 @@ def main(argv: Sequence[str] | None = None) -> int:
         return _fail(str(error) or "out of memory")
     except OSError as error:
         return _fail(f"{error.filename}: {error.strerror}" if error.filename else str(error))
-    except KeyboardInterrupt:
-        return 130
     for note in notes + [f"warning: {each.message}" for each in caught]:
         print(f"wilks: {printable(note)}", file=sys.stderr)
     return _write(output, exact=arguments.format != "table")

@@ -2,10 +2,12 @@
 
 import math
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
 from .. import _backends
+from .._parallel import interruptible
 from .._types import FloatArray
 from .base import SearchedProblem
 
@@ -54,4 +56,5 @@ class Mean(SearchedProblem, tag="mean"):
         # Far beyond the data nothing changes any more, but sums would overflow.
         far = min(1e30 * self._step, 1e300) + 4 * abs(self._centre)
         theta = min(max(theta, -far), far) if self.adjusted else theta
-        return -self._core.solve_scalar(self.values, self.counts, theta, self.adjusted)[0]
+        work = partial(self._core.solve_scalar, self.values, self.counts, theta, self.adjusted)
+        return -interruptible(work, len(self.values))[0]

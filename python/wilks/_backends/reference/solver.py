@@ -121,7 +121,10 @@ def solve_many(g: FloatArray, counts: FloatArray) -> Solutions:
             _orthogonalise(*part, counts[poor] * weights[poor] ** 2, iteration == 1)
             g[poor], multipliers[poor], basis[poor], dropped[poor] = part
             gradient, hessian = _sums(g, counts, weights, dropped)
-        direction = np.linalg.solve(hessian, gradient[..., None])[..., 0]
+        try:
+            direction = np.linalg.solve(hessian, gradient[..., None])[..., 0]
+        except np.linalg.LinAlgError:
+            break
         decrement = (gradient * direction).sum(axis=1)
         fall = -((direction[:, None] @ g)[:, 0] * weights).min(axis=1) * (decrement > 1 / 16)
         unbounded = (decrement > 1 / 16) & (fall <= 0)
