@@ -269,6 +269,7 @@ def reasons(runner: Runner) -> str:
         cases.append(
             (Independent(("chi-square(3)",), (n,)), income, line, {"quantile_bandwidth": 0})
         )
+    cases.append((Independent(("Lomax(2)",), (100,)), income, line, {"method": "jel"}))
     counts = Independent(("Poisson(4)",), (1000,))
     cases.append((counts, wilks.quantile, {"p": 0.5}, {"method": "zhou-jing"}))
     rows = []

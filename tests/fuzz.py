@@ -6,6 +6,7 @@ on a sanitized build with .ci/sanitize.
 
 import faulthandler
 import math
+import signal
 import sys
 import time
 import warnings
@@ -131,14 +132,21 @@ def one_call(seed, backend="cpp"):
     return True
 
 
+def give_up(*_):
+    raise TimeoutError("the call hangs")
+
+
 def main(calls=100_000, first=0):
     assert wilks.show_config("dicts")["backend"] == "cpp"
+    signal.signal(signal.SIGALRM, give_up)
     answered, slowest = 0, (0.0, first)
     for seed in range(first, first + calls):
-        faulthandler.dump_traceback_later(120, exit=True)  # a hang
+        signal.alarm(120)
+        faulthandler.dump_traceback_later(125, exit=True)  # for a hang that hears no signal
         start = time.perf_counter()
         answered += one_call(seed)
         slowest = max(slowest, (time.perf_counter() - start, seed))
+    signal.alarm(0)
     faulthandler.cancel_dump_traceback_later()
     print(f"{calls} generated calls: {answered} answered, {calls - answered} clearly refused")
     print(f"The slowest took {slowest[0]:.1f} s, at seed {slowest[1]}")

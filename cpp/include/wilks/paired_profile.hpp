@@ -47,7 +47,9 @@ class PairedProfile {
   // The scan's step, in bandwidths, wherever a margin moves at all.
   static constexpr double kScanBandwidths = Kernel::polynomial ? 0.125 : 0.4;
   // The ends' multipliers hold across a stretch in which this few observations move, or this many.
-  static constexpr double kFewObservations = Kernel::overshoot > 0 ? 0 : 0.02;
+  // A kernel that overshoots can move them and move them back. Its limit is still not 0, because
+  // rounding can hold the value level where the slope says that it falls.
+  static constexpr double kFewObservations = Kernel::overshoot > 0 ? 1e-7 : 0.02;
   static constexpr double kManyObservations = 50;
   static constexpr double kStepsWorthAFloor = 4;  // which costs as much as one of them
   static constexpr double kZeroPValue = 1500;

@@ -85,7 +85,7 @@ class _Profile:
         pull = np.maximum(np.abs(a[:, MULTIPLIER]), np.abs(b[:, MULTIPLIER]))
         ceiling = self.target if math.isfinite(self.best) else _ZERO_P_VALUE
         ruled_out = np.maximum(b[:, _FLOOR_BELOW], a[:, _FLOOR_ABOVE]) >= ceiling
-        few = 0 if self.kernel.overshoot else 0.02
+        few = 1e-7 if self.kernel.overshoot else 0.02
         most_gain = 2 * (pull * moved).sum(axis=1)
         out_of_reach = lower - most_gain > self.target
         ruled_out |= both & out_of_reach & (many | (moved.sum(axis=1) < few))
