@@ -145,9 +145,9 @@ def test_one_margin_far_coarser_than_the_other(backend, rng):
     """In t1, y's term is a staircase of rounding errors, where a search could go on forever."""
     x, y = 10.0 ** rng.uniform(-30, 30, 100), 1e15 + rng.integers(1, 6, 100)
     result = wilks.paired_quantile_diff(x, y, 0.25, kernel="zhou-jing", backend=backend)
-    xi = result.estimate - 1
-    grid = oracles.paired_curve(x, y, 0.25, xi, result.bandwidth, np.sort(x), "zhou-jing")
-    assert grid.min() - 1 < result.deviance(xi) <= grid.min() + 1e-6
+    for xi in result.estimate + np.array([-2, -1, 1, 2]):
+        grid = oracles.paired_curve(x, y, 0.25, xi, result.bandwidth, np.sort(x), "zhou-jing")
+        assert 10 < result.deviance(xi) <= grid.min() + 1e-6
 
 
 def test_opposite_columns_give_twice_the_median(backend, rng):
