@@ -92,7 +92,7 @@ def growth(largest: float) -> str:
         for n in sizes:
             data = samples(n)[:count]
             data[0][:] += 5  # so that the income line is positive
-            (seconds,) = best_times(partial(interval, getattr(wilks, name), *data), budget=1)
+            (seconds,) = best_times(partial(interval, getattr(wilks, name), *data), budget=5)
             setup = f"data = np.random.default_rng(0).normal(5, size=({count}, {n}))"
             extra = extra_bytes(setup, f"wilks.{name}(*data).confidence_interval()")
             cells.append(f"{1e9 * seconds / n / count:.1f} ns, {extra / n / count:.1f} B")

@@ -57,7 +57,8 @@ def warn_if_skewed(values: FloatArray, counts: FloatArray | None) -> None:
         return
     centred = values - np.average(values, weights=counts)
     centred /= np.abs(centred).max()
-    second, third = (float(np.average(centred**k, weights=counts)) for k in (2, 3))
+    squares = centred * centred  # a power of 3 would take longer than the whole interval
+    second, third = (float(np.average(v, weights=counts)) for v in (squares, squares * centred))
     if n < 15 + 12 * third**2 / second**3:
         warn(
             f"{n} observations with skewness {third / second**1.5:.1f} are few for this interval, "
