@@ -8,6 +8,7 @@ import numpy as np
 
 from .. import _backends
 from .._parallel import interruptible
+from .._search import find_end
 from .._types import FloatArray
 from .base import SearchedProblem
 
@@ -49,6 +50,11 @@ class Mean(SearchedProblem, tag="mean"):
     @property
     def step(self) -> float:
         return self._step
+
+    def end(self, side: int, z: float) -> float:
+        # Long sums round off more than the usual tolerance, and each further step is a pass.
+        tolerance = 1e-7 if len(self.values) > 100_000 else self.tolerance
+        return find_end(self.probe, self.centre, side, z, self.step, tolerance)
 
     def root(self, theta: float) -> float:
         if theta == self._centre:
