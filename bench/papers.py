@@ -132,7 +132,7 @@ def liu(runner: Runner) -> str:
         ours = [
             np.mean(
                 [
-                    runner.cell(_liu_draw(row), wilks.paired_quantile_diff, 50, p=p, **s).coverage
+                    runner.cell(_liu_draw(row), wilks.paired_quantile_diff, 200, p=p, **s).coverage
                     for row in cells
                 ]
             )
