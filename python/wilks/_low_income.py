@@ -186,12 +186,11 @@ def low_income_proportion(
 
 def _automatic(line: IncomeLine, below: int) -> str:
     sample = line.sample
-    # The exact interval takes the line as known, so few must lie below even its upper bound.
-    highest = line.fraction * sample.quantile(
-        line.p + 2 * _bandwidths.share_error(line.p, sample.n)
-    )
-    if below < 3 and sample.count(highest, inclusive=True) < 8:
-        return "binomial"
+    if below < 3:
+        # The exact interval takes the line as known, so few must lie below even its upper bound.
+        highest = sample.quantile(line.p + 2 * _bandwidths.share_error(line.p, sample.n))
+        if sample.count(line.fraction * highest, inclusive=True) < 8:
+            return "binomial"
     # The mean of the pseudo-values is noisy until many incomes fix the quantile.
     return "jel" if sample.n * min(line.p, 1 - line.p) >= 250 else "jel-centered"
 

@@ -122,8 +122,9 @@ def paired_quantile_diff(
             h = rule if isinstance(rule, tuple) else paired_bandwidths(first, second, each, shape)
             problem = PairedProfile(first, second, each, h, shape.name, name == "ael")
             fits.append(Fit(problem, name, each, h, {"kernel": shape.name}))
-        if method == "auto" and not sparse and first.n * min(each, 1 - each) < 7:
-            fragile += [each] * (remaining_variance(first, second, each) < 0.7)
+        few = method == "auto" and not sparse and first.n * min(each, 1 - each) < 7
+        if few and remaining_variance(first, second, each) < 0.7:
+            fragile.append(each)
         if tied:
             smoothed_ties.append(each)
     _reliability.warn_if_tied(smoothed_ties, name)

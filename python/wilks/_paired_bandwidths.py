@@ -1,6 +1,7 @@
 """The default bandwidths for paired samples. docs/methods.md gives the reasons for each step."""
 
 import math
+from functools import cache
 
 import numpy as np
 
@@ -9,9 +10,6 @@ from ._kernels import KERNELS, Kernel
 from ._ordered import OrderedSample, rank_of
 
 _OFFSETS = np.arange(-5, 6) / 6
-_ROOTS = np.sqrt(1 - _OFFSETS**2)  # of the weights
-# Turns values at these offsets into the square's coefficient in a weighted quadratic fit.
-_SQUARE_TERM = np.linalg.pinv(np.vander(_OFFSETS, 3) * _ROOTS[:, None])[0] * _ROOTS
 
 
 def paired_bandwidths(
@@ -56,5 +54,12 @@ def _bend(sample: OrderedSample, p: float) -> float:
     s, centre = share_error(p, sample.n), sample.quantile(p)
     reach = min(10.0, min(p, 1 - p) / s)
     shares = (p + reach * s * _OFFSETS).tolist()
-    terms = zip(_SQUARE_TERM.tolist(), map(sample.quantile, shares), strict=True)
+    terms = zip(_square_term(), map(sample.quantile, shares), strict=True)
     return sum(weight * (value - centre) for weight, value in terms) / (reach * reach)
+
+
+@cache
+def _square_term() -> tuple[float, ...]:
+    """Turns values at the offsets into the square's coefficient in a weighted quadratic fit."""
+    roots = np.sqrt(1 - _OFFSETS**2)  # of the weights
+    return tuple((np.linalg.pinv(np.vander(_OFFSETS, 3) * roots[:, None])[0] * roots).tolist())

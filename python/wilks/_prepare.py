@@ -103,15 +103,17 @@ def prepare(
         return [_inputs.cleaned([column], nan_policy)[0] for column in columns]
 
     def order_all(cleaned: bool) -> list[OrderedSample]:
-        return parallel_map(order, clean() if cleaned else columns, threads)
+        return interruptible(
+            lambda: parallel_map(order, clean() if cleaned else columns, threads), sum(sizes)
+        )
 
     # Plain arrays are checked by the pass that copies them, and cleaned only if that fails.
     plain = scale != "ratio" and all(c.missing is None and c.counts is None for c in columns)
     try:
-        samples = interruptible(lambda: order_all(not plain), sum(sizes))
+        samples = order_all(cleaned=not plain)
     except NotFinite:
         samples = []
-    samples = samples or interruptible(lambda: order_all(True), sum(sizes))
+    samples = samples or order_all(cleaned=True)
     return Prepared(samples, ps, single, scale, origin, threads, labels_of(columns))
 
 
