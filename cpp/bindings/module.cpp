@@ -13,14 +13,14 @@ void check_signals() {
   py::gil_scoped_acquire acquire;
   last = Clock::now();
   if (PyErr_CheckSignals() != 0) throw py::error_already_set();
-  py::module_::import("wilks._parallel").attr("stop_if_abandoned")();
+  py::module_::import("wilks._support.parallel").attr("stop_if_abandoned")();
 }
 
 void translate(std::exception_ptr thrown) {
   try {
     if (thrown) std::rethrow_exception(thrown);
   } catch (const ConvergenceError& error) {
-    py::set_error(py::module_::import("wilks._errors").attr("ConvergenceError"), error.what());
+    py::set_error(py::module_::import("wilks._support.errors").attr("ConvergenceError"), error.what());
   }
 }
 

@@ -3,22 +3,32 @@
 import typing as _typing
 from importlib import import_module as _import_module
 
-__version__ = "0.1.0"
+from ._support.version import VERSION as _VERSION
+
+__version__ = _VERSION
 
 if _typing.TYPE_CHECKING:
     from . import datasets
-    from ._config import show_config
-    from ._engine import empirical_likelihood, jackknife, mean
-    from ._errors import ConvergenceError, ReliabilityWarning
-    from ._inputs import Sample
-    from ._low_income import low_income_proportion
-    from ._mean_vector import mean_vector_test
-    from ._paired import paired_quantile_diff
-    from ._quantile import quantile
-    from ._quantile_diff import quantile_diff
-    from ._records import CoverageResult, LikelihoodResult, MeanVectorResult
-    from ._results import ComparisonResult, ConfidenceInterval, LowIncomeResult, Result, TestResult
-    from ._simulate import simulate_coverage
+    from ._backends.config import show_config
+    from ._income.function import low_income_proportion
+    from ._means.equations import empirical_likelihood
+    from ._means.jackknife import jackknife
+    from ._means.mean import mean
+    from ._means.vector_test import mean_vector_test
+    from ._one_sample.function import quantile
+    from ._paired.function import paired_quantile_diff
+    from ._results.records import CoverageResult, LikelihoodResult, MeanVectorResult
+    from ._results.result import (
+        ComparisonResult,
+        ConfidenceInterval,
+        LowIncomeResult,
+        Result,
+        TestResult,
+    )
+    from ._samples.sample import Sample
+    from ._simulation.study import simulate_coverage
+    from ._support.errors import ConvergenceError, ReliabilityWarning
+    from ._two_sample.function import quantile_diff
 
 __all__ = [
     "ComparisonResult",
@@ -48,24 +58,26 @@ __all__ = [
 
 # As in SciPy, a module is loaded when one of its names is first used.
 _HOMES = {
-    "._config": ("show_config",),
-    "._engine": ("empirical_likelihood", "jackknife", "mean"),
-    "._errors": ("ConvergenceError", "ReliabilityWarning"),
-    "._inputs": ("Sample",),
-    "._low_income": ("low_income_proportion",),
-    "._mean_vector": ("mean_vector_test",),
-    "._paired": ("paired_quantile_diff",),
-    "._quantile": ("quantile",),
-    "._quantile_diff": ("quantile_diff",),
-    "._records": ("CoverageResult", "LikelihoodResult", "MeanVectorResult"),
-    "._results": (
+    "._backends.config": ("show_config",),
+    "._income.function": ("low_income_proportion",),
+    "._means.equations": ("empirical_likelihood",),
+    "._means.jackknife": ("jackknife",),
+    "._means.mean": ("mean",),
+    "._means.vector_test": ("mean_vector_test",),
+    "._one_sample.function": ("quantile",),
+    "._paired.function": ("paired_quantile_diff",),
+    "._results.records": ("CoverageResult", "LikelihoodResult", "MeanVectorResult"),
+    "._results.result": (
         "ComparisonResult",
         "ConfidenceInterval",
         "LowIncomeResult",
         "Result",
         "TestResult",
     ),
-    "._simulate": ("simulate_coverage",),
+    "._samples.sample": ("Sample",),
+    "._simulation.study": ("simulate_coverage",),
+    "._support.errors": ("ConvergenceError", "ReliabilityWarning"),
+    "._two_sample.function": ("quantile_diff",),
 }
 
 

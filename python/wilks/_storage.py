@@ -37,5 +37,8 @@ def restore(version: int, tag: str, state: dict[str, Any]) -> Stored:
             f"format {FORMAT}; upgrade wilks"
         )
     if tag not in _classes:
-        import_module("._simulate", __package__)  # which imports every function that makes one
+        # A class registers its tag when it is loaded, and the public names load them all.
+        package = import_module(__package__)
+        for name in package.__all__:
+            getattr(package, name)
     return _classes[tag](**state)

@@ -4,7 +4,7 @@ import os as _os
 
 import numpy as _np
 
-from ._types import FloatArray as _FloatArray
+from ._support.types import FloatArray as _FloatArray
 
 __all__ = ["gdp", "path", "spambase"]
 

@@ -1,8 +1,8 @@
 """The two interchangeable implementations of ``protocol.Backend``."""
 
-from .._errors import warn
-from .._options import check_choice
-from .._types import BackendName
+from .._support.errors import warn
+from .._support.options import check_choice
+from .._support.types import BackendName
 from . import compiled
 from .protocol import Backend
 

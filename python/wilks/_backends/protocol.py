@@ -2,7 +2,7 @@
 
 from typing import NamedTuple, Protocol, TypeAlias
 
-from .._types import FloatArray, Piece, Window
+from .._support.types import FloatArray, Piece, Window
 
 Cross: TypeAlias = tuple[float, float, float, float]  # a strip of x, then a strip of y
 # Pairs, and the numbers left out in each quadrant: the index is 2 (x is above) + (y is above).

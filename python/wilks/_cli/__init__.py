@@ -5,8 +5,8 @@ import sys
 import warnings
 from collections.abc import Sequence
 
-from .._display import printable
-from .._errors import ConvergenceError
+from .._results.display import printable
+from .._support.errors import ConvergenceError
 
 
 def main(argv: Sequence[str] | None = None) -> int:

@@ -1,11 +1,17 @@
 """The command's flags."""
 
 import argparse
+from collections.abc import Collection
 from typing import NoReturn
 
-from .. import __version__, _low_income, _paired, _quantile, _quantile_diff
-from .._display import printable
-from .._kernels import KERNELS
+from .._income import methods as income
+from .._means import vector_methods
+from .._one_sample import methods as one_sample
+from .._paired import methods as paired
+from .._results.display import printable
+from .._support.kernels import KERNELS
+from .._support.version import VERSION
+from .._two_sample import methods as two_sample
 
 
 class _Parser(argparse.ArgumentParser):
@@ -36,16 +42,16 @@ def _decimal(text: str) -> str:
 
 def parser() -> argparse.ArgumentParser:
     top = _Parser(prog="wilks", description="Intervals and tests for quantiles, from a file.")
-    top.add_argument("--version", action="version", version=f"wilks {__version__}")
+    top.add_argument("--version", action="version", version=f"wilks {VERSION}")
     subparsers = top.add_subparsers(dest="command", required=True, metavar="COMMAND")
-    commands = {
-        "diff": ("difference of quantiles between two groups", _quantile_diff.OPTIONS),
-        "paired": ("difference of quantiles between two paired columns", _paired.OPTIONS),
-        "quantile": ("a quantile of one column", _quantile.OPTIONS),
-        "low-income": ("share of incomes below a fraction of a quantile", _low_income.OPTIONS),
+    commands: dict[str, tuple[str, Collection[str]]] = {
+        "diff": ("difference of quantiles between two groups", two_sample.METHODS),
+        "paired": ("difference of quantiles between two paired columns", paired.METHODS),
+        "quantile": ("a quantile of one column", one_sample.METHODS),
+        "low-income": ("share of incomes below a fraction of a quantile", income.METHODS),
         "means": (
             "test that two groups have equal means in all columns",
-            ("auto", "jel", "chen-qin"),
+            vector_methods.METHODS,
         ),
     }
     for name, (summary, methods) in commands.items():

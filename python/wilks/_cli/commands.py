@@ -10,14 +10,14 @@ import numpy as np
 from .. import (
     Result,
     Sample,
-    _display,
     low_income_proportion,
     mean_vector_test,
     paired_quantile_diff,
     quantile,
     quantile_diff,
 )
-from .._options import check_probabilities, check_probability
+from .._results import display
+from .._support.options import check_probabilities, check_probability
 from .output import as_csv, as_json
 from .reading import read_table
 from .rows import Part, extract
@@ -64,7 +64,7 @@ def run(arguments: Namespace, notes: list[str]) -> str:
     return as_json(rows) if arguments.format == "json" else as_csv(rows)
 
 
-_Report = tuple[list[dict[str, Any]], _display.Table]
+_Report = tuple[list[dict[str, Any]], display.Table]
 
 
 def _require_rows(part: Part, count: float, least: int) -> None:
@@ -81,7 +81,7 @@ def _test_means(parts: list[Part], arguments: Namespace, options: dict[str, Any]
     rows = mean_vector_test(x, y, **options).to_dicts()
     subject = f"{parts[0].label} against {parts[1].label}, in {x.shape[1]:,} column(s)"
     labelled = [{**rows[0], "x": parts[0].label, "y": parts[1].label}]
-    return labelled, _display.record("MeanVectorResult", rows, subject)
+    return labelled, display.record("MeanVectorResult", rows, subject)
 
 
 def _estimate(parts: list[Part], arguments: Namespace, options: dict[str, Any]) -> _Report:
@@ -95,7 +95,7 @@ def _estimate(parts: list[Part], arguments: Namespace, options: dict[str, Any]) 
     result = _FUNCTIONS[arguments.command](*samples, p=ps if len(ps) > 1 else ps[0], **options)
     result = result.with_labels(*labels)
     rows = result.to_dicts(arguments.level, simultaneous=arguments.simultaneous)
-    shown = _display.estimates(result._summary, rows, arguments.simultaneous)
+    shown = display.estimates(result._summary, rows, arguments.simultaneous)
     if arguments.command == "diff":
         shown = shown._replace(title=f"{shown.title} ({parts[0].names[0]})")
     if arguments.plot:
@@ -106,9 +106,9 @@ def _estimate(parts: list[Part], arguments: Namespace, options: dict[str, Any]) 
 def _check_plot_path(path: str | None, source: str) -> None:
     if path is None:
         return
-    from .. import _plot
+    from .._results import plot
 
-    kinds = _plot.file_types()
+    kinds = plot.file_types()
     if os.path.splitext(path)[1][1:].lower() not in kinds:
         raise ValueError(f"--plot needs a file name that ends in one of: {', '.join(kinds)}")
     if not os.path.isdir(os.path.dirname(path) or "."):
@@ -118,11 +118,11 @@ def _check_plot_path(path: str | None, source: str) -> None:
 
 
 def _save_plot(result: Result, arguments: Namespace, title: str) -> None:
-    from .. import _plot
+    from .._results import plot
 
-    figure = _plot.offscreen_figure()
+    figure = plot.offscreen_figure()
     ax = result.plot(
         figure.subplots(), confidence_level=arguments.level, simultaneous=arguments.simultaneous
     )
-    ax.title.set_text(_display.printable(title))
+    ax.title.set_text(display.printable(title))
     figure.savefig(arguments.plot, dpi=150)

@@ -4,27 +4,27 @@ import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
-from .. import _progress
+from .._support import progress
 
 
 @contextmanager
 def status() -> Iterator[Callable[[str], None]]:
     """Yields a function that names the current stage."""
     state, finished = {"stage": "", "done": ""}, threading.Event()
-    line = _progress.StatusLine(delay=0.5)
+    line = progress.StatusLine(delay=0.5)
 
     def refresh() -> None:
         while not finished.wait(0.1):
             line.show(f"wilks: {state['stage']}{state['done']}")
 
     thread = threading.Thread(target=refresh, daemon=True)
-    if _progress.is_watched():
+    if progress.is_watched():
         thread.start()
-    token = _progress.listener.set(lambda fraction: state.update(done=f" {fraction:.0%}"))
+    token = progress.listener.set(lambda fraction: state.update(done=f" {fraction:.0%}"))
     try:
         yield lambda stage: state.update(stage=stage, done="")
     finally:
-        _progress.listener.reset(token)
+        progress.listener.reset(token)
         finished.set()
         if thread.is_alive():
             thread.join()

@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
-from ..._kernels import BY_CODE, Kernel
-from ..._types import FloatArray, Window
+from ..._support.kernels import BY_CODE, Kernel
+from ..._support.types import FloatArray, Window
 
 
 @np.errstate(over="ignore")

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from ..._kernels import BY_CODE, KERNELS
-from ..._types import FloatArray, Window
+from ..._support.kernels import BY_CODE, KERNELS
+from ..._support.types import FloatArray, Window
 from .kernel_sums import kernel_sums
 from .two_sample import drop_one_changes
 

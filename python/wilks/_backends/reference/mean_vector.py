@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..._types import FloatArray
+from ..._support.types import FloatArray
 
 
 @np.errstate(over="ignore", invalid="ignore")

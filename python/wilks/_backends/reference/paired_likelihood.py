@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from ..._binomial import deviance
-from ..._kernels import BY_CODE
-from ..._types import FloatArray
+from ..._support.kernels import BY_CODE
+from ..._support.numerics import deviance
+from ..._support.types import FloatArray
 from ..protocol import Cross, PairedSettings, Pairs
 from .samples import select_pairs
 from .solver import Solutions, adjustment, solve_many, solve_scalar

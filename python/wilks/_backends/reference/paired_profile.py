@@ -5,7 +5,7 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
-from ..._types import FloatArray
+from ..._support.types import FloatArray
 from ..protocol import Cross, PairedSettings, Pairs
 from .paired_likelihood import MULTIPLIER, SHARES, SLOPE, VALUE, PairedLikelihood, T
 from .solver import adjustment, solve_scalar

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from ..._inputs import is_finite
-from ..._types import FloatArray
+from ..._support.numerics import is_finite
+from ..._support.types import FloatArray
 from ..protocol import Cross, Pairs
 
 _CHUNK = 1 << 20

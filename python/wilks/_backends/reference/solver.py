@@ -6,8 +6,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ..._errors import ConvergenceError
-from ..._types import EPSILON, FloatArray
+from ..._support.errors import ConvergenceError
+from ..._support.types import EPSILON, FloatArray
 
 _EDGE = 1e12  # once multiplier . g or its terms reach this, only rounding keeps zero in the hull
 _DEPENDENT = 1e-10  # relative residual of a redundant column

@@ -5,9 +5,9 @@ import sys
 import numpy as np
 from numpy.typing import NDArray
 
-from ..._binomial import deviance
-from ..._kernels import BY_CODE, Kernel
-from ..._types import EPSILON, FloatArray, Piece, Window
+from ..._support.kernels import BY_CODE, Kernel
+from ..._support.numerics import deviance
+from ..._support.types import EPSILON, FloatArray, Piece, Window
 from ..protocol import RankSettings, Walk
 from .solver import solve_scalar
 

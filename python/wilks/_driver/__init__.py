@@ -1,0 +1,1 @@
+"""What every question does in the same way: check options, loop over p, gather warnings."""

@@ -1,0 +1,1 @@
+"""How sure are we about the share of incomes below a line?"""

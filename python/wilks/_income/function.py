@@ -1,0 +1,123 @@
+"""``low_income_proportion``."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Literal
+
+from numpy.typing import ArrayLike
+
+from .._driver.run import run
+from .._inference.bandwidths import rank_bandwidth
+from .._inference.bootstrap import check_resamples
+from .._results.result import LowIncomeResult
+from .._samples.prepare import prepare
+from .._samples.sample import Sample
+from .._support.kernels import choose_kernel
+from .._support.options import check_bandwidth, check_number, check_positive
+from .._support.random import generator
+from .._support.types import BackendName, NanPolicy
+from .bandwidths import line_bandwidth
+from .methods import METHODS, IncomeCall
+
+if TYPE_CHECKING:
+    from .._support.types import Seed
+
+
+def low_income_proportion(
+    x: ArrayLike | Sample,
+    fraction: float = 0.6,
+    p: ArrayLike = 0.5,
+    *,
+    method: Literal[
+        "auto",
+        "jel",
+        "jel-centered",
+        "plugin-el",
+        "normal",
+        "jackknife-normal",
+        "bootstrap-normal",
+        "bootstrap-centered",
+        "bca",
+        "binomial",
+    ] = "auto",
+    bandwidth: float | Literal["auto", "cv"] = "auto",
+    quantile_bandwidth: float | Literal["auto"] = "auto",
+    kernel: str | None = None,
+    n_resamples: int | None = None,
+    rng: Seed = None,
+    nan_policy: NanPolicy = "raise",
+    backend: BackendName = "cpp",
+    workers: int | None = None,
+) -> LowIncomeResult:
+    """The share of incomes at or below ``fraction`` times their p-th quantile.
+
+    Parameters
+    ----------
+    x : array-like or Sample
+        Incomes. Zero and negative ones are ordinary, but the line must be positive.
+    fraction : float
+        0.6 of the median is a common poverty line.
+    method : str
+        ``"jel"`` is the smoothed jackknife empirical likelihood, and ``"jel-centered"`` the same
+        moved onto the estimate. ``"auto"`` is the first in large samples, the second in small
+        ones, and the exact ``"binomial"`` interval when hardly any incomes are below the line.
+        Setting a bandwidth or ``kernel`` makes it ``"jel"``. ``"binomial"``, ``"normal"`` and
+        ``"plugin-el"`` use the empirical estimate, the others the kernel one.
+    bandwidth : float, "auto" or "cv"
+        In the incomes' units. ``"normal"`` and ``"plugin-el"`` use it to estimate densities.
+    quantile_bandwidth : float or "auto"
+        Smooths the quantile, on the probability scale, and is at most min(p, 1 - p). 0 is the
+        published form, with which the jackknife fails.
+    kernel : str, optional
+        ``"triweight"`` by default.
+    n_resamples : int, optional
+        For the three bootstrap methods; 2,000 by default.
+
+    The other parameters are those of `quantile_diff`.
+
+    References
+    ----------
+    Luo and Qin (2017), on smoothed jackknife empirical likelihood for a low-income proportion.
+
+    Examples
+    --------
+    >>> import wilks
+    >>> result = wilks.low_income_proportion(range(1, 1001))
+    >>> round(result.line, 1), result.empirical_estimate
+    (300.3, 0.3)
+    """
+    given = METHODS.check(
+        method,
+        bandwidth=bandwidth,
+        quantile_bandwidth=quantile_bandwidth,
+        kernel=kernel,
+        n_resamples=n_resamples,
+        rng=rng,
+    )
+    takes = METHODS[method].takes
+    rule = check_bandwidth(bandwidth, ("auto", "cv") if "rng" in takes else ("auto",))
+    fraction, shape = check_positive("fraction", fraction), choose_kernel(kernel, "triweight")
+    data = prepare(
+        {"x": x},
+        p,
+        backend=backend,
+        nan_policy=nan_policy,
+        workers=workers,
+        movable=False,
+        reach=rank_bandwidth,
+    )
+    resampled, n = "n_resamples" in takes, data.samples[0].n
+    count = check_resamples(n_resamples, data.samples) if resampled else 0
+    random = generator(rng) if resampled or rule == "cv" else None
+    smoothing = {each: _check_quantile_bandwidth(quantile_bandwidth, each, n) for each in data.ps}
+    call = IncomeCall(data, method, given, random, fraction, rule, smoothing, shape, count)
+    return LowIncomeResult(run("low_income_proportion", METHODS, call))
+
+
+def _check_quantile_bandwidth(value: object, p: float, n: int) -> float:
+    if isinstance(value, str) and value == "auto":
+        return line_bandwidth(p, n)
+    g, q = check_number("quantile_bandwidth", value), min(p, 1 - p)
+    if not (g == 0 or 1e-300 < g <= q * (1 + 1e-12)):
+        raise ValueError(f"quantile_bandwidth must be from 0 to min(p, 1 - p) = {q:g}, not {g:g}")
+    return g

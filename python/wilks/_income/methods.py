@@ -1,0 +1,122 @@
+"""The methods for a low-income proportion, and the choice among them."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from .._driver.methods import RNG_FOR_CV, Method, Methods
+from .._driver.run import Builder, Call
+from .._inference.approximations import ExactShare
+from .._inference.problem import Problem
+from .._inference.transforms import Proportion
+from .._results.summary import Fit
+from .._support.kernels import Kernel
+from .._support.numerics import share_error
+from .bandwidths import income_bandwidth, validated_bandwidth
+from .line import IncomeLine, check_line
+from .problems import bootstrap_problem, empirical_problem, jackknife_problem
+from .troubles import income_troubles
+
+
+@dataclass(eq=False)
+class IncomeCall(Call):
+    fraction: float
+    rule: str | float
+    smoothing: dict[float, float]  # of the quantile, at each p
+    kernel: Kernel
+    n_resamples: int
+
+    def __post_init__(self) -> None:
+        (self.x,) = (x,) = self.data.samples
+        self.plain = {p: IncomeLine(x, self.fraction, p, 0.0) for p in self.data.ps}
+        self.lines = {p: IncomeLine(x, self.fraction, p, g) for p, g in self.smoothing.items()}
+        for line in (*self.plain.values(), *self.lines.values()):
+            check_line(line.value, self.fraction, line.p)
+        self.defaults = {
+            p: income_bandwidth(x, line.value, self.kernel) for p, line in self.lines.items()
+        }
+        if self.random is not None and self.rule == "cv":
+            lines = [self.lines[p] for p in self.data.ps]
+            default = float(np.mean([self.defaults[p] for p in self.data.ps]))
+            self.rule = validated_bandwidth(lines, default, self.kernel, self.random)
+
+    def bandwidth(self, p: float) -> float:
+        return self.rule if isinstance(self.rule, float) else self.defaults[p]
+
+    def fit(self, problem: Problem, name: str, line: IncomeLine, h: float, smoothed: float) -> Fit:
+        details = {
+            "fraction": self.fraction,
+            "line": line.value,
+            "kernel_estimate": min(max(smoothed, 0.0), 1.0),
+            "empirical_estimate": self.plain[line.p].empirical_share(),
+            "quantile_bandwidth": line.g,
+            "kernel": self.kernel.name if h else None,
+        }
+        return Fit(Proportion(problem), name, line.p, h, details)
+
+    def troubles(self, fit: Fit, p: float) -> Iterator[str]:
+        return income_troubles(self.lines[p], fit, self.defaults[p], self.method == "auto")
+
+
+def _automatic(call: IncomeCall, _: str, p: float) -> Fit:
+    # The mean of the pseudo-values is noisy until many incomes fix the quantile.
+    name = "jel" if call.given or call.x.n * min(p, 1 - p) >= 250 else "jel-centered"
+    if not call.given and _hardly_any_below(call.plain[p]):
+        name = "binomial"
+    return METHODS[name].build(call, name, p)
+
+
+def _hardly_any_below(line: IncomeLine) -> bool:
+    x = line.sample
+    if round(line.empirical_share() * x.n) >= 3:
+        return False
+    # The exact interval takes the line as known, so few must lie below even its upper bound.
+    highest = x.quantile(line.p + 2 * share_error(line.p, x.n))
+    return x.count(line.fraction * highest, inclusive=True) < 8
+
+
+def _exact(call: IncomeCall, name: str, p: float) -> Fit:
+    line, n = call.plain[p], call.x.n
+    smoothed = call.lines[p].kernel_share(call.defaults[p], call.kernel)
+    return call.fit(ExactShare(round(line.empirical_share() * n), n), name, line, 0.0, smoothed)
+
+
+def _empirical(call: IncomeCall, name: str, p: float) -> Fit:
+    line, default = call.plain[p], call.defaults[p]
+    for_densities = default * math.pow(call.x.n, 1 / 3 - 1 / 5) / 2
+    h = call.rule if isinstance(call.rule, float) else for_densities
+    smoothed = call.lines[p].kernel_share(default, call.kernel)
+    return call.fit(empirical_problem(name, line, h, call.kernel), name, line, h, smoothed)
+
+
+def _jackknife(call: IncomeCall, name: str, p: float) -> Fit:
+    line, h = call.lines[p], call.bandwidth(p)
+    share = line.kernel_share(h, call.kernel)
+    return call.fit(jackknife_problem(name, line, share, h, call.kernel), name, line, h, share)
+
+
+def _bootstrap(call: IncomeCall, name: str, p: float) -> Fit:
+    line, h, kernel = call.lines[p], call.bandwidth(p), call.kernel
+    share = line.kernel_share(h, kernel)
+    replicates = line.replicates(h, kernel, call.n_resamples, call.fresh_random())
+    problem = bootstrap_problem(name, line, share, h, kernel, replicates)
+    return call.fit(problem, name, line, h, share)
+
+
+_EMPIRICAL = ("bandwidth", "kernel")
+_JACKKNIFE = (*_EMPIRICAL, "quantile_bandwidth", RNG_FOR_CV)
+_BOOTSTRAP = (*_EMPIRICAL, "quantile_bandwidth", "rng", "n_resamples")
+METHODS: Methods[Builder[IncomeCall]] = Methods(
+    Method("auto", _JACKKNIFE, _automatic),
+    Method("jel", _JACKKNIFE, _jackknife),
+    Method("jel-centered", _JACKKNIFE, _jackknife),
+    Method("plugin-el", _EMPIRICAL, _empirical),
+    Method("normal", _EMPIRICAL, _empirical),
+    Method("jackknife-normal", _JACKKNIFE, _jackknife),
+    Method("bootstrap-normal", _BOOTSTRAP, _bootstrap),
+    Method("bootstrap-centered", _BOOTSTRAP, _bootstrap),
+    Method("bca", _BOOTSTRAP, _bootstrap),
+    Method("binomial", (), _exact),
+)

@@ -1,0 +1,43 @@
+"""A share's exact tail, and its likelihood ratio: Zhou and Jing's equation (2.7)."""
+
+import math
+
+from scipy import special
+
+from .._support.numerics import share_error
+from .._support.types import EPSILON, Piece
+from .search import find_end
+
+
+def at_most(count: float, n: float, failure: float) -> float:
+    """The chance of at most ``count`` successes in n trials that fail with this probability."""
+    return float(special.betainc(n - count, count + 1, failure)) if count < n else 1.0
+
+
+def signed_root(share: float, p: float, n: float) -> float:
+    """The root of ``deviance`` for one share, clipped to [0, 1]; positive above p."""
+    share = min(max(share, 0.0), 1.0)
+    gap = share - p
+    below = share * math.log1p(max(gap / p, EPSILON - 1))
+    above = (1 - share) * math.log1p(max(-gap / (1 - p), EPSILON - 1))
+    return math.copysign(math.sqrt(max(2 * n * (below + above), 0.0)), gap)
+
+
+def share_at(side: int, z: float, p: float, n: float) -> float:
+    """The share whose root is ``side * z``, or an infinity if even 0 or 1 falls short of it."""
+    edge = float(side > 0)
+    if abs(signed_root(edge, p, n)) <= z:
+        return side * math.inf
+
+    def probe(share: float, _: int) -> Piece:
+        return signed_root(share, p, n), share, share
+
+    return find_end(probe, p, side, z, math.sqrt(p * (1 - p) / n), 1e-11, outside=edge)
+
+
+NEAR = 64.0  # statistics up to this need only the observations near the quantile
+
+
+def near_half_width(p: float, n: float) -> float:
+    """Shares farther than this from p have a deviance above NEAR (Bernstein's inequality)."""
+    return math.sqrt(NEAR) * share_error(p, n) + NEAR / (3 * n)

@@ -1,0 +1,74 @@
+"""What a result needs from a method."""
+
+import math
+from abc import ABC, abstractmethod
+from typing import TYPE_CHECKING
+
+from .._storage import Stored
+from .._support.types import Piece
+from .search import find_end
+
+
+class Problem(Stored, ABC):
+    """A signed root that rises with theta, and is about standard normal at the true value."""
+
+    if TYPE_CHECKING:
+        # Subclasses provide this as a field, a property or a lazy attribute.
+        @property
+        def estimate(self) -> float: ...
+
+    @property
+    def bounds(self) -> tuple[float, float]:
+        """The range of the parameter."""
+        return -math.inf, math.inf
+
+    @property
+    def calibration(self) -> float:
+        """The reported statistic is the squared root times this."""
+        return 1.0
+
+    @abstractmethod
+    def root(self, theta: float) -> float:
+        """At a jump, the one-sided limit nearer zero, or zero if the sign changes across it."""
+
+    @abstractmethod
+    def end(self, side: int, z: float) -> float:
+        """The farthest theta on that side, -1 or 1, whose root is within z > 0 of zero."""
+
+    def tail(self, theta: float, side: int) -> float:
+        """The p-value against the truth being on that side of theta."""
+        return 0.5 * math.erfc(-side * self.root(theta) / math.sqrt(2))
+
+    def one_sided_end(self, side: int, z: float) -> float:
+        """Like ``end``, but a one-sided level of a half or less makes z zero or negative."""
+        return self.end(side, z) if z > 0 else self.end(-side, max(-z, 1e-9))
+
+
+class SearchedProblem(Problem):
+    """A problem whose ends are found by evaluating its root."""
+
+    if TYPE_CHECKING:
+
+        @property
+        def step(self) -> float:
+            """Roughly the standard error."""
+
+    @property
+    def tolerance(self) -> float:
+        """How closely an end is found, as a share of its distance from the centre."""
+        return 1e-9
+
+    @property
+    def centre(self) -> float:
+        """Where the root is zero."""
+        return self.estimate
+
+    def probe(self, theta: float, side: int) -> Piece:
+        return self.root(theta), theta, theta
+
+    def end(self, side: int, z: float) -> float:
+        return find_end(self.probe, self.centre, side, z, self.step, self.tolerance)
+
+
+def nearest_zero(a: float, b: float) -> float:
+    return 0.0 if (a < 0) != (b < 0) else min(a, b, key=abs)

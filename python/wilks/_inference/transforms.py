@@ -1,0 +1,132 @@
+"""Problems made from others by a change of the parameter."""
+
+import math
+from dataclasses import dataclass
+
+from .._support.numerics import tidy
+from .._support.types import EPSILON, LARGEST
+from .problem import Problem, nearest_zero
+
+
+@dataclass(eq=False)
+class Mirrored(Problem, tag="mirrored"):
+    """The difference taken the other way round."""
+
+    inner: Problem
+
+    @property
+    def estimate(self) -> float:
+        return 0.0 - self.inner.estimate
+
+    def root(self, theta: float) -> float:
+        return -self.inner.root(-theta)
+
+    def end(self, side: int, z: float) -> float:
+        return 0.0 - self.inner.end(-side, z)
+
+
+@dataclass(eq=False)
+class Either(Problem, tag="either"):
+    """Accepts what either of two equally good problems accepts."""
+
+    first: Problem
+    second: Problem
+
+    @property
+    def estimate(self) -> float:
+        return self.first.estimate / 2 + self.second.estimate / 2
+
+    def root(self, theta: float) -> float:
+        return nearest_zero(self.first.root(theta), self.second.root(theta))
+
+    def end(self, side: int, z: float) -> float:
+        return (max if side > 0 else min)(self.first.end(side, z), self.second.end(side, z))
+
+
+@dataclass(eq=False)
+class Shifted(Problem, tag="shifted"):
+    """A location whose data had ``origin`` subtracted."""
+
+    inner: Problem
+    origin: int
+
+    @property
+    def estimate(self) -> float:
+        return self.inner.estimate + self.origin
+
+    @property
+    def calibration(self) -> float:
+        return self.inner.calibration
+
+    def root(self, theta: float) -> float:
+        # A float this large stands for every value that rounds to it.
+        moved, half = theta - self.origin, math.ulp(theta) / 2
+        return nearest_zero(self.inner.root(moved - half), self.inner.root(moved + half))
+
+    def tail(self, theta: float, side: int) -> float:
+        return self.inner.tail(theta - self.origin + side * math.ulp(theta) / 2, side)
+
+    def end(self, side: int, z: float) -> float:
+        return self.inner.end(side, z) + self.origin
+
+    def one_sided_end(self, side: int, z: float) -> float:
+        return self.inner.one_sided_end(side, z) + self.origin
+
+
+@dataclass(eq=False)
+class Exponentiated(Problem, tag="exponentiated"):
+    """A ratio, from a difference of logarithms."""
+
+    inner: Problem
+
+    @property
+    def estimate(self) -> float:
+        return _exp(self.inner.estimate)
+
+    @property
+    def bounds(self) -> tuple[float, float]:
+        return 0.0, math.inf
+
+    def root(self, theta: float) -> float:
+        # The data's own rounding is relative, so it survives in logarithms near zero.
+        value = math.log(theta) if theta > 0 else -LARGEST
+        toward = math.copysign(_ROUNDING, self.inner.estimate - value)
+        if abs(self.inner.estimate - value) <= _ROUNDING:
+            return self.inner.root(self.inner.estimate)
+        return self.inner.root(value + toward)
+
+    def end(self, side: int, z: float) -> float:
+        return _exp(self.inner.end(side, z))
+
+
+_ROUNDING = 16 * EPSILON
+
+
+def _exp(value: float) -> float:
+    result = math.exp(value) if value < 709 else math.inf
+    return tidy(result, result * _ROUNDING / 2)
+
+
+@dataclass(eq=False)
+class Proportion(Problem, tag="proportion"):
+    """A parameter kept inside [0, 1]."""
+
+    inner: Problem
+
+    @property
+    def estimate(self) -> float:
+        return min(max(self.inner.estimate, 0.0), 1.0)
+
+    @property
+    def bounds(self) -> tuple[float, float]:
+        return 0.0, 1.0
+
+    def root(self, theta: float) -> float:
+        if not 0 <= theta <= 1:
+            return math.copysign(math.inf, theta)
+        root = self.inner.root(theta)
+        # Each bound stands for everything beyond it.
+        return min(root, 0.0) if theta == 0 else max(root, 0.0) if theta == 1 else root
+
+    def end(self, side: int, z: float) -> float:
+        return min(max(self.inner.end(side, z), 0.0), 1.0)

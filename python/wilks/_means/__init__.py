@@ -1,0 +1,1 @@
+"""Means, mean vectors, and users' own estimating equations."""

@@ -1,0 +1,54 @@
+"""Wang, Peng and Qi's jackknife statistic for two mean vectors."""
+
+import math
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .. import _backends
+from .._samples.columns import read_rows
+from .._support.numerics import is_finite
+from .._support.options import check_choice
+from .._support.types import FloatArray
+from .equations import solve
+
+
+def read_contrasts(contrast: Any, width: int) -> FloatArray:
+    """One contrast a row; none stands for the sign kernel."""
+    if contrast is None or isinstance(contrast, str):
+        check_choice("contrast", "sum" if contrast is None else contrast, ("sum", "sign"))
+        return np.ones((0 if contrast == "sign" else 1, width))
+    rows: NDArray[Any] = np.atleast_2d(read_rows(contrast, "contrast", "raise", 1))
+    if rows.ndim != 2 or rows.shape[1] != width:
+        raise ValueError(f"contrast must have shape ({width},) or (k, {width}), not {rows.shape}")
+    rows = rows.astype(np.float64)
+    sizes = np.abs(rows).max(axis=1, keepdims=True)
+    if not sizes.all():
+        raise ValueError("contrast must not have a row of zeros")
+    return np.ascontiguousarray(rows / sizes)
+
+
+def vector_statistic(
+    x: FloatArray, y: FloatArray, contrasts: FloatArray, backend: str, threads: bool
+) -> tuple[float, int, float] | None:
+    """-2 log R, its degrees of freedom and the squared distance; None if anything is not finite."""
+    # Any centre gives the same test. A median of a few rows costs no pass, and ignores an outlier.
+    few = np.vstack([x[:3], y[-2:]])
+    with np.errstate(over="ignore", invalid="ignore"):
+        centre = np.sort(few, axis=0)[2]
+        spreads = np.sort(np.abs(few - centre).max(axis=1))
+    spread = float(spreads[2] or spreads[-1] or np.abs(centre).max())
+    scale = 2.0 ** -max(math.frexp(spread)[1], -1000) if math.isfinite(spread) else 1.0
+    pseudo = _backends.load(backend).mean_vector_pseudo_values(
+        x, y, centre, scale, contrasts, len(contrasts) == 0, threads
+    )
+    if not is_finite(pseudo):
+        return None
+    if pseudo.shape[1] >= len(pseudo):
+        raise ValueError(f"contrast has too many rows for {len(pseudo)} pairs of observations")
+    # A contrast that the data satisfy exactly, as shares that add up to one do, leaves only noise.
+    noise = 1e-13 * math.sqrt(x.shape[1]) * (1 + float(np.abs(centre).max()) * scale / 100)
+    pseudo[:, 1:] *= np.abs(pseudo[:, 1:]).max(axis=0) > noise * len(pseudo) / min(len(x), len(y))
+    statistic, _, _, rank, _ = solve(pseudo, None, False, backend)
+    return statistic, rank, float(pseudo[:, 0].mean()) / scale / scale

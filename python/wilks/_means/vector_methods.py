@@ -1,0 +1,128 @@
+"""The methods that test two mean vectors, and their warnings."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from scipy import special
+
+from .._driver.methods import Method, Methods, Only
+from .._results.records import MeanVectorResult
+from .._samples.arrays import as_matrix, read_array
+from .._samples.columns import check_size, read_rows
+from .._support import progress
+from .._support.errors import warn
+from .._support.numerics import is_finite
+from .._support.parallel import interruptible, threads_for
+from .._support.random import generator
+from .._support.types import FloatArray
+from .chen_qin import chen_qin
+from .equations import chi_square_tail
+from .vector_jackknife import read_contrasts, vector_statistic
+
+if TYPE_CHECKING:
+    from .._support.types import Seed
+
+_FEWEST_ROWS = 4
+
+
+def _shuffled(sample: FloatArray, rng: np.random.Generator) -> FloatArray:
+    return interruptible(lambda: sample[rng.permutation(len(sample))], sample.size)
+
+
+def _read(x: Any, y: Any, nan_policy: str, check: bool) -> tuple[FloatArray, FloatArray]:
+    arrays = []
+    for data, name in ((x, "x"), (y, "y")):
+        values, missing = read_array(data, name)
+        if values.ndim != 2 or values.shape[1] == 0:
+            raise ValueError(f"{name} must have shape (rows, d), not {values.shape}")
+        # The jackknife never sees an odd last row.
+        if check or missing is not None or not is_finite(values[-1:]):
+            values = read_rows(data, name, nan_policy, _FEWEST_ROWS)
+        check_size(name, len(values), _FEWEST_ROWS)
+        arrays.append(values)
+    widths = [array.shape[1] for array in arrays]
+    if widths[0] != widths[1]:
+        raise ValueError(
+            f"x and y must have the same number of columns, not {widths[0]} and {widths[1]}; "
+            "rows are observations"
+        )
+    names = [list(getattr(data, "columns", ())) for data in (x, y)]
+    named = all(isinstance(name, str) for name in names[0] + names[1])
+    if named and names[0] != names[1] and sorted(names[0]) == sorted(names[1]):
+        raise ValueError("x and y have their columns in different orders; use y[x.columns]")
+    if all(a.dtype.kind in "iu" and max(-int(a.min()), int(a.max())) > 2**53 for a in arrays):
+        arrays = [(a - arrays[0][0].astype(a.dtype)).astype(np.int64) for a in arrays]
+    return as_matrix(arrays[0]), as_matrix(arrays[1])
+
+
+@dataclass(eq=False)
+class VectorCall:
+    x: Any
+    y: Any
+    contrast: Any
+    splits: int
+    variance: str | None
+    rng: Seed
+    nan_policy: str
+    backend: str
+    workers: int | None
+
+    def read(self, check: bool) -> tuple[FloatArray, FloatArray, bool]:
+        """The two samples, and whether they are worth threads."""
+        x, y = _read(self.x, self.y, self.nan_policy, check)
+        return x, y, threads_for(self.workers, x.size + y.size) > 1
+
+
+def _chen_qin(call: VectorCall) -> MeanVectorResult:
+    x, y, _ = call.read(check=True)
+    work = partial(chen_qin, x, y, call.variance == "original")
+    z, distance = interruptible(work, x.size + y.size)
+    pvalue, sizes = float(special.ndtr(-z)), (len(x), len(y))
+    return MeanVectorResult(z, pvalue, None, distance, "chen-qin", sizes, call.backend)
+
+
+def _jackknife(call: VectorCall) -> MeanVectorResult:
+    # The jackknife's own pass finds NaN, so plain arrays are searched for it only if that fails.
+    x, y, threads = call.read(check=False)
+    contrasts, splits, backend = (
+        read_contrasts(call.contrast, x.shape[1]),
+        call.splits,
+        call.backend,
+    )
+    tests = [vector_statistic(x, y, contrasts, backend, threads)]
+    if tests[0] is None:
+        x, y, _ = call.read(check=True)
+        tests = [vector_statistic(x, y, contrasts, backend, threads)]
+    if splits > 1:
+        random, tests = generator(call.rng), []
+        for done in range(splits):
+            a, b = (_shuffled(sample, random) for sample in (x, y))
+            tests.append(vector_statistic(a, b, contrasts, backend, threads))
+            progress.report((done + 1) / splits)
+    finished = [test for test in tests if test is not None]
+    if len(finished) < len(tests):
+        raise ValueError("products of x and y overflow; look for an outlier in the data")
+    statistics, ranks, distances = zip(*finished, strict=True)
+    statistic, df = float(np.median(statistics)), max(ranks)
+    sizes = len(x) // 2 * 2, len(y) // 2 * 2
+    if min(sizes) < 20 and splits == 1:
+        warn(
+            f"with only {min(sizes)} rows in a sample, the jackknife test can reject a true null "
+            "twice as often as it claims, or more; use splits=15, or method='chen-qin'"
+        )
+    pvalue = chi_square_tail(statistic, df)
+    return MeanVectorResult(statistic, pvalue, df, sum(distances) / splits, "jel", sizes, backend)
+
+
+_RNG_FOR_SPLITS = Only("rng", "splits is more than 1", lambda options: bool(options["splits"]))
+_JACKKNIFE = ("contrast", "splits", _RNG_FOR_SPLITS)
+METHODS: Methods[Callable[[VectorCall], MeanVectorResult]] = Methods(
+    Method("auto", _JACKKNIFE, _jackknife),
+    Method("jel", _JACKKNIFE, _jackknife),
+    Method("chen-qin", ("variance",), _chen_qin),
+)

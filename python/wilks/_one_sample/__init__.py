@@ -1,0 +1,1 @@
+"""How sure are we about one sample's quantile?"""

@@ -1,0 +1,64 @@
+"""``quantile``."""
+
+from typing import Literal
+
+from numpy.typing import ArrayLike
+
+from .._driver.run import run
+from .._results.result import Result
+from .._samples.prepare import prepare
+from .._samples.sample import Sample
+from .._support.kernels import choose_kernel
+from .._support.options import check_bandwidth
+from .._support.types import BackendName, NanPolicy
+from .methods import METHODS, OneSampleCall
+
+
+def quantile(
+    x: ArrayLike | Sample,
+    p: ArrayLike = 0.5,
+    *,
+    method: Literal[
+        "auto", "zhou-jing", "chen-hall", "chen-hall-bartlett", "adimari", "binomial", "normal"
+    ] = "auto",
+    bandwidth: float | Literal["auto"] = "auto",
+    kernel: str | None = None,
+    nan_policy: NanPolicy = "raise",
+    backend: BackendName = "cpp",
+    workers: int | None = None,
+) -> Result:
+    """The p-th quantile of one sample.
+
+    Parameters
+    ----------
+    x : array-like or Sample
+    method : str
+        ``"zhou-jing"``, ``"chen-hall"`` and ``"chen-hall-bartlett"`` are smoothed empirical
+        likelihoods, and ``"adimari"`` an interpolated one. ``"binomial"`` is the exact interval
+        between order statistics, and ``"normal"`` that of the kernel quantile estimator.
+        ``"auto"`` is ``"zhou-jing"``, or ``"binomial"`` for heavy ties or very few observations
+        beyond the quantile.
+    bandwidth : float or "auto"
+        In the data's units; for ``"normal"``, on the probability scale.
+    kernel : str, optional
+        By default ``"zhou-jing"`` for that method, and ``"biweight"`` for the others.
+
+    The other parameters are those of `quantile_diff`.
+
+    References
+    ----------
+    Zhou and Jing (2003), Adjusted empirical likelihood method for quantiles, Annals of the
+    Institute of Statistical Mathematics 55, which also describes the other methods.
+
+    Examples
+    --------
+    >>> import wilks
+    >>> wilks.quantile(range(1, 101), p=0.9, method="binomial").confidence_interval()
+    ConfidenceInterval(low=84.0, high=96.0)
+    """
+    given = METHODS.check(method, bandwidth=bandwidth, kernel=kernel)
+    rule = check_bandwidth(bandwidth, ("auto",))
+    shape = choose_kernel(kernel, "zhou-jing" if method in ("auto", "zhou-jing") else "biweight")
+    data = prepare({"x": x}, p, backend=backend, nan_policy=nan_policy, workers=workers)
+    h = rule if isinstance(rule, float) else None
+    return Result(run("quantile", METHODS, OneSampleCall(data, method, given, None, h, shape)))

@@ -1,0 +1,1 @@
+"""How sure are we about the difference of quantiles between paired measurements?"""

@@ -1,0 +1,99 @@
+"""``paired_quantile_diff``."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Any, Literal
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .._driver.run import run
+from .._results.result import ComparisonResult
+from .._samples.prepare import prepare
+from .._support.kernels import choose_kernel
+from .._support.options import check_bandwidth, check_number, check_positive
+from .._support.random import generator
+from .._support.types import BackendName, NanPolicy, Scale
+from .methods import METHODS, UNSMOOTHED, PairedCall
+
+if TYPE_CHECKING:
+    from .._support.types import Seed
+
+
+def paired_quantile_diff(
+    x: ArrayLike,
+    y: ArrayLike,
+    p: ArrayLike = 0.5,
+    *,
+    method: Literal["auto", "el", "ael", "harrell-davis"] = "auto",
+    bandwidth: float | Sequence[float] | Literal["auto", "cv"] = "auto",
+    kernel: str | None = None,
+    scale: Scale = "difference",
+    n_resamples: int | None = None,
+    rng: Seed = None,
+    nan_policy: NanPolicy = "raise",
+    backend: BackendName = "cpp",
+    workers: int | None = None,
+) -> ComparisonResult:
+    """The p-th quantile of x minus that of y, where x[i] and y[i] belong together.
+
+    This is not a quantile of the differences; for that, use ``quantile(x - y)``.
+
+    Parameters
+    ----------
+    x, y : array-like
+        Equally long, and paired by position.
+    method : str
+        ``"el"`` is the smoothed empirical likelihood, ``"ael"`` its adjusted form and
+        ``"harrell-davis"`` a percentile bootstrap of pairs. ``"auto"`` is ``"el"``, without
+        smoothing for heavy ties or very few observations beyond the quantile.
+    bandwidth : float, pair of floats, "auto" or "cv"
+        In the data's units (of logarithms, for a ratio). 0 is the unsmoothed form of ``"el"``.
+    kernel : str, optional
+        ``"gaussian"`` by default.
+
+    The other parameters are those of `quantile_diff`. ``nan_policy="omit"`` drops whole pairs.
+
+    References
+    ----------
+    Liu (2021), a thesis on smoothed empirical likelihood for the difference of paired quantiles.
+
+    Examples
+    --------
+    >>> import wilks
+    >>> in_1970, in_1990 = wilks.datasets.gdp()
+    >>> growth = wilks.paired_quantile_diff(in_1990, in_1970, scale="ratio")
+    >>> growth.confidence_interval().low > 1
+    True
+    """
+    given = METHODS.check(
+        method, bandwidth=bandwidth, kernel=kernel, n_resamples=n_resamples, rng=rng
+    )
+    rule, shape = _check_bandwidths(bandwidth), choose_kernel(kernel, "gaussian")
+    if rule == UNSMOOTHED and (method == "ael" or kernel is not None):
+        raise ValueError("bandwidth=0 has no kernel and no adjusted form; use method='el' alone")
+    data = prepare(
+        {"x": x, "y": y},
+        p,
+        backend=backend,
+        nan_policy=nan_policy,
+        workers=workers,
+        scale=scale,
+        paired=True,
+    )
+    if rule == "cv":
+        generator(rng)  # checked like any other seed, though this rule draws nothing
+    call = PairedCall(data, method, given, None, rule, shape, n_resamples, rng)
+    return ComparisonResult(run("paired_quantile_diff", METHODS, call))
+
+
+def _check_bandwidths(bandwidth: Any) -> str | tuple[float, float]:
+    if isinstance(bandwidth, str):
+        return str(check_bandwidth(bandwidth, ("auto", "cv")))
+    pair = [bandwidth] * 2 if np.ndim(bandwidth) == 0 else list(bandwidth)
+    if len(pair) != 2:
+        raise ValueError(f"bandwidth must be one number or a pair, not {len(pair)} numbers")
+    if not any(check_number("bandwidth", h) for h in pair):
+        return UNSMOOTHED
+    return check_positive("bandwidth", pair[0]), check_positive("bandwidth", pair[1])

@@ -1,0 +1,118 @@
+"""Results as text and as HTML."""
+
+from __future__ import annotations
+
+import math
+from typing import Any, NamedTuple
+
+from .summary import Summary
+
+_TITLES = {
+    "LikelihoodResult": "Empirical likelihood test of E g = 0",
+    "MeanVectorResult": "Test of equal mean vectors",
+    "CoverageResult": "Simulated coverage",
+}
+
+
+class Table(NamedTuple):
+    title: str
+    header: list[str]
+    cells: list[list[str]]
+    note: str = ""
+
+    def text(self) -> str:
+        lines = [self.header, *self.cells]
+        widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
+        body = ["  ".join(map(str.rjust, line, widths)) for line in lines]
+        return "\n".join(filter(None, [printable(self.title), *body, self.note]))
+
+    def html(self) -> str:
+        from html import escape
+
+        def row(tag: str, cells: list[str]) -> str:
+            return "<tr>" + "".join(f"<{tag}>{escape(cell)}</{tag}>" for cell in cells) + "</tr>"
+
+        # The two classes stop notebooks from typesetting a label's dollar signs as mathematics.
+        return (
+            '<div class="tex2jax_ignore mathjax_ignore">'
+            f"<p><strong>{escape(self.title)}</strong></p>"
+            f"<table><thead>{row('th', self.header)}</thead>"
+            f"<tbody>{''.join(row('td', cells) for cells in self.cells)}</tbody></table>"
+            f"<p><small>{escape(self.note)}</small></p></div>"
+        )
+
+
+def printable(text: str) -> str:
+    """Spell out control characters, so that a label cannot move a terminal's cursor."""
+    return "".join(c if c.isprintable() or c == "\xa0" else repr(c)[1:-1] for c in text)
+
+
+def contrast(summary: Summary) -> str:
+    """What was estimated, in terms of the samples' names."""
+    if summary.function not in ("quantile_diff", "paired_quantile_diff"):
+        return ", ".join(summary.labels)
+    return (" over " if summary.scale == "ratio" else " minus ").join(summary.labels)
+
+
+def quantity(summary: Summary) -> str:
+    comparison = "ratio" if summary.scale == "ratio" else "difference"
+    return {
+        "quantile_diff": f"{comparison.capitalize()} of quantiles",
+        "paired_quantile_diff": f"Paired {comparison} of quantiles",
+        "quantile": "Quantile",
+        "low_income_proportion": "Low-income proportion",
+        "mean": "Mean",
+        "jackknife": "Jackknife estimate",
+    }[summary.function]
+
+
+def percent(level: float) -> str:
+    return f"{100 * level:.10g}%"
+
+
+def digits_for(estimate: float, low: float, high: float) -> int:
+    """Enough significant digits to tell an interval's ends apart."""
+    finite = [value for value in (estimate, low, high) if math.isfinite(value)]
+    if not any(finite):
+        return 4
+    width, size = max(finite) - min(finite), max(map(abs, finite))
+    if not 0 < width < math.inf:
+        return 10
+    return min(max(4, math.ceil(math.log10(size) - math.log10(width)) + 2), 17)
+
+
+def number(value: float, digits: int = 4) -> str:
+    return f"{value:.0f}" if 10**digits <= abs(value) < 1e15 else f"{value:.{digits}g}"
+
+
+def estimates(summary: Summary, rows: list[dict[str, Any]], simultaneous: bool = False) -> Table:
+    header: list[str] = [
+        n for n in ("p", "line", "estimate", "low", "high", "pvalue", "method") if n in rows[0]
+    ]
+    cells = []
+    for row in rows:
+        digits = dict.fromkeys(header, digits_for(row["estimate"], row["low"], row["high"]))
+        digits.update(p=10, line=6, pvalue=3)
+        cells.append([row[n] if n == "method" else number(row[n], digits[n]) for n in header])
+    sizes = summary.nobs if isinstance(summary.nobs, tuple) else (summary.nobs,)
+    kind = (
+        "interval"
+        if summary.single
+        else ("simultaneous" if simultaneous else "pointwise") + " intervals"
+    )
+    note = f"{percent(rows[0]['confidence_level'])} {kind}; n = " + " and ".join(
+        map("{:,}".format, sizes)
+    )
+    if summary.function == "paired_quantile_diff":
+        note += " pairs"
+    if "fraction" in rows[0]:
+        note += f"; the line is {rows[0]['fraction']:g} times the quantile"
+    return Table(f"{quantity(summary)}: {contrast(summary)}", header, cells, note)
+
+
+def record(tag: str, rows: list[dict[str, Any]], subject: str = "") -> Table:
+    cells = [[number(v) if isinstance(v, float) else str(v) for v in rows[0].values()]]
+    title = _TITLES[tag] + (f": {subject}" if subject else "")
+    if len(rows[0]) > 8:  # too wide for a terminal
+        return Table(title, ["", "value"], [list(c) for c in zip(rows[0], cells[0], strict=True)])
+    return Table(title, list(rows[0]), cells)

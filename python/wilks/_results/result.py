@@ -1,0 +1,307 @@
+"""Results that give an estimate, intervals and tests."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING, Any, NamedTuple, TypeVar
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy import special
+
+from .._inference.problem import Problem
+from .._inference.simultaneous import simultaneous_limit
+from .._storage import Stored
+from .._support.options import check_choice, check_flag, check_probability, check_values
+from .._support.parallel import parallel_map, stop_if_abandoned
+from .._support.types import LARGEST, Alternative, lazy
+from . import display
+from .summary import Fit, Summary, flattened
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+_SIDES = {"two-sided": 0, "less": -1, "greater": 1}
+_R = TypeVar("_R", bound="Result")
+
+
+class ConfidenceInterval(NamedTuple):
+    """Floats, or arrays with one entry for each p. An unbounded end is infinite."""
+
+    low: Any
+    high: Any
+
+
+class TestResult(NamedTuple):
+    """Floats, or arrays with one entry for each p."""
+
+    statistic: Any
+    pvalue: Any
+    df: int
+
+
+# Pickles then name the public path, and pytest does not take the class for a test.
+ConfidenceInterval.__module__ = TestResult.__module__ = "wilks"
+TestResult.__test__ = False  # type: ignore[attr-defined]
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Result(Stored, tag="Result"):
+    """An estimate, from which intervals and tests at any level follow.
+
+    It is immutable, owns a copy of its data, and can be pickled. If ``p`` was an array, members
+    are arrays with one entry for each p.
+    """
+
+    _summary: Summary
+
+    @property
+    def estimate(self) -> Any:
+        """The point estimate."""
+        return self._gather([fit.problem.estimate for fit in self._summary.fits])
+
+    @property
+    def method(self) -> Any:
+        """The method that ran; never ``"auto"``."""
+        return self._gather([fit.method for fit in self._summary.fits])
+
+    @property
+    def p(self) -> Any:
+        """The quantile's probability; ``None`` for a mean or a jackknife."""
+        return self._gather([fit.p for fit in self._summary.fits])
+
+    @property
+    def bandwidth(self) -> Any:
+        """The bandwidth used (a pair for paired data): 0 without smoothing, ``None`` for a mean."""
+        return self._gather([fit.bandwidth for fit in self._summary.fits])
+
+    @property
+    def kernel(self) -> Any:
+        """The kernel's name, or ``None``."""
+        return self._detail("kernel")
+
+    @property
+    def nobs(self) -> Any:
+        """The number of observations or pairs used; a tuple for independent samples."""
+        return self._summary.nobs
+
+    @property
+    def backend(self) -> str:
+        """The backend that ran."""
+        return self._summary.backend
+
+    @property
+    def labels(self) -> tuple[str, ...]:
+        """The samples' names in tables and plots."""
+        return self._summary.labels
+
+    def with_labels(self: _R, *labels: str) -> _R:
+        """The same result with other names for its samples."""
+        if len(labels) != len(self.labels):
+            raise ValueError(f"labels must be {len(self.labels)} name(s), not {len(labels)}")
+        return type(self)(replace(self._summary, labels=tuple(map(str, labels))))
+
+    def confidence_interval(
+        self,
+        confidence_level: float = 0.95,
+        alternative: Alternative = "two-sided",
+        *,
+        simultaneous: bool = False,
+    ) -> ConfidenceInterval:
+        """The values that ``test`` does not reject.
+
+        ``alternative="greater"`` gives a lower bound and ``"less"`` an upper one. With
+        ``simultaneous=True`` the intervals cover the truth at every p at once.
+        """
+        low, high = self._ends(confidence_level, alternative, simultaneous)
+        return ConfidenceInterval(self._gather(low), self._gather(high))
+
+    def test(self, null: ArrayLike, alternative: Alternative = "two-sided") -> TestResult:
+        """Test that the true value is ``null``: one number, or one for each p.
+
+        The statistic is -2 log R for likelihood methods. For the others it is the chi-square
+        value with the same two-sided p-value.
+        """
+        check_choice("alternative", alternative, _SIDES)
+        nulls, fits, side = self._checked("null", null), self._summary.fits, _SIDES[alternative]
+        if nulls.ndim and (self._summary.single or nulls.shape != (len(fits),)):
+            raise ValueError("null must be one number, or one for each p; deviance() takes many")
+
+        def one(task: tuple[Fit, float]) -> tuple[float, float]:
+            problem, theta = task[0].problem, task[1]
+            root = problem.root(theta)
+            pvalue = problem.tail(theta, side) if side else math.erfc(abs(root) / math.sqrt(2))
+            return root * root * problem.calibration, pvalue
+
+        thetas = nulls.tolist() if nulls.ndim else [float(nulls)] * len(fits)
+        pairs = parallel_map(one, list(zip(fits, thetas, strict=True)), self._summary.threads)
+        statistics, pvalues = zip(*pairs, strict=True)
+        return TestResult(self._gather(statistics), self._gather(pvalues), 1)
+
+    def deviance(self, values: ArrayLike) -> Any:
+        """The statistic of ``test`` at each value. With several p, the first axis is p."""
+        thetas = self._checked("values", values)
+
+        def curve(fit: Fit) -> list[float]:
+            statistics = []
+            for theta in thetas.ravel().tolist():
+                stop_if_abandoned()
+                root = fit.problem.root(theta)
+                statistics.append(root * root * fit.problem.calibration)
+            return statistics
+
+        curves = parallel_map(curve, self._summary.fits, self._summary.threads)
+        table = np.array(curves).reshape(len(curves), *thetas.shape)
+        return table[0] if self._summary.single else table
+
+    def to_dicts(
+        self,
+        confidence_level: float = 0.95,
+        alternative: Alternative = "two-sided",
+        *,
+        simultaneous: bool = False,
+    ) -> list[dict[str, Any]]:
+        """One flat row for each p, ready for ``pandas.DataFrame`` or ``polars.DataFrame``."""
+        summary, rows = self._summary, []
+        lows, highs = self._ends(confidence_level, alternative, simultaneous)
+        tests = self._test_columns(alternative)
+        for i, fit in enumerate(summary.fits):
+            row: dict[str, Any] = {} if fit.p is None else {"p": fit.p}
+            row.update(estimate=fit.problem.estimate, low=lows[i], high=highs[i])
+            row.update({name: column[i] for name, column in tests.items()})
+            row.update(confidence_level=float(confidence_level), method=fit.method)
+            row.update(flattened("bandwidth", fit.bandwidth), **flattened("nobs", summary.nobs))
+            row.update(fit.details)
+            if tests:
+                row.update(scale=summary.scale, x=summary.labels[0], y=summary.labels[1])
+            rows.append(row)
+        return rows
+
+    def plot(
+        self, ax: Axes | None = None, *, confidence_level: float = 0.95, simultaneous: bool = False
+    ) -> Axes:
+        """Draw the likelihood curve, or for several p the band. Needs the ``plot`` extra."""
+        from .plot import plot
+
+        return plot(self, ax, confidence_level, simultaneous)
+
+    def __repr__(self) -> str:
+        return self._table.text()
+
+    def _repr_html_(self) -> str:
+        return self._table.html()
+
+    @lazy
+    def _table(self) -> display.Table:
+        return display.estimates(self._summary, self.to_dicts())
+
+    def _gather(self, values: Sequence[Any]) -> Any:
+        if self._summary.single:
+            return values[0]
+        array = np.array(values)
+        array.flags.writeable = False
+        return array
+
+    def _detail(self, name: str) -> Any:
+        return self._gather([fit.details.get(name) for fit in self._summary.fits])
+
+    def _test_columns(self, alternative: Alternative) -> dict[str, list[float]]:
+        return {}
+
+    def _checked(self, name: str, values: ArrayLike) -> Any:
+        array = check_values(name, values)
+        if self._summary.scale == "ratio" and (array < 0).any():
+            raise ValueError(f"{name} must not be negative: it is a ratio")
+        return np.clip(array, -LARGEST, LARGEST)
+
+    def _ends(
+        self, level: float, alternative: Alternative, simultaneous: bool
+    ) -> tuple[list[float], list[float]]:
+        check_choice("alternative", alternative, _SIDES)
+        summary, open_side = self._summary, _SIDES[alternative]
+        alpha = (1 - check_probability("confidence_level", level)) / (1 if open_side else 2)
+        z = -float(special.ndtri(alpha))
+        if check_flag("simultaneous", simultaneous) and not summary.single:
+            bridge = summary.function in ("quantile", "quantile_diff")
+            z = simultaneous_limit([fit.p or 0.0 for fit in summary.fits], z, alpha, bridge)
+
+        def one(task: tuple[Problem, int]) -> float:
+            problem, side = task
+            if side == open_side:
+                return problem.bounds[side > 0]
+            return problem.one_sided_end(side, z) if open_side else problem.end(side, z)
+
+        tasks = [(fit.problem, side) for side in (-1, 1) for fit in summary.fits]
+        ends = parallel_map(one, tasks, summary.threads)
+        return ends[: len(summary.fits)], ends[len(summary.fits) :]
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class ComparisonResult(Result, tag="ComparisonResult"):
+    """A result for x against y, with the two-sided test of no difference."""
+
+    @property
+    def statistic(self) -> Any:
+        """The statistic for a difference of 0, or a ratio of 1."""
+        return self._no_difference.statistic
+
+    @property
+    def pvalue(self) -> Any:
+        """The two-sided p-value for a difference of 0, or a ratio of 1."""
+        return self._no_difference.pvalue
+
+    @property
+    def df(self) -> int:
+        """The statistic's degrees of freedom."""
+        return 1
+
+    @property
+    def scale(self) -> str:
+        """``"difference"`` or ``"ratio"``."""
+        return self._summary.scale
+
+    @property
+    def reference(self) -> Any:
+        """The sample in which ``jel`` took ranks: ``"x"``, ``"y"``, ``"both"`` or ``None``."""
+        return self._detail("reference")
+
+    @lazy
+    def _no_difference(self) -> TestResult:
+        return self.test(float(self.scale == "ratio"))
+
+    def _test_columns(self, alternative: Alternative) -> dict[str, list[float]]:
+        null, two_sided = float(self.scale == "ratio"), alternative == "two-sided"
+        test = self._no_difference if two_sided else self.test(null, alternative)
+        return {name: np.atleast_1d(getattr(test, name)).tolist() for name in test._fields[:2]}
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class LowIncomeResult(Result, tag="LowIncomeResult"):
+    """A result for the share of incomes below a line."""
+
+    @property
+    def line(self) -> Any:
+        """The income line that ``estimate`` uses: ``fraction`` times the quantile."""
+        return self._detail("line")
+
+    @property
+    def fraction(self) -> float:
+        """The line's fraction of the quantile."""
+        return float(self._summary.fits[0].details["fraction"])
+
+    @property
+    def kernel_estimate(self) -> Any:
+        """The smoothed share below the smoothed line."""
+        return self._detail("kernel_estimate")
+
+    @property
+    def empirical_estimate(self) -> Any:
+        """The share at or below ``fraction`` times the sample quantile."""
+        return self._detail("empirical_estimate")
+
+    @property
+    def quantile_bandwidth(self) -> Any:
+        """The quantile's bandwidth, on the probability scale."""
+        return self._detail("quantile_bandwidth")

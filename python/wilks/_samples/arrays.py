@@ -1,0 +1,117 @@
+"""From whatever the user holds to arrays of numbers."""
+
+from numbers import Integral, Real
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from .._storage import Stored
+from .._support.types import FloatArray
+
+_MOST_OBSERVATIONS = 2**53  # counts are held exactly in doubles
+
+
+def read_counts(counts: ArrayLike, size: int) -> FloatArray:
+    numbers, missing = read_vector(counts, "counts")
+    if len(numbers) != size:
+        raise ValueError(f"counts has {len(numbers)} entries for {size} values")
+    floats = numbers.astype(np.float64)
+    if missing is not None:
+        floats[missing] = np.nan
+    bad = ~(np.isfinite(floats) & (floats >= 0) & (floats == np.floor(floats)))
+    if bad.any():
+        raise ValueError(
+            f"counts must be whole numbers, not negative or missing; position {bad.argmax()} "
+            f"holds {floats[bad.argmax()]:g}. Weights are not supported"
+        )
+    if np.minimum(floats, _MOST_OBSERVATIONS).sum() >= _MOST_OBSERVATIONS:
+        raise ValueError("counts must total less than the limit of 2**53")
+    return floats
+
+
+def read_array(data: Any, name: str) -> tuple[NDArray[Any], NDArray[np.bool_] | None]:
+    """Real numbers of any shape, not copied if avoidable, and a mask of those flagged missing."""
+    if type(data) is np.ndarray and data.dtype.kind in "fiub":
+        return data, None
+    if isinstance(data, Stored):
+        raise TypeError(
+            f"{name} cannot be a {type(data).__name__} here: this function needs the rows"
+        )
+    missing = None
+    if isinstance(data, np.ma.MaskedArray):
+        data, missing = data.data, np.ma.getmaskarray(data)
+    elif "int64" in str(getattr(data, "dtype", getattr(data, "type", ""))).lower():
+        data, missing = _fill_missing_integers(data)
+    try:
+        array = np.asarray(data)
+    except ValueError:
+        raise ValueError(f"{name} must be rectangular: its rows differ in length") from None
+    if array.dtype.kind == "O" and array.ndim > 0:
+        cells = array if missing is None else np.where(missing, np.nan, array)
+        array = np.array([_to_float(cell, name) for cell in cells.flat]).reshape(array.shape)
+        missing = np.isnan(array)
+        whole = np.where(missing, 0, cells)
+        if all(isinstance(cell, Integral) and abs(int(cell)) < 2**63 for cell in whole.flat):
+            array = whole.astype(np.int64)
+    if array.dtype.kind not in "fiub":
+        found = {
+            "c": "complex numbers",
+            "O": f"a {type(data).__name__}",
+            "m": "durations; divide them by a unit, such as np.timedelta64(1, 'ms')",
+            "M": "dates; subtract a start and divide by a unit, such as np.timedelta64(1, 's')",
+            "V": "records; pick one field",
+        }.get(array.dtype.kind, "text")
+        raise TypeError(f"{name} must hold real numbers, not {found}")
+    return array, missing if missing is not None and missing.any() else None
+
+
+def _fill_missing_integers(data: Any) -> tuple[Any, NDArray[np.bool_] | None]:
+    """Data frames turn integers with gaps into floats, which would round nanosecond times."""
+    for find, fill in (("isna", "fillna"), ("is_null", "fill_null")):
+        if hasattr(data, find) and hasattr(data, fill):
+            missing = np.asarray(getattr(data, find)(), dtype=bool)
+            try:
+                return (getattr(data, fill)(0), missing) if missing.any() else (data, None)
+            except (TypeError, ValueError, NotImplementedError):
+                break  # a nested or dictionary type: NumPy's conversion decides
+    return data, None
+
+
+def _to_float(cell: Any, name: str) -> float:
+    if cell is None or type(cell).__name__ in ("NAType", "NaTType", "MaskedConstant"):
+        return np.nan
+    if isinstance(cell, Real | np.bool_) or type(cell).__name__ == "Decimal":
+        try:
+            return float(cell)
+        except OverflowError:
+            return np.inf
+    kind = "text" if isinstance(cell, str | bytes) else type(cell).__name__
+    raise TypeError(f"{name} must hold real numbers, not {kind} such as {cell!r}")
+
+
+def read_vector(data: Any, name: str) -> tuple[NDArray[Any], NDArray[np.bool_] | None]:
+    array, missing = read_array(data, name)
+    if array.ndim == 2 and array.shape[1] == 1:
+        return array[:, 0], None if missing is None else missing[:, 0]
+    if array.ndim != 1:
+        raise ValueError(f"{name} must be one-dimensional, not of shape {array.shape}")
+    return array, missing
+
+
+def as_floats(values: NDArray[Any], origin: int = 0) -> FloatArray:
+    """``values - origin`` as dense doubles; the same array if it is that already."""
+    if origin and values.dtype.kind in "iu" and values.itemsize == 8:
+        high = (values >> 32).astype(np.float64) - (origin >> 32)
+        low = (values & 0xFFFFFFFF).astype(np.float64) - (origin & 0xFFFFFFFF)
+        return np.asarray(high * 2.0**32 + low, dtype=np.float64)
+    if values.dtype != np.float64 or not (values.flags.c_contiguous and values.flags.aligned):
+        with np.errstate(over="ignore"):
+            values = np.array(values, dtype=np.float64, order="C")
+    return values - float(origin) if origin else values
+
+
+def as_matrix(values: NDArray[Any]) -> FloatArray:
+    """Doubles with dense rows or dense columns; the same array if it is that already."""
+    usable = values.dtype == np.float64 and values.flags.aligned and min(values.strides) > 0
+    return values if usable and 8 in values.strides else np.array(values, np.float64, order="C")

@@ -1,0 +1,107 @@
+"""Named columns, and the checks on their values."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .._support.numerics import is_finite
+from .._support.options import check_choice
+from .._support.types import LARGEST, FloatArray
+from .arrays import read_array, read_vector
+from .sample import Sample
+
+
+@dataclass(frozen=True)
+class Column:
+    """A one-dimensional sample. Its floats may still include NaN or infinity."""
+
+    name: str
+    values: NDArray[Any]
+    counts: FloatArray | None = None
+    missing: NDArray[np.bool_] | None = None
+    label: str | None = None
+
+    def keep(self, rows: NDArray[np.bool_]) -> Column:
+        counts = None if self.counts is None else self.counts[rows]
+        return replace(self, values=self.values[rows], counts=counts, missing=None)
+
+
+def read_column(data: Any, name: str, allow_counts: bool = True) -> Column:
+    if allow_counts and isinstance(data, Sample):
+        occurs = data.counts > 0
+        values, missing = read_vector(data.values[occurs], name)
+        return Column(name, values, data.counts[occurs].astype(np.float64), missing)
+    values, missing = read_vector(data, name)
+    label = getattr(data, "name", None)
+    return Column(name, values, None, missing, label if isinstance(label, str) and label else None)
+
+
+def check_nan_policy(nan_policy: str) -> None:
+    check_choice("nan_policy", nan_policy, ("raise", "omit"))
+
+
+def usable_rows(
+    name: str, values: NDArray[Any], missing: NDArray[np.bool_] | None, nan_policy: str
+) -> NDArray[np.bool_]:
+    """Which rows to keep. Raises for infinity, and for missing values unless told to omit them."""
+    absent = np.isnan(values) if missing is None else np.isnan(values) | missing
+    others = tuple(range(1, values.ndim))
+    if nan_policy == "raise" and absent.any():
+        raise ValueError(
+            f"{name} has {np.count_nonzero(absent)} missing (NaN) value(s), the first in row "
+            f"{absent.any(axis=others).argmax()}; pass nan_policy='omit' to drop them"
+        )
+    keep: NDArray[np.bool_] = np.asarray(~absent.any(axis=others))
+    if values.dtype.kind == "f":
+        huge = np.abs(values) > LARGEST if values.itemsize >= 8 else np.isinf(values)
+        rows = np.flatnonzero((huge & ~absent).any(axis=others))
+        if len(rows):
+            infinite = np.isinf(values[rows[0]]).any()
+            what = "an infinite value" if infinite else f"a value beyond the limit of {LARGEST:g}"
+            raise ValueError(f"{name} has {what} in row {rows[0]}; values must be finite")
+    return keep
+
+
+def cleaned(columns: Sequence[Column], nan_policy: str) -> list[Column]:
+    """Equally long columns without the rows that any of them lacks."""
+    if all(column.missing is None and is_finite(column.values) for column in columns):
+        return list(columns)
+    keep = np.logical_and.reduce(
+        [usable_rows(column.name, column.values, column.missing, nan_policy) for column in columns]
+    )
+    return [column.keep(keep) for column in columns]
+
+
+def check_size(name: str, size: float, least: int) -> None:
+    if size < least:
+        found = "is empty" if size == 0 else f"has only {size:g}"
+        raise ValueError(f"{name} needs at least {least} observations, but {found}")
+
+
+def common_origin(columns: Sequence[Column]) -> int:
+    """What to subtract so that very large integers, such as timestamps, survive as floats."""
+    if not any(column.values.dtype.kind in "iu" for column in columns):
+        return 0
+    middles = []
+    for column in columns:
+        values = column.values if column.missing is None else column.values[~column.missing]
+        few = [v for v in values[:: len(values) // 32 + 1].tolist() if abs(v) <= 2**64]
+        middles.append(sorted(few)[len(few) // 2] if few else 0)
+    origin = int(float(min(middles, key=abs)))
+    return origin if abs(origin) > 2**40 else 0
+
+
+def read_rows(data: Any, name: str, nan_policy: str, least: int) -> NDArray[Any]:
+    """The complete rows of an array whose first axis counts observations."""
+    values, missing = read_array(data, name)
+    if values.ndim == 0 or 0 in values.shape[1:]:
+        raise ValueError(f"{name} must have one row for each observation, not shape {values.shape}")
+    if missing is not None or not is_finite(values):
+        values = values[usable_rows(name, values, missing, nan_policy)]
+    check_size(name, len(values), least)
+    return values

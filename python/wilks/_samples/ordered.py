@@ -1,0 +1,230 @@
+"""A sample that sorts only the parts that are asked for."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from .. import _backends
+from .._storage import Stored
+from .._support.parallel import interruptible, parallel_map
+from .._support.types import EPSILON, FloatArray, Window, lazy
+
+SMALL = 20_000  # up to this size, one sort is cheaper than finding a window
+_CHUNK = 1 << 20  # values for one thread, or between two chances for Ctrl-C
+_MOST_SCANS = 16  # about the price of sorting everything
+
+
+class NotFinite(Exception):
+    """The pass that copies a sample met a value that is missing or too large."""
+
+
+class _Span(NamedTuple):
+    """A window that holds every observation from ``low`` to ``high``."""
+
+    low: float
+    high: float
+    window: Window
+
+
+def rank_of(p: float, n: float) -> int:
+    """The rank of the sample quantile inf{t: F(t) >= p}, allowing for rounding in p."""
+    return max(1, math.ceil(p * n * (1 - 2 * EPSILON)))
+
+
+@dataclass(eq=False)
+class OrderedSample(Stored, tag="sample"):
+    """Owns finite ``values``, in their original order, or ascending and distinct with ``counts``.
+
+    Every answer is exact, whichever windows happen to be cached. The cache only grows, so threads
+    can share a sample without a lock.
+    """
+
+    values: FloatArray
+    counts: FloatArray | None
+    backend: str
+
+    def __post_init__(self) -> None:
+        self.core = _backends.load(self.backend)
+        self.n = len(self.values)
+        self._spans: list[_Span] = []
+        self._orders: dict[int, float] = {}
+        if self.counts is not None:
+            cumulative = np.concatenate([[0.0], np.cumsum(self.counts)])
+            self.n = int(cumulative[-1])
+            self._spans.append(_Span(-math.inf, math.inf, Window(self.values, cumulative)))
+
+    @classmethod
+    def from_counts(cls, values: FloatArray, counts: FloatArray, backend: str) -> OrderedSample:
+        occurs = counts > 0
+        distinct, positions = interruptible(
+            lambda: np.unique(values[occurs], return_inverse=True), len(values)
+        )
+        return cls(distinct, np.bincount(positions, counts[occurs]).astype(np.float64), backend)
+
+    @classmethod
+    def take(
+        cls,
+        values: FloatArray,
+        owned: bool,
+        focus: tuple[float, float] | None,
+        backend: str,
+        threads: int,
+    ) -> OrderedSample:
+        """Copy (unless ``owned``) and check the values. Sort those between two shares, or all."""
+        sample = cls(values, None, backend)
+        copy = None if owned else np.empty_like(values)
+        if focus is None or sample.n <= SMALL:
+            sample._split(math.inf, math.inf, copy, threads)
+            sample.everything()
+        else:
+            bounds = sample._bounds(focus[0] * sample.n, focus[1] * sample.n)
+            sample._scan(*bounds, copy, threads)
+        if copy is not None:
+            sample.values = copy
+        return sample
+
+    def everything(self) -> Window:
+        for span in self._spans:
+            if span.low == -math.inf and span.high == math.inf:
+                return span.window
+        window = self._sorted(self.values)
+        self._spans.insert(0, _Span(-math.inf, math.inf, window))
+        return window
+
+    def covering(self, low: float, high: float) -> Window:
+        """Some window that holds every value from ``low`` to ``high``."""
+        for span in self._spans:
+            if span.low <= low and high <= span.high:
+                return span.window
+        if self.n <= SMALL or len(self._spans) >= _MOST_SCANS:
+            return self.everything()
+        room = high / 2 - low / 2 if high > low else 0.0  # the next request is likely nearby
+        return self._scan(low - room, high + room)
+
+    def between(self, low: float, high: float) -> Window:
+        """The values from ``low`` to ``high``."""
+        window = self.covering(low, high)
+        values = window.values
+        return window.part(int(values.searchsorted(low)), int(values.searchsorted(high, "right")))
+
+    def ranks(self, first: float, last: float) -> Window:
+        """The values whose ranks, from 1, include ``first`` to ``last``."""
+        first, last = min(max(first, 1), self.n), min(max(last, 1), self.n)
+        window = self._holding(first, last)
+        search = window.cumulative.searchsorted
+        return window.part(int(search(first)) - 1, int(search(last)))
+
+    def around(self, p: float, half_width: float) -> Window:
+        """The values within ``half_width`` of p on the probability scale, and their neighbours."""
+        return self.ranks((p - half_width) * (self.n - 1) - 1, (p + half_width) * self.n + 2)
+
+    def order(self, rank: int) -> float:
+        """The order statistic, clipped to the sample."""
+        rank = 1 if rank < 1 else self.n if rank > self.n else rank
+        if rank not in self._orders:
+            values, cumulative = self._holding(rank, rank)
+            self._orders[rank] = values.item(cumulative.searchsorted(float(rank)) - 1)
+        return self._orders[rank]
+
+    def quantile(self, p: float) -> float:
+        """The quantile interpolated through (i - 1/2) / n."""
+        position = p * self.n + 0.5
+        rounding = 4 * EPSILON * abs(position)
+        rank = math.floor(position + rounding)
+        low, part = self.order(rank), position - rank
+        return low + part * (self.order(rank + 1) - low) if part > rounding else low
+
+    def count(self, value: float, inclusive: bool) -> float:
+        values, cumulative = self.covering(value, value)
+        return float(cumulative[values.searchsorted(value, "right" if inclusive else "left")])
+
+    def table(self, ranges: Iterable[tuple[float, float]]) -> Window:
+        """The whole sample, with each stretch outside the ranges lumped into one value."""
+        merged: list[list[float]] = []
+        for low, high in sorted(ranges):
+            if merged and low <= math.nextafter(merged[-1][1], math.inf):
+                merged[-1][1] = max(merged[-1][1], high)
+            else:
+                merged.append([low, high])
+        values = [np.array([math.nextafter(merged[0][0], -math.inf)])]
+        cumulative = [np.zeros(1)]
+        for low, high in merged:
+            window = self.between(low, high)
+            values += [window.values, np.array([math.nextafter(high, math.inf)])]
+            cumulative.append(window.cumulative)
+        table = Window(np.concatenate(values), np.concatenate([*cumulative, [self.n]]))
+        occurs = table.counts > 0
+        return Window(table.values[occurs], np.append(table.cumulative[:-1][occurs], self.n))
+
+    def expanded(self) -> FloatArray:
+        """Every observation, ascending."""
+        window = self.everything()
+        return np.repeat(window.values, window.counts.astype(np.intp))
+
+    def _holding(self, first: float, last: float) -> Window:
+        for span in self._spans:
+            cumulative = span.window.cumulative
+            if cumulative.item(0) < first and last <= cumulative.item(-1):
+                return span.window
+        if self.n > SMALL and len(self._spans) < _MOST_SCANS and last - first < self.n / 2:
+            window = self._scan(*self._bounds(first, last))
+            if window.cumulative[0] < first and last <= window.cumulative[-1]:
+                return window
+        return self.everything()
+
+    @lazy
+    def _subsample(self) -> FloatArray:
+        # One value from each stretch, at an irregular place, so periodic data cannot fool it.
+        size = int(self.n ** (2 / 3))
+        steps = np.arange(size, dtype=np.float64)
+        jitter = steps * steps * 0.6180339887498949
+        positions = (steps + (jitter - np.floor(jitter))) * (self.n / size)
+        return np.sort(self.values.take(positions.astype(np.intp), mode="clip"))
+
+    def _bounds(self, first: float, last: float) -> tuple[float, float]:
+        """Values that almost surely enclose these ranks."""
+        size = len(self._subsample)
+
+        def bound(rank: float, side: int) -> float:
+            share = min(max(rank / self.n, 0.0), 1.0)
+            position = int(share * size + side * (4 * math.sqrt(size * share * (1 - share)) + 5))
+            return float(self._subsample[position]) if 0 <= position < size else side * math.inf
+
+        return bound(first, -1), bound(last, 1)
+
+    def _split(
+        self, low: float, high: float, copy: FloatArray | None, threads: int
+    ) -> list[tuple[FloatArray, int, int, int, bool]]:
+        def one(start: int) -> tuple[FloatArray, int, int, int, bool]:
+            chunk = slice(start, start + _CHUNK)
+            return self.core.split(
+                self.values[chunk], low, high, None if copy is None else copy[chunk]
+            )
+
+        parts = parallel_map(one, range(0, self.n, _CHUNK), threads)
+        if not all(part[4] for part in parts):
+            raise NotFinite
+        return parts
+
+    def _scan(
+        self, low: float, high: float, copy: FloatArray | None = None, threads: int = 1
+    ) -> Window:
+        pieces, *tallies, _ = zip(*self._split(low, high, copy, threads), strict=True)
+        below, at_low, at_high = map(sum, tallies)
+        # Each bound enters once, and its other occurrences are added to the totals afterwards.
+        inside = np.concatenate([*pieces, [low] * (at_low > 0), [high] * (at_high > 0)])
+        values, cumulative = self._sorted(inside)
+        cumulative += below + max(at_low - 1, 0)
+        cumulative[0] = below
+        cumulative[-1] += max(at_high - 1, 0)
+        window = Window(values, cumulative)
+        self._spans.append(_Span(low, high, window))
+        return window
+
+    def _sorted(self, values: FloatArray) -> Window:
+        return Window(*interruptible(lambda: self.core.collapse_ties(np.sort(values)), len(values)))

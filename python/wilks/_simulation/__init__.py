@@ -1,0 +1,1 @@
+"""How often does an interval really cover?"""

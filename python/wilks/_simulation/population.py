@@ -1,0 +1,123 @@
+"""A user's own data as the population of a simulation."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .._income.function import low_income_proportion
+from .._income.line import IncomeLine
+from .._means.mean import mean
+from .._one_sample.function import quantile
+from .._paired.function import paired_quantile_diff
+from .._samples.arrays import as_floats
+from .._samples.columns import Column, check_size, cleaned, common_origin, read_column
+from .._samples.ordered import OrderedSample, rank_of
+from .._samples.sample import Sample
+from .._support.numerics import tidy
+from .._support.options import check_count, check_flag, check_probabilities
+from .._support.types import EPSILON
+from .._two_sample.function import quantile_diff
+
+_MOST_ROWS = 10**8
+
+
+def _unwrapped(method: Callable[..., Any], options: dict[str, Any]) -> tuple[Any, dict[str, Any]]:
+    if isinstance(method, partial) and not method.args:
+        return method.func, {**method.keywords, **options}
+    return method, options
+
+
+@dataclass(frozen=True, eq=False)
+class Population:
+    columns: list[Column]
+    sizes: list[int]
+    paired: bool
+
+    @classmethod
+    def of(
+        cls,
+        data: Any,
+        size: Any,
+        paired: bool | None,
+        method: Callable[..., Any],
+        options: dict[str, Any],
+    ) -> Population:
+        function, options = _unwrapped(method, options)
+        paired = (
+            function is paired_quantile_diff if paired is None else check_flag("paired", paired)
+        )
+        parts, policy = (
+            data if isinstance(data, tuple) else (data,),
+            options.get("nan_policy", "raise"),
+        )
+        columns = [read_column(part, "draw", allow_counts=not paired) for part in parts]
+        if paired and len({len(column.values) for column in columns}) > 1:
+            raise ValueError("paired data in draw must have the same length")
+        groups = [columns] if paired else [[column] for column in columns]
+        columns = [column for group in groups for column in cleaned(group, policy)]
+        sizes = [len(c.values) if c.counts is None else int(c.counts.sum()) for c in columns]
+        check_size("draw", min(sizes, default=0), 1)
+        if size is not None:
+            wanted = [size] * len(columns) if np.ndim(size) == 0 else list(size)
+            sizes = [check_count("size", each, 1) for each in wanted]
+        if len(sizes) != len(columns) or (paired and len(set(sizes)) > 1):
+            raise ValueError("size must be one number, or one for each independent sample")
+        if any(c.counts is None and n > _MOST_ROWS for c, n in zip(columns, sizes, strict=True)):
+            raise ValueError(f"size is over the limit of {_MOST_ROWS:,} rows; draw from a Sample")
+        return cls(columns, sizes, paired)
+
+    def __call__(self, rng: np.random.Generator) -> tuple[NDArray[Any] | Sample, ...]:
+        if self.paired:
+            rows = rng.integers(len(self.columns[0].values), size=self.sizes[0])
+            return tuple(column.values[rows] for column in self.columns)
+        return tuple(
+            rng.choice(column.values, size)
+            if column.counts is None
+            else Sample(column.values, rng.multinomial(size, column.counts / column.counts.sum()))
+            for column, size in zip(self.columns, self.sizes, strict=True)
+        )
+
+    def true_value(self, method: Callable[..., Any], options: dict[str, Any]) -> Any:
+        """The population's value of what a function of this package estimates; otherwise None."""
+        function, options = _unwrapped(method, options)
+        compares = function in (quantile_diff, paired_quantile_diff)
+        if not compares and function not in (quantile, low_income_proportion, mean):
+            return None
+        if len(self.columns) != 1 + compares:
+            raise ValueError(
+                f"draw must be {'a tuple of two samples' if compares else 'one sample'}"
+            )
+        if function is mean:
+            return np.average(self.columns[0].values, weights=self.columns[0].counts)
+        origin = common_origin(self.columns) if compares and options.get("scale") != "ratio" else 0
+        samples = [
+            OrderedSample.from_counts(
+                as_floats(c.values, origin),
+                np.ones(len(c.values)) if c.counts is None else c.counts,
+                "python",
+            )
+            for c in self.columns
+        ]
+
+        def at(p: float) -> float:
+            if function is low_income_proportion:
+                return IncomeLine(
+                    samples[0], options.get("fraction", 0.6), p, 0.0
+                ).empirical_share()
+            x, *others = (sample.order(rank_of(p, sample.n)) for sample in samples)
+            if not compares:
+                return x
+            if options.get("scale") != "ratio":
+                return tidy(x - others[0], EPSILON * (abs(x) + abs(others[0])))
+            if min(x, others[0]) <= 0:
+                raise ValueError("scale='ratio' needs positive data")
+            return x / others[0]
+
+        ps, single = check_probabilities(options.get("p", 0.5))
+        return at(ps[0]) if single else [at(p) for p in ps]

@@ -1,0 +1,1 @@
+"""Errors, option checks, kernels, threads and progress: what every layer may use."""

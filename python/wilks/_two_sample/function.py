@@ -1,0 +1,109 @@
+"""``quantile_diff``."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Literal
+
+from numpy.typing import ArrayLike
+
+from .._driver.run import run
+from .._inference.bandwidths import rank_bandwidth
+from .._results.result import ComparisonResult
+from .._samples.prepare import prepare
+from .._samples.sample import Sample
+from .._support.kernels import choose_kernel
+from .._support.options import check_bandwidth, check_choice
+from .._support.random import generator
+from .._support.types import BackendName, NanPolicy, Scale
+from .methods import METHODS, TwoSampleCall
+
+if TYPE_CHECKING:
+    from .._support.types import Seed
+
+
+def quantile_diff(
+    x: ArrayLike | Sample,
+    y: ArrayLike | Sample,
+    p: ArrayLike = 0.5,
+    *,
+    method: Literal[
+        "auto", "jel", "profile", "profile-corrected", "normal", "harrell-davis"
+    ] = "auto",
+    bandwidth: float | Literal["auto", "cv"] = "auto",
+    kernel: str | None = None,
+    reference: Literal["auto", "x", "y"] = "auto",
+    scale: Scale = "difference",
+    n_resamples: int | None = None,
+    rng: Seed = None,
+    nan_policy: NanPolicy = "raise",
+    backend: BackendName = "cpp",
+    workers: int | None = None,
+) -> ComparisonResult:
+    """The p-th quantile of x minus that of y, for independent samples.
+
+    Parameters
+    ----------
+    x, y : array-like or Sample
+        One-dimensional samples of at least two values.
+    p : float or sequence of floats
+        Strictly between 0 and 1.
+    method : str
+        ``"jel"`` is the smoothed jackknife empirical likelihood, ``"profile"`` the unsmoothed
+        profile likelihood and ``"profile-corrected"`` the same without its excess coverage.
+        ``"normal"`` is the normal approximation and ``"harrell-davis"`` a percentile bootstrap.
+        ``"auto"`` is ``"jel"`` in large samples, ``"profile-corrected"`` in small ones, and
+        ``"profile"`` for heavy ties or very few observations beyond the quantile. Setting
+        ``bandwidth``, ``kernel`` or ``reference`` makes it ``"jel"``.
+    bandwidth : float, "auto" or "cv"
+        On the probability scale.
+    kernel : str, optional
+        ``"epanechnikov"`` (default), ``"biweight"``, ``"triweight"``, ``"gaussian"`` or
+        ``"zhou-jing"``.
+    reference : {"auto", "x", "y"}
+        The sample in which ``"jel"`` takes ranks; ``"auto"`` picks the more precise one.
+    scale : {"difference", "ratio"}
+        ``"ratio"`` works on logarithms of positive data and reports x's quantile over y's.
+    n_resamples : int, optional
+        For ``"harrell-davis"``; 2,000 by default.
+    rng : seed or Generator, optional
+        For ``"harrell-davis"`` and ``bandwidth="cv"``.
+    nan_policy : {"raise", "omit"}
+    backend : {"cpp", "python"}
+    workers : int, optional
+        Threads for large inputs; all cores by default. Results do not depend on it.
+
+    References
+    ----------
+    Yang and Zhao (2017), Smoothed jackknife empirical likelihood for the difference of two
+    quantiles, Annals of the Institute of Statistical Mathematics 69.
+
+    Examples
+    --------
+    >>> import wilks
+    >>> spam, other = wilks.datasets.spambase("money")
+    >>> wilks.quantile_diff(spam, other, p=0.5).confidence_interval()
+    ConfidenceInterval(low=0.0, high=0.0)
+    """
+    given = METHODS.check(
+        method,
+        bandwidth=bandwidth,
+        kernel=kernel,
+        reference=reference,
+        n_resamples=n_resamples,
+        rng=rng,
+    )
+    rule = check_bandwidth(bandwidth, ("auto",) if method == "normal" else ("auto", "cv"))
+    check_choice("reference", reference, ("auto", "x", "y"))
+    shape = choose_kernel(kernel, "epanechnikov")
+    data = prepare(
+        {"x": x, "y": y},
+        p,
+        backend=backend,
+        nan_policy=nan_policy,
+        workers=workers,
+        scale=scale,
+        reach=rank_bandwidth,
+    )
+    random = generator(rng) if rule == "cv" else None
+    call = TwoSampleCall(data, method, given, random, rule, shape, reference, n_resamples, rng)
+    return ComparisonResult(run("quantile_diff", METHODS, call))

@@ -1,0 +1,135 @@
+"""The methods for two independent samples, the choice among them, and their warnings."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+from .._driver.methods import RNG_FOR_CV, Method, Methods
+from .._driver.run import Builder, Call
+from .._inference.approximations import Normal
+from .._inference.bandwidths import rank_bandwidth
+from .._inference.bootstrap import harrell_davis
+from .._inference.kernel_quantile import kernel_quantile_error
+from .._inference.problem import Problem
+from .._inference.reliability import AT, heavily_tied, smoothed_ties, sparse_tail, too_few_beyond
+from .._inference.transforms import Either, Mirrored
+from .._results.summary import Fit
+from .._samples.ordered import OrderedSample
+from .._support.kernels import Kernel
+from .._support.numerics import share_error
+from .._support.types import EPSILON, lazy
+from .bandwidths import profile_correction, validated_bandwidth
+from .profile import TwoSampleProfile
+from .rank_jackknife import RankJackknife
+
+if TYPE_CHECKING:
+    from .._support.types import Seed
+
+
+@dataclass(eq=False)
+class TwoSampleCall(Call):
+    rule: str | float
+    kernel: Kernel
+    reference: str
+    n_resamples: int | None
+    rng: Seed
+
+    def __post_init__(self) -> None:
+        self.x, self.y = samples = self.data.samples
+        self.n = min(self.x.n, self.y.n)
+        self.tied = {
+            p: any(heavily_tied(each, p, rank_bandwidth(p, self.n)) for each in samples)
+            for p in self.data.ps
+        }
+
+    def bandwidth(self, ranked: OrderedSample, among: OrderedSample, p: float) -> float:
+        if self.rule == "cv":
+            return validated_bandwidth(ranked, among, p, self.kernel, self.fresh_random())
+        return self.rule if isinstance(self.rule, float) else rank_bandwidth(p, self.n, self.kernel)
+
+    @lazy
+    def resampled(self) -> dict[float, Problem]:
+        return harrell_davis(self.data, self.n_resamples, self.rng)
+
+    def troubles(self, fit: Fit, p: float) -> Iterator[str]:
+        yield from sparse_tail(p, self.n)
+        if self.tied[p] and fit.method != "profile":
+            yield smoothed_ties(fit.method)
+        h = self.rule
+        if isinstance(h, float) and fit.method == "jel" and _runs_off(p, h, self.kernel):
+            yield (
+                f"with bandwidth {h:g} the kernel runs off the end of the data {AT}, which ruins "
+                "coverage; use bandwidth='auto'"
+            )
+
+
+def _automatic(call: TwoSampleCall, _: str, p: float) -> Fit:
+    q = min(p, 1 - p)
+    if call.given:
+        name = "jel"
+    elif call.tied[p] or too_few_beyond(p, call.n):
+        name = "profile"
+    else:  # skewness costs the jackknife coverage, and more so away from the median
+        name = "jel" if call.n * q >= min(50 * (0.5 / q) ** 3, 1000) else "profile-corrected"
+    return METHODS[name].build(call, name, p)
+
+
+def _profile(call: TwoSampleCall, name: str, p: float) -> Fit:
+    correction = profile_correction(call.x, call.y, p) if name == "profile-corrected" else 1.0
+    problem = TwoSampleProfile(call.x, call.y, p, not call.tied[p], correction)
+    return Fit(problem, name, p, 0.0, {"kernel": None, "reference": None})
+
+
+def _harrell_davis(call: TwoSampleCall, name: str, p: float) -> Fit:
+    return Fit(call.resampled[p], name, p, 0.0, {"kernel": None, "reference": None})
+
+
+def _normal(call: TwoSampleCall, name: str, p: float) -> Fit:
+    x, y, kernel = call.x, call.y, call.kernel
+    estimate, h = x.quantile(p) - y.quantile(p), call.bandwidth(x, y, p)
+    error = math.hypot(*(kernel_quantile_error(sample, p, h, kernel) for sample in (x, y)))
+    details = {"kernel": kernel.name, "reference": None}
+    return Fit(Normal(estimate, estimate, error), name, p, h, details)
+
+
+def _jackknife(call: TwoSampleCall, name: str, p: float) -> Fit:
+    x, y, kernel = call.x, call.y, call.kernel.name
+    reference = _more_precise(x, y, p) if call.reference == "auto" else call.reference
+    orders = {"y": [(x, y)], "x": [(y, x)], "both": [(x, y), (y, x)]}[reference]
+    h = min(call.bandwidth(ranked, among, p) for ranked, among in orders)
+    problems: list[Problem] = [RankJackknife(*order, p, h, kernel) for order in orders]
+    if reference != "y":
+        problems[-1] = Mirrored(problems[-1])
+    problem = Either(*problems) if reference == "both" else problems[0]
+    return Fit(problem, name, p, h, {"kernel": kernel, "reference": reference})
+
+
+def _runs_off(p: float, h: float, kernel: Kernel) -> bool:
+    return h / min(kernel.width, 1.0) > min(p, 1 - p) * (1 + 1e-9)
+
+
+def _more_precise(x: OrderedSample, y: OrderedSample, p: float) -> str:
+    """The sample with the narrower span from p - 2s to p + 2s; in a draw, both."""
+    spans, rounding = [], 0.0
+    for sample in (x, y):
+        s = share_error(p, sample.n)
+        low, high = sample.quantile(p - 2 * s), sample.quantile(p + 2 * s)
+        spans.append(high - low)
+        rounding += 4 * EPSILON * (abs(low) + abs(high))
+    if abs(spans[0] - spans[1]) <= rounding + 1e-9 * min(spans):
+        return "both"
+    return "x" if spans[0] < spans[1] else "y"
+
+
+_JACKKNIFE = ("bandwidth", "kernel", "reference", RNG_FOR_CV)
+METHODS: Methods[Builder[TwoSampleCall]] = Methods(
+    Method("auto", _JACKKNIFE, _automatic),
+    Method("jel", _JACKKNIFE, _jackknife),
+    Method("profile", (), _profile),
+    Method("profile-corrected", (), _profile),
+    Method("normal", ("bandwidth", "kernel"), _normal),
+    Method("harrell-davis", ("n_resamples", "rng"), _harrell_davis),
+)

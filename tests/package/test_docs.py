@@ -1,0 +1,71 @@
+"""Every Python example in the docstrings, the README and the docs runs, as do their commands."""
+
+import doctest
+import importlib
+import re
+import runpy
+import shlex
+from pathlib import Path
+
+import matplotlib
+import pytest
+
+import wilks
+from wilks._cli import main
+
+ROOT = Path(__file__).resolve().parents[2]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+MODULES = sorted(
+    {getattr(wilks, name).__module__ for name in wilks.__all__ if callable(getattr(wilks, name))}
+)
+
+
+def blocks(page, language):
+    return re.findall(
+        rf"^```{language}\n(.*?)^```", page.read_text("utf-8"), re.DOTALL | re.MULTILINE
+    )
+
+
+@pytest.mark.filterwarnings("ignore:.* are few for this interval")
+@pytest.mark.parametrize("module", MODULES)
+def test_docstrings(module):
+    assert doctest.testmod(importlib.import_module(module)).failed == 0
+
+
+@pytest.mark.parametrize(
+    "page", [p for p in PAGES if blocks(p, "pycon")], ids=lambda page: page.name
+)
+def test_python_examples(page, tmp_path, monkeypatch):
+    matplotlib.use("agg")
+    monkeypatch.chdir(tmp_path)
+    test = doctest.DocTestParser().get_doctest(
+        "\n".join(blocks(page, "pycon")), {}, page.name, None, 0
+    )
+    outcome = doctest.DocTestRunner(optionflags=doctest.NORMALIZE_WHITESPACE).run(test)
+    assert outcome.failed == 0 < outcome.attempted
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_and_no_unchecked_python(page):
+    assert not blocks(page, "python")
+    for target in re.findall(r"\]\((?!http)([^)#]+)", page.read_text("utf-8")):
+        assert (page.parent / target).exists()
+
+
+def test_commands(tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    commands = [
+        match
+        for page in PAGES
+        for block in blocks(page, "sh")
+        for match in re.findall(r"\bwilks ((?:diff|paired|quantile|low-income|means) .*)", block)
+    ]
+    assert len(commands) >= 5
+    for command in commands:
+        assert main([str(ROOT / w) if w.endswith(".csv") else w for w in shlex.split(command)]) == 0
+    assert blocks(PAGES[0], "text")[0] in capsys.readouterr().out
+
+
+def test_gdp_example(capsys):
+    runpy.run_path(str(ROOT / "examples" / "gdp.py"))
+    assert "Paired difference of quantiles: 1970 minus 1990" in capsys.readouterr().out

@@ -1,0 +1,105 @@
+"""Pickles are stored data: those of every released format must keep opening.
+
+``PYTHONPATH=tests python tests/package/test_storage.py`` writes the current format's file. Never
+replace an older one.
+"""
+
+import pickle
+import pickletools
+import subprocess
+import sys
+import warnings
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+import wilks
+from cases import CASES
+from wilks import _storage
+
+DATA = Path(__file__).parents[1] / "data"
+
+
+def examples():
+    rng = np.random.default_rng(0)
+    x, y = rng.lognormal(size=(2, 24))
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", wilks.ReliabilityWarning)
+        return [
+            *(case(x, y) for case in CASES),
+            wilks.quantile_diff(x, x, [0.4, 0.6], method="jel", scale="ratio"),
+            wilks.quantile(wilks.Sample(np.arange(9) + 2**60, counts=[30] * 9)),
+            wilks.empirical_likelihood(x - 1),
+            wilks.mean_vector_test(x.reshape(12, 2), y.reshape(12, 2)),
+            wilks.simulate_coverage(x, wilks.mean, n_simulations=5, rng=0),
+            wilks.Sample([1.5, 2], counts=[3, 4]),
+        ]
+
+
+def content(item):
+    if isinstance(item, wilks.Sample):
+        return [{"values": item.values.tolist(), "counts": item.counts.tolist()}]
+    return item.to_dicts()
+
+
+def test_round_trip():
+    for item in examples():
+        restored = pickle.loads(pickle.dumps(item))
+        assert (type(restored), content(restored)) == (type(item), content(item))
+
+
+def test_pickles_name_only_the_restore_function_and_cover_every_class():
+    strings = {a for _, a, _ in pickletools.genops(pickle.dumps(examples())) if isinstance(a, str)}
+    assert {text for text in strings if text.startswith("wilks")} == {"wilks._storage"}
+    assert strings >= set(_storage._classes)
+
+
+@pytest.mark.skipif(np.__version__ < "2", reason="the files hold arrays pickled by NumPy 2")
+@pytest.mark.parametrize("version", range(1, _storage.FORMAT + 1))
+def test_released_formats_open_whole(version):
+    for item, rows in pickle.loads((DATA / f"format-{version}.pickle").read_bytes()):
+        for found, row in zip(content(item), rows, strict=True):
+            for name, value in row.items():
+                assert found[name] == (
+                    pytest.approx(value, rel=1e-5) if isinstance(value, float) else value
+                )
+
+
+@pytest.mark.skipif(np.__version__ < "2", reason="the files hold arrays pickled by NumPy 2")
+@pytest.mark.parametrize("version", range(1, _storage.FORMAT + 1))
+def test_each_stored_object_opens_in_a_new_interpreter(version):
+    """Each is rebuilt from its stored fields alone, with no class loaded beforehand."""
+
+    class Untouched:
+        def __init__(self, *arguments):
+            self.arguments = arguments
+
+        def __reduce__(self):
+            return _storage.restore, self.arguments
+
+    class Reader(pickle.Unpickler):
+        def find_class(self, module, name):
+            return Untouched if name == "restore" else super().find_class(module, name)
+
+    with open(DATA / f"format-{version}.pickle", "rb") as file:
+        items = [item for item, _ in Reader(file).load()]
+    code = "import pickle, sys; print(type(pickle.load(sys.stdin.buffer)).__name__)"
+
+    def opened(item):
+        return subprocess.check_output([sys.executable, "-c", code], input=pickle.dumps(item))
+
+    with ThreadPoolExecutor(2) as pool:
+        names = [name.decode().strip() for name in pool.map(opened, items)]
+    assert names == [item.arguments[1] for item in items]
+
+
+def test_a_newer_format_is_refused():
+    with pytest.raises(ValueError, match="upgrade wilks"):
+        _storage.restore(_storage.FORMAT + 1, "Result", {})
+
+
+if __name__ == "__main__":
+    with open(DATA / f"format-{_storage.FORMAT}.pickle", "xb") as file:
+        pickle.dump([(item, content(item)) for item in examples()], file, protocol=4)

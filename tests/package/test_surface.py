@@ -1,0 +1,110 @@
+"""What a released version offered, every later one offers.
+
+``python tests/package/test_surface.py NAME`` records the installed version's surface as
+``data/surface-NAME.json``. Never replace an older file.
+"""
+
+import argparse
+import inspect
+import json
+import sys
+import warnings
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+import wilks
+from wilks._cli.arguments import parser
+
+DATA = Path(__file__).parents[1] / "data"
+
+
+def parameters(function):
+    """Each parameter's position (None if keyword-only) and default."""
+    return {
+        name: [None if each.kind is each.KEYWORD_ONLY else i, repr(each.default)]
+        for i, (name, each) in enumerate(inspect.signature(function).parameters.items())
+    }
+
+
+def members(owner, names):
+    found = {}
+    for name in names:
+        member = getattr(owner, name, None)
+        found[name] = parameters(member) if inspect.isfunction(member) else {}
+        if inspect.isclass(member):
+            public = {*dir(member), *getattr(member, "__dataclass_fields__", ())}
+            found[name] = members(member, sorted(n for n in public if not n.startswith("_")))
+    return found
+
+
+def flags():
+    (commands,) = (a for a in parser()._actions if isinstance(a, argparse._SubParsersAction))
+    return {
+        name: {
+            flag: dict.fromkeys(action.choices or (), True)
+            for action in command._actions
+            for flag in action.option_strings
+        }
+        for name, command in commands.choices.items()
+    }
+
+
+def output_fields():
+    x, y = np.random.default_rng(0).lognormal(size=(2, 200))
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", wilks.ReliabilityWarning)
+        results = {
+            "quantile": wilks.quantile(x),
+            "quantile_diff": wilks.quantile_diff(x, y),
+            "paired_quantile_diff": wilks.paired_quantile_diff(x, y),
+            "low_income_proportion": wilks.low_income_proportion(x),
+            "mean": wilks.mean(x),
+            "jackknife": wilks.jackknife(np.mean, x),
+            "empirical_likelihood": wilks.empirical_likelihood(x - 1),
+            "mean_vector_test": wilks.mean_vector_test(x.reshape(50, 4), y.reshape(50, 4)),
+            "simulate_coverage": wilks.simulate_coverage(x, wilks.mean, n_simulations=2),
+        }
+    # Positions count, because a program may read CSV columns by number.
+    return {n: {field: i for i, field in enumerate(r.to_dicts()[0])} for n, r in results.items()}
+
+
+def surface():
+    return {
+        "names": members(wilks, wilks.__all__),
+        "Sample": parameters(wilks.Sample),
+        "datasets": members(wilks.datasets, wilks.datasets.__all__),
+        "flags": flags(),
+        "fields": output_fields(),
+    }
+
+
+def losses(old, new, path=()):
+    if not isinstance(old, dict):
+        return [] if old == new else [(*path, old, new)]
+    if not isinstance(new, dict):
+        return [path]
+    return [loss for key in old for loss in losses(old[key], new.get(key), (*path, key))]
+
+
+@pytest.mark.parametrize("release", ["2649d11"])
+def test_a_released_surface_is_kept(release):
+    assert losses(json.loads((DATA / f"surface-{release}.json").read_text()), surface()) == []
+
+
+def test_a_loss_is_noticed():
+    assert losses({"f": {"p": [1, "0.5"]}, "g": {}}, {"f": {"p": [2, "0.5"]}}) == [
+        ("f", "p", [1, "0.5"], [2, "0.5"]),
+        ("g",),
+    ]
+
+
+def test_the_folder_shows_nothing_else_as_public():
+    shown = {path.stem for path in Path(wilks.__file__).parent.iterdir()}
+    assert {name for name in shown if not name.startswith("_")} == {"data", "datasets", "py"}
+
+
+if __name__ == "__main__":
+    with open(DATA / f"surface-{sys.argv[1]}.json", "x") as file:
+        file.write(json.dumps(surface()) + "\n")
