@@ -8,6 +8,7 @@ from concurrent.futures import ProcessPoolExecutor
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # the processes already fill the cores
 
 import defaults
+import hard
 import papers
 from report import publish
 from runner import Runner
@@ -29,6 +30,9 @@ STUDIES: dict[str, Callable[[Runner], str]] = {
         defaults.low_income,
         defaults.low_income_held_out,
         defaults.low_income_hard,
+        hard.hard_shapes,
+        hard.hard_shapes_held_out,
+        hard.small_pvalues,
         defaults.mean,
         defaults.mean_vector,
         defaults.bands,
