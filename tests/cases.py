@@ -33,7 +33,7 @@ METHODS = {
     "quantile_diff": "auto jel profile profile-corrected normal harrell-davis",
     "paired_quantile_diff": "auto ael harrell-davis",
     "quantile": "auto zhou-jing chen-hall chen-hall-bartlett adimari binomial normal",
-    "low_income_proportion": "auto jel binomial plugin-el normal jackknife-normal "
+    "low_income_proportion": "auto jel binomial profile plugin-el normal jackknife-normal "
     + " ".join(RESAMPLED[1:]),
 }
 QUANTILE_CASES = [

@@ -21,6 +21,7 @@ EXPECTED = (
     "no bandwidth can be chosen", "income line must be positive", "too large", "positive data",
     "orders of magnitude", "Chen-Qin", "overflow", "more columns", "needs at least",
     "no positive density", "must be finite", "beyond 2**53", "too many rows",
+    "cannot use the infinite", "an infinite value",
 )  # fmt: skip
 
 
@@ -49,6 +50,8 @@ def awkward(rng, size):
         return values.astype(np.float32)[::-1]
     elif twist == 4:
         return np.clip(values, -1e6, 1e6).astype(np.int64) + 1_700_000_000_000_000_000
+    elif twist == 5:
+        values[rng.random(size) < rng.choice([0.05, 0.6])] = rng.choice([np.inf, -np.inf, 2.0**63])
     return values
 
 
@@ -85,8 +88,13 @@ def interval_call(rng, backend):
     alternative = str(rng.choice(["two-sided", "two-sided", "less", "greater"]))
     low, high = result.confidence_interval(level, alternative)
     assert np.all(low <= high), (low, high)
-    assert not np.isnan(result.estimate).any()
-    for null in (result.estimate, low, abs(rng.normal()) * 10.0 ** rng.integers(-3, 300)):
+    undefined = np.isnan(result.estimate)
+    assert not undefined.any() or np.isinf(np.array(result.quantiles)[:, undefined]).all()
+    for null in (
+        np.where(undefined, 1, result.estimate),
+        low,
+        abs(rng.normal()) * 10.0 ** rng.integers(-3, 300),
+    ):
         statistic, pvalue, _ = result.test(null, alternative)
         assert np.all(statistic >= 0)
         assert np.all((pvalue >= 0) & (pvalue <= 1))
@@ -96,7 +104,7 @@ def matrix_call(rng, backend):
     n, width = rng.choice([2, 4, 5, 12, 70, 600]), rng.choice([1, 2, 2, 3, 9])
     x, y = awkward(rng, (n, width)), np.asfortranarray(awkward(rng, (rng.choice([4, 31]), width)))
     if rng.random() < 0.5:
-        x = x - np.median(x, axis=0) * rng.integers(2)
+        x = x - np.median(np.where(np.isinf(x), 0, x), axis=0) * rng.integers(2)
         x[:, -1] = x[:, 0] if rng.random() < 0.2 else x[:, -1]
         counts = rng.integers(0, rng.choice([3, 10**9]), n) if rng.random() < 0.3 else None
         result = wilks.empirical_likelihood(

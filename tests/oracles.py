@@ -209,3 +209,27 @@ def chen_qin(x, y, original):
     cross = np.trace(np.cov(x.T) @ np.cov(y.T))
     variance = 2 * trace(x) / (m * (m - 1)) + 2 * trace(y) / (n * (n - 1)) + 4 * cross / (m * n)
     return (within - 2 * (x @ y.T).mean()) / math.sqrt(variance)
+
+
+def binomial_root(share, p, n):
+    return np.sign(share - p) * np.sqrt(np.maximum(binomial_deviance(share, p, n), 0))
+
+
+def two_root_form(r, s, rho):
+    return (r * r - 2 * rho * r * s + s * s) / (1 - rho * rho)
+
+
+def heaped_low_income(x, fraction, p, theta):
+    """Each distinct value as the quantile, with its tie split in whichever way costs least."""
+    n, low, high = len(x), min(theta, p), max(theta, p)
+    rho = min(np.sqrt(low * (1 - high) / (high * (1 - low))), 0.98)
+    side = np.sign(theta - np.mean(x <= fraction * np.median(x)))
+    costs = [-2 * n * np.log(p if side > 0 else 1 - p)]
+    for t in np.unique(x):
+        share = np.mean(x <= fraction * t * (1 + 1e-15))
+        s = binomial_root(share + np.clip(theta - share, -0.5 / n, 0.5 / n), theta, n)
+        r = np.linspace(*binomial_root(np.array([np.mean(x < t), np.mean(x <= t)]), p, n), 3000)
+        # The null is one-sided: a share beyond theta also meets it.
+        s = np.minimum(s, rho * r) if side > 0 else np.maximum(s, rho * r)
+        costs.append(two_root_form(r, s, rho).min())
+    return min(costs)

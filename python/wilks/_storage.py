@@ -3,13 +3,14 @@
 Every stored object pickles as ``restore(format, tag, fields)``. A pickle therefore names no class
 and holds no cache, and internals can move. Keep this module's path and ``restore``. When a tag or
 a field changes, raise ``FORMAT`` and convert the older fields in ``restore``.
+Format 2 only adds tags, and fields whose defaults give format 1's answers.
 """
 
 from dataclasses import fields
 from importlib import import_module
 from typing import Any, ClassVar
 
-FORMAT = 1
+FORMAT = 2
 
 _classes: dict[str, type["Stored"]] = {}
 

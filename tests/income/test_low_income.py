@@ -38,7 +38,7 @@ def test_jel_is_the_literal_jackknife(kernel, g, backend, rng):
 def test_large_samples_keep_their_digits(backend, rng):
     """The pseudo-values of a few rows, against leaving them out in extended precision."""
     x = np.sort(rng.lognormal(size=400_000))
-    result = wilks.low_income_proportion(x, backend=backend)
+    result = wilks.low_income_proportion(x, method="jel", backend=backend)
     found = result._summary.fits[0].problem.inner
     pseudo = np.repeat(found.values, found.counts.astype(int))
     wide, g, h = x.astype(np.longdouble), result.quantile_bandwidth, result.bandwidth
@@ -147,7 +147,7 @@ def test_a_handful_below_the_line_get_the_exact_interval(poor):
 def test_the_exact_interval_is_not_used_when_the_line_could_be_above_many():
     incomes = np.linspace(0.02, 1, 50) ** (-1 / 1.3)
     result = wilks.low_income_proportion(incomes, 0.58)
-    assert (result.empirical_estimate, result.method) == (0, "jel-centered")
+    assert (result.empirical_estimate, result.method) == (0, "profile")
     assert result.confidence_interval().high > stats.binomtest(0, 50).proportion_ci().high
 
 
@@ -160,7 +160,7 @@ def test_warnings_and_errors(rng):
     with pytest.warns(wilks.ReliabilityWarning, match="do not fix the line"):
         wilks.low_income_proportion(x, p=0.95)
     with pytest.warns(wilks.ReliabilityWarning, match="stop abruptly"):
-        wilks.low_income_proportion(np.linspace(0.001, 1, 300) ** (-1 / 1.16))
+        wilks.low_income_proportion(np.linspace(0.001, 1, 300) ** (-1 / 1.16), method="jel")
     with pytest.raises(ValueError, match="line must be positive"):
         wilks.low_income_proportion(x - 5)
     with pytest.raises(ValueError, match="quantile_bandwidth must be from 0"):
@@ -170,6 +170,11 @@ def test_warnings_and_errors(rng):
 def test_wages(shared, backend):
     wages = np.loadtxt(shared("wages.csv"), delimiter=",", skiprows=1, usecols=0)
     with pytest.warns(wilks.ReliabilityWarning, match="heaped"):
-        result = wilks.low_income_proportion(wages, backend=backend)
+        result = wilks.low_income_proportion(wages, method="jel", backend=backend)
+    default = wilks.low_income_proportion(wages, backend=backend)
+    assert (default.method, default.estimate) == (
+        "profile",
+        np.mean(wages <= 0.6 * np.median(wages)),
+    )
     low, high = result.confidence_interval()
     assert low < np.mean(wages <= 0.6 * np.median(wages)) < high < low + 0.01

@@ -73,7 +73,7 @@ def test_nanosecond_timestamps_keep_every_digit(case, dtype, rng):
 def test_a_timestamps_quantile_is_rounded_only_once():
     stamps = np.arange(0, 10**6, 1000) + 1_700_000_000_123_456_789
     result = wilks.quantile(stamps, method="binomial")
-    assert result.estimate == float(stamps[499])
+    assert result.estimate == float(stamps[499] + 500)
     assert result.test(result.confidence_interval().low).pvalue >= 0.05
 
 

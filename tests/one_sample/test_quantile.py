@@ -46,7 +46,7 @@ def test_zhou_jing_takes_the_outermost_crossings(backend, rng):
 
 def test_zhou_jing_ends_in_a_large_sample(backend, rng):
     x = rng.normal(size=200_000)
-    result = wilks.quantile(x, 0.9, backend=backend)
+    result = wilks.quantile(x, 0.9, method="zhou-jing", backend=backend)
     shares = smoothed_cdf(x, result.confidence_interval(), result.bandwidth, "zhou-jing")
     assert oracles.binomial_deviance(shares, 0.9, len(x)) == pytest.approx(LIMIT)
 
@@ -96,7 +96,8 @@ def test_normal_uses_the_kernel_quantile(rng):
 
 
 def test_automatic_method(rng):
-    assert wilks.quantile(rng.normal(size=50), 0.9).method == "zhou-jing"
+    assert wilks.quantile(rng.normal(size=50), 0.9).method == "adimari"
+    assert wilks.quantile(rng.normal(size=50), 0.9, kernel="biweight").method == "zhou-jing"
     assert wilks.quantile(rng.poisson(4, 500)).method == "binomial"
     with pytest.warns(wilks.ReliabilityWarning, match="fewer than 5 of 49"):
         assert wilks.quantile(rng.normal(size=49), 0.9).method == "binomial"

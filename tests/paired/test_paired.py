@@ -45,7 +45,7 @@ def test_profile_is_the_global_minimum(seed):
 
 def test_windows_are_exact(backend, rng):
     x, y = correlated(rng, 25_000, 0.6)
-    result = wilks.paired_quantile_diff(x, y, 0.3, backend=backend)
+    result = wilks.paired_quantile_diff(x, y, 0.3, method="el", backend=backend)
     for gap in (0.015, 0.4):
         xi = result.estimate + gap
         ts, best = np.quantile(x, 0.3) + gap * np.linspace(0, 1, 21), math.inf
@@ -99,7 +99,7 @@ def test_an_unseen_kind_of_pair_may_take_weight(backend):
 
 def test_unsmoothed_windows_are_exact(backend, rng):
     x, y = (np.round(60 * a) for a in correlated(rng, 30_000, 0.5))
-    result = wilks.paired_quantile_diff(x, y, 0.4, bandwidth=0, backend=backend)
+    result = wilks.paired_quantile_diff(x, y, 0.4, method="el", bandwidth=0, backend=backend)
     thetas = result.estimate + np.arange(-12.0, 13)
     whole = result._summary.fits[0].problem._cells(near=False)
     expected = [
@@ -119,7 +119,10 @@ def test_constant_difference(shift, backend, rng):
     assert result.estimate == -shift
     assert result.confidence_interval() == pytest.approx((-shift, -shift), abs=1e-6)
     assert result.test(-shift).pvalue == 1
-    assert result.test(0.1 - shift).pvalue < 1e-6
+    assert result.test(0.1 - shift).pvalue < 0.05
+    published = wilks.paired_quantile_diff(x, x + shift, method="el", backend=backend)
+    with pytest.warns(wilks.ReliabilityWarning, match="smaller than so few"):
+        assert published.test(0.1 - shift).pvalue < 1e-6
 
 
 @pytest.mark.parametrize("method", ["el", "ael"])
@@ -166,8 +169,7 @@ def test_constant_columns(backend, rng):
     ).confidence_interval() == (3, 3)
     x = rng.normal(size=41)
     low, high = wilks.paired_quantile_diff(x, np.zeros(41), backend=backend).confidence_interval()
-    accepted = np.flatnonzero(oracles.binomial_deviance(np.arange(42) / 41, 0.5, 41) <= LIMIT)
-    assert (low, high) == tuple(np.sort(x)[[accepted[0] - 1, accepted[-1]]])
+    assert (low, high) == tuple(stats.quantile_test(x).confidence_interval())
 
 
 def test_harrell_davis_resamples_pairs(rng):

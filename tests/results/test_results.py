@@ -86,9 +86,9 @@ def test_text_display():
     spam, other = wilks.datasets.spambase()
     assert repr(wilks.quantile_diff(spam, other, [0.5, 0.7]).with_labels("spam", "other")) == (
         "Difference of quantiles: spam minus other\n"
-        "  p  estimate   low  high    pvalue   method\n"
-        "0.5         0     0     0         1  profile\n"
-        "0.7      0.18  0.12  0.22  5.94e-12  profile\n"
+        "  p  estimate   low  high    pvalue   method  quantile_x  quantile_y\n"
+        "0.5         0     0     0         1  profile           0           0\n"
+        "0.7      0.18  0.12  0.22  5.94e-12  profile        0.18           0\n"
         "95% pointwise intervals; n = 1,813 and 2,788"
     )
 

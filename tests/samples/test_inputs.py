@@ -54,7 +54,7 @@ def test_timestamps_with_gaps_keep_their_digits(name):
     )
 
 
-@pytest.mark.parametrize("bad", [np.nan, np.inf, -np.inf])
+@pytest.mark.parametrize("bad", [np.nan, 1e308, -1e308])
 @pytest.mark.parametrize("row", [0, 31_111, 50_002])
 def test_the_copying_pass_finds_bad_values(bad, row, backend, rng):
     x, y = rng.normal(size=(2, 50_003))
@@ -69,7 +69,7 @@ def test_the_copying_pass_finds_bad_values(bad, row, backend, rng):
         ([], {}, ValueError, "x needs at least 2 observations, but is empty"),
         ([1], {}, ValueError, "has only 1"),
         ([np.nan] * 9, {"nan_policy": "omit"}, ValueError, "is empty"),
-        ([1, np.inf], {"nan_policy": "omit"}, ValueError, "infinite value in row 1"),
+        ([1e250, np.inf], {}, ValueError, "finite ones must be within 1e\\+200"),
         (["1", "2"], {}, TypeError, "x must hold real numbers, not text"),
         (pd.Series([1, "2"]), {}, TypeError, "text such as '2'"),
         ([1j, 2], {}, TypeError, "complex"),
@@ -92,7 +92,8 @@ def test_the_copying_pass_finds_bad_values(bad, row, backend, rng):
         (VALUES, {"method": "normal", "reference": "x"}, ValueError, "cannot use reference"),
         (VALUES, {"n_resamples": 99}, ValueError, "cannot use n_resamples"),
         (VALUES, {"rng": 1}, ValueError, "cannot use rng"),
-        ([0, 1, 2], {"scale": "ratio"}, ValueError, "positive data, but x holds 0"),
+        ([-1, 1, 2], {"scale": "ratio"}, ValueError, "positive data.* but x holds -1"),
+        ([0, 0, 2], {"scale": "ratio"}, ValueError, "that of x at p = 0.5 is 0"),
     ],
 )
 def test_bad_input_names_its_cause(x, options, error, message):
@@ -142,8 +143,7 @@ def test_billions_of_counts(backend, rng):
         0,
     )
     low, high = wilks.mean(sample, backend=backend).confidence_interval()
-    with pytest.warns(wilks.ReliabilityWarning, match="heaped"):
-        share = wilks.low_income_proportion(sample, backend=backend)
+    share = wilks.low_income_proportion(sample, backend=backend)
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
     assert high - low == pytest.approx(2 * 1.959964 * values.std() / 1e5, rel=1e-4)

@@ -111,10 +111,10 @@ def test_profile_is_the_literal_minimum(backend, rng):
 def test_tied_data_use_the_split_profile(backend, rng):
     for _ in range(15):
         x, y, p = rng.poisson(5, 90), rng.poisson(4, 60), rng.uniform(0.25, 0.75)
-        result = wilks.quantile_diff(x, y, p, backend=backend)
+        result = wilks.quantile_diff(x, y, p, method="profile", backend=backend)
         thetas = np.arange(-3, 5.5, 0.5)
         expected = np.array([oracles.split_profile(x, y, p, theta) for theta in thetas])
-        assert result.method == "profile"
+        assert wilks.quantile_diff(x, y, p).method == "profile"
         assert result.deviance(thetas) == pytest.approx(expected, abs=1e-9)
         assert result.confidence_interval() == tuple(thetas[expected <= LIMIT][[0, -1]])
 
@@ -134,9 +134,9 @@ def test_corrected_profile_scales_the_statistic(rng):
     ("n", "p", "method"),
     [
         (99, 0.5, "profile-corrected"),
-        (100, 0.5, "jel"),
+        (100, 0.5, "profile-corrected"),
         (5000, 0.95, "profile-corrected"),
-        (30000, 0.95, "jel"),
+        (30000, 0.95, "profile-corrected"),
     ],
 )
 def test_automatic_method(n, p, method, rng):
@@ -145,9 +145,9 @@ def test_automatic_method(n, p, method, rng):
 
 def test_reference_is_the_more_precise_sample(rng):
     narrow, wide = rng.normal(size=200), 9 * rng.normal(size=200)
-    assert wilks.quantile_diff(narrow, wide).reference == "x"
-    assert wilks.quantile_diff(wide, narrow).reference == "y"
-    draw = wilks.quantile_diff(wide, wide)
+    assert wilks.quantile_diff(narrow, wide, method="jel").reference == "x"
+    assert wilks.quantile_diff(wide, narrow, method="jel").reference == "y"
+    draw = wilks.quantile_diff(wide, wide, method="jel")
     low, high = draw.confidence_interval()
     assert (draw.reference, draw.estimate, low) == ("both", 0, -high)
 

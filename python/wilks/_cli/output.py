@@ -11,7 +11,7 @@ def as_json(rows: list[dict[str, Any]]) -> str:
     """JSON has no infinity: an unbounded end or an infinite statistic is null."""
 
     def finite(value: Any) -> Any:
-        return None if isinstance(value, float) and math.isinf(value) else value
+        return None if isinstance(value, float) and not math.isfinite(value) else value
 
     strict = [{name: finite(value) for name, value in row.items()} for row in rows]
     return json.dumps(strict, indent=2, ensure_ascii=False, allow_nan=False) + "\n"

@@ -3,20 +3,25 @@
 from __future__ import annotations
 
 import copy
+import math
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import TypeAlias, TypeVar
 
 import numpy as np
 
-from .._inference.problem import Problem
+from .._inference.guards import Unbounded
 from .._inference.reliability import AT
-from .._inference.transforms import Exponentiated, Shifted
+from .._inference.transforms import Exponentiated, Shifted, exponential
 from .._results.summary import Fit, Summary
+from .._samples.distribution import Distribution
 from .._samples.prepare import Prepared
 from .._support.errors import warn
+from .._support.numerics import restored_infinity, share_error, tidy
 from .._support.parallel import parallel_map
+from .._support.types import EPSILON, LARGEST
 from .methods import Methods
 
 C = TypeVar("C", bound="Call")
@@ -43,13 +48,24 @@ class Call:
         """Warnings about one fit, with ``AT`` in the place of p."""
         return ()
 
+    def refuse_infinities(self, method: str, p: float, errors: float = math.inf) -> None:
+        """For a method that does arithmetic on the values within so many errors of p."""
+        for sample in self.data.samples if self.data.infinite else ():
+            values = sample.around(p, min(errors * share_error(p, sample.n), 1.0)).values
+            if max(-values[0], values[-1]) >= LARGEST:
+                zeros = ", or the zeros of a ratio," * (self.data.scale == "ratio")
+                raise ValueError(
+                    f"method {method!r} cannot use the infinite values{zeros} that it would reach "
+                    f"at p = {p:g}; use method='auto' without smoothing options"
+                )
+
 
 def run(function: str, methods: Methods[Builder[C]], call: C) -> Summary:
     data, build = call.data, methods[call.method].build
     fits, troubles = [], defaultdict(list)
     for p in data.ps:
         fits.append(build(call, call.method, p))
-        for message in call.troubles(fits[-1], p):
+        for message in (*call.troubles(fits[-1], p), *_undefined(fits[-1], data)):
             troubles[message].append(p)
     if call.random is not None:
         call.random.random()  # a Generator that was passed in must move on
@@ -65,8 +81,8 @@ def _at_quantiles(ps: Sequence[float]) -> str:
 
 def _summary(function: str, data: Prepared, fits: Sequence[Fit]) -> Summary:
     sizes = tuple(sample.n for sample in data.samples)
-    if data.scale == "ratio" or data.origin:
-        fits = [replace(fit, problem=_in_user_units(fit.problem, data)) for fit in fits]
+    if data.scale == "ratio" or data.origin or data.infinite:
+        fits = [_in_user_units(fit, data) for fit in fits]
     # Estimates are lazy: find them now, so that any error belongs to the call.
     parallel_map(lambda fit: fit.problem.estimate, fits, data.threads)
     return Summary(
@@ -81,7 +97,37 @@ def _summary(function: str, data: Prepared, fits: Sequence[Fit]) -> Summary:
     )
 
 
-def _in_user_units(problem: Problem, data: Prepared) -> Problem:
+def _undefined(fit: Fit, data: Prepared) -> list[str]:
+    if data.infinite and fit.quantiles:
+        x, y = map(restored_infinity, fit.quantiles)
+        if math.isinf(x) and x == y:
+            return [f"both quantiles are infinite {AT}, so they cannot be compared; use another p"]
+    return []
+
+
+def _in_user_units(fit: Fit, data: Prepared) -> Fit:
+    problem, quantiles = fit.problem, fit.quantiles
+    if data.infinite and "fraction" not in fit.details:
+        problem = Unbounded(problem, bool(_undefined(fit, data)))
+    if data.origin and len(data.samples) == 1:
+        problem = Shifted(problem, data.origin)
+    if quantiles is None:
+        return replace(fit, problem=problem)
     if data.scale == "ratio":
-        return Exponentiated(problem)
-    return Shifted(problem, data.origin) if len(data.samples) == 1 else problem
+        x, y = map(partial(_antilog, fit.p or 0.5), data.samples, quantiles)
+        plain = not np.any(fit.bandwidth) and fit.method != "harrell-davis" and 0 < y < math.inf
+        problem = Exponentiated(problem, tidy(x / y, EPSILON * x / y) if plain else None)
+    else:
+        x, y = (restored_infinity(q) if data.infinite else q for q in quantiles)
+        x, y = x + data.origin, y + data.origin
+    return replace(fit, problem=problem, quantiles=(x, y))
+
+
+def _antilog(p: float, sample: Distribution, quantile: float) -> float:
+    """A quantile of logarithms, interpolated again in the data's own units as a median is."""
+    values = sample.around(p, 0.0).values
+    above = min(int(values.searchsorted(quantile)), len(values) - 1)
+    a, b = float(values[max(above - 1, 0)]), float(values[above])
+    if not a < quantile < b:
+        return exponential(quantile)
+    return exponential(a) + (quantile - a) / (b - a) * (exponential(b) - exponential(a))

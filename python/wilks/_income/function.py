@@ -39,6 +39,7 @@ def low_income_proportion(
         "bootstrap-centered",
         "bca",
         "binomial",
+        "profile",
     ] = "auto",
     bandwidth: float | Literal["auto", "cv"] = "auto",
     quantile_bandwidth: float | Literal["auto"] = "auto",
@@ -60,9 +61,10 @@ def low_income_proportion(
     method : str
         ``"jel"`` is the smoothed jackknife empirical likelihood, and ``"jel-centered"`` the same
         moved onto the estimate. ``"auto"`` is the first in large samples, the second in small
-        ones, and the exact ``"binomial"`` interval when hardly any incomes are below the line.
-        Setting a bandwidth or ``kernel`` makes it ``"jel"``. ``"binomial"``, ``"normal"`` and
-        ``"plugin-el"`` use the empirical estimate, the others the kernel one.
+        ones, the unsmoothed ``"profile"`` for heaps, floors and gaps, and the exact ``"binomial"``
+        interval when hardly any incomes are below the line. Setting a bandwidth or ``kernel``
+        makes it ``"jel"``. ``"profile"``, ``"binomial"``, ``"normal"`` and ``"plugin-el"`` use the
+        empirical estimate, the others the kernel one.
     bandwidth : float, "auto" or "cv"
         In the incomes' units. ``"normal"`` and ``"plugin-el"`` use it to estimate densities.
     quantile_bandwidth : float or "auto"

@@ -7,9 +7,11 @@ import numpy as np
 
 from .._inference.bootstrap import resampled_rows
 from .._inference.kernel_quantile import kernel_quantile
+from .._inference.order_statistics import sample_quantile
 from .._inference.smoothing import SmoothedDistribution
 from .._samples.ordered import OrderedSample, rank_of
 from .._support.kernels import KERNELS, Kernel
+from .._support.numerics import restored_infinity
 from .._support.types import EPSILON, FloatArray, Window, lazy
 
 _QUANTILE_KERNEL = KERNELS["epanechnikov"]
@@ -23,11 +25,12 @@ class IncomeLine:
     fraction: float
     p: float
     g: float
+    midpoint: bool = False  # of an unsmoothed quantile, where n p is whole
 
     @lazy
     def quantile(self) -> float:
         if self.g == 0:
-            return self.sample.order(rank_of(self.p, self.sample.n))
+            return sample_quantile(self.sample, self.p, self.midpoint)
         return kernel_quantile(self.sample, self.p, self.g, _QUANTILE_KERNEL)
 
     @property
@@ -96,5 +99,5 @@ def check_line(value: float, fraction: float, p: float) -> None:
     if not 1e-300 < value < 1e300:
         raise ValueError(
             f"the income line must be positive (from 1e-300 to 1e300), but {fraction:g} "
-            f"times the quantile of x at p = {p:g} is {value:g}"
+            f"times the quantile of x at p = {p:g} is {restored_infinity(value):g}"
         )

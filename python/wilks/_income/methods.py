@@ -2,14 +2,17 @@
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from .._driver.methods import RNG_FOR_CV, Method, Methods
 from .._driver.run import Builder, Call
 from .._inference.approximations import ExactShare
+from .._inference.guards import SMOOTHING_ALLOWANCE, Capped, Supported, ceiling
+from .._inference.margin import Margin, nested_correlation
 from .._inference.problem import Problem
+from .._inference.shape import has_cliff
 from .._inference.transforms import Proportion
 from .._results.summary import Fit
 from .._support.kernels import Kernel
@@ -17,6 +20,8 @@ from .._support.numerics import share_error
 from .bandwidths import income_bandwidth, validated_bandwidth
 from .line import IncomeLine, check_line
 from .problems import bootstrap_problem, empirical_problem, jackknife_problem
+from .profile import IncomeProfile
+from .roughness import has_feature, is_heaped, is_near_a_floor
 from .troubles import income_troubles
 
 
@@ -30,10 +35,19 @@ class IncomeCall(Call):
 
     def __post_init__(self) -> None:
         (self.x,) = (x,) = self.data.samples
-        self.plain = {p: IncomeLine(x, self.fraction, p, 0.0) for p in self.data.ps}
-        self.lines = {p: IncomeLine(x, self.fraction, p, g) for p, g in self.smoothing.items()}
-        for line in (*self.plain.values(), *self.lines.values()):
-            check_line(line.value, self.fraction, line.p)
+        published = self.method in ("normal", "plugin-el")
+        on_ranks = self.method in ("auto", "profile", "binomial") and not self.given
+        self.plain, self.lines = {}, {}
+        for p, g in self.smoothing.items():
+            self.plain[p] = IncomeLine(x, self.fraction, p, 0.0, midpoint=not published)
+            self.lines[p] = IncomeLine(x, self.fraction, p, g)
+            errors = max(g / share_error(p, x.n), 3.5)
+            if not on_ranks:
+                self.refuse_infinities(self.method, p, errors)
+            elif has_cliff(x, p, errors):
+                self.lines[p] = self.plain[p]
+            for line in (self.plain[p], self.lines[p]):
+                check_line(line.value, self.fraction, p)
         self.defaults = {
             p: income_bandwidth(x, line.value, self.kernel) for p, line in self.lines.items()
         }
@@ -61,11 +75,19 @@ class IncomeCall(Call):
 
 
 def _automatic(call: IncomeCall, _: str, p: float) -> Fit:
+    line, h = call.lines[p], call.defaults[p]
+    if call.given:
+        return _jackknife(call, "jel", p)
+    if _hardly_any_below(call.plain[p]):
+        fit = _exact(call, "binomial", p)
+        return replace(fit, problem=Proportion(Capped(fit.problem, ceiling(p, call.x.n))))
+    rough = line.g == 0 or is_heaped(line, h) or is_near_a_floor(line, h)
+    if rough or has_feature(line, h, call.kernel):
+        return _profile(call, "profile", p)
     # The mean of the pseudo-values is noisy until many incomes fix the quantile.
-    name = "jel" if call.given or call.x.n * min(p, 1 - p) >= 250 else "jel-centered"
-    if not call.given and _hardly_any_below(call.plain[p]):
-        name = "binomial"
-    return METHODS[name].build(call, name, p)
+    fit = _jackknife(call, "jel" if call.x.n * min(p, 1 - p) >= 250 else "jel-centered", p)
+    supported = Supported(fit.problem, _unsmoothed(call.plain[p]), SMOOTHING_ALLOWANCE)
+    return replace(fit, problem=Proportion(Capped(supported, ceiling(p, call.x.n))))
 
 
 def _hardly_any_below(line: IncomeLine) -> bool:
@@ -83,6 +105,16 @@ def _exact(call: IncomeCall, name: str, p: float) -> Fit:
     return call.fit(ExactShare(round(line.empirical_share() * n), n), name, line, 0.0, smoothed)
 
 
+def _profile(call: IncomeCall, name: str, p: float) -> Fit:
+    smoothed = call.lines[p].kernel_share(call.defaults[p], call.kernel)
+    return call.fit(_unsmoothed(call.plain[p]), name, call.plain[p], 0.0, smoothed)
+
+
+def _unsmoothed(line: IncomeLine) -> Problem:
+    x, correlation = line.sample, nested_correlation(line.empirical_share(), line.p)
+    return IncomeProfile(Margin(x, line.p, x.n, False), x, line.fraction, x.n, correlation)
+
+
 def _empirical(call: IncomeCall, name: str, p: float) -> Fit:
     line, default = call.plain[p], call.defaults[p]
     for_densities = default * math.pow(call.x.n, 1 / 3 - 1 / 5) / 2
@@ -98,6 +130,7 @@ def _jackknife(call: IncomeCall, name: str, p: float) -> Fit:
 
 
 def _bootstrap(call: IncomeCall, name: str, p: float) -> Fit:
+    call.refuse_infinities(name, p)
     line, h, kernel = call.lines[p], call.bandwidth(p), call.kernel
     share = line.kernel_share(h, kernel)
     replicates = line.replicates(h, kernel, call.n_resamples, call.fresh_random())
@@ -119,4 +152,5 @@ METHODS: Methods[Builder[IncomeCall]] = Methods(
     Method("bootstrap-centered", _BOOTSTRAP, _bootstrap),
     Method("bca", _BOOTSTRAP, _bootstrap),
     Method("binomial", (), _exact),
+    Method("profile", (), _profile),
 )

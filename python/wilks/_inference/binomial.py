@@ -1,6 +1,7 @@
 """A share's exact tail, and its likelihood ratio: Zhou and Jing's equation (2.7)."""
 
 import math
+from bisect import bisect_left
 
 from scipy import special
 
@@ -38,6 +39,25 @@ def share_at(side: int, z: float, p: float, n: float) -> float:
 NEAR = 64.0  # statistics up to this need only the observations near the quantile
 
 
-def near_half_width(p: float, n: float) -> float:
-    """Shares farther than this from p have a deviance above NEAR (Bernstein's inequality)."""
-    return math.sqrt(NEAR) * share_error(p, n) + NEAR / (3 * n)
+def near_half_width(p: float, n: float, statistic: float = NEAR) -> float:
+    """Shares farther from p have a deviance above ``statistic`` (Bernstein's inequality)."""
+    return math.sqrt(statistic) * share_error(p, n) + statistic / (3 * n)
+
+
+def exact_root(count: float, n: float, p: float) -> float:
+    """The normal score, up to zero, of the chance that at most ``count`` of n fall below p."""
+    tail = at_most(count, n, 1 - p)
+    if tail < 1e-300:  # it underflows, and the likelihood ratio is then as good
+        return signed_root(count / n, p, n)
+    return min(float(special.ndtri(tail)), 0.0)
+
+
+def exact_depth(z: float, n: int, failure: float) -> int:
+    """The rank from one end of an exact bound for a quantile, or 0 if there is no bound."""
+    alpha = float(special.ndtr(-z))
+    return bisect_left(range(n), True, key=lambda count: at_most(count, n, failure) > alpha)
+
+
+def cost_of_missing(share: float, n: float) -> float:
+    """-2 log of the chance that none of n observations falls in this share of the population."""
+    return -2 * n * math.log1p(-share)

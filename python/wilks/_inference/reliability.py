@@ -39,3 +39,10 @@ def smoothed_ties(method: str) -> str:
         f"the data are heavily tied {AT}, where {method!r} is biased; use method='auto' without "
         "smoothing options"
     )
+
+
+def smoothed_feature(method: str) -> str:
+    return (
+        f"the data have a gap, a spike or a shoulder {AT}, where {method!r} is biased and can "
+        "cover far less often than it claims; use method='auto' without smoothing options"
+    )

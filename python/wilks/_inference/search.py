@@ -96,3 +96,25 @@ def find_zero(
     if not steps or abs(value) > flat:
         return start
     return sum(find_end(probe, start, side, 2 * flat, step, 1e-3) for side in (-1, 1)) / 2
+
+
+def find_jump(probe: Probe, centre: float, side: int, limit: float, step: float) -> float:
+    """``find_end`` for a step function, with no tolerance, as the centre may be a timeout."""
+    at = inner = side * centre
+    outer, distance, growth, rejected = math.inf, limit * step, 2.0, math.nan
+    while True:
+        value, left, right = probe(side * at, side)
+        near, far = (left, right) if side > 0 else (-right, -left)
+        if side * value <= limit:
+            inner = max(far, at)
+        elif near == rejected:  # what is left is within rounding of the jump
+            return side * inner
+        else:
+            outer, rejected = min(near, at), near
+        if inner >= 2 * LARGEST:
+            return side * math.inf
+        if outer == math.inf:
+            at = min(max(inner + distance, math.nextafter(inner, math.inf)), 2 * LARGEST)
+            distance, growth = distance * growth, min(growth * growth, 1e30)
+        elif not inner < (at := inner / 2 + outer / 2) < outer:
+            return side * inner

@@ -75,13 +75,14 @@ class Shifted(Problem, tag="shifted"):
 
 @dataclass(eq=False)
 class Exponentiated(Problem, tag="exponentiated"):
-    """A ratio, from a difference of logarithms."""
+    """A ratio, from a difference of logarithms. ``value`` replaces the estimate."""
 
     inner: Problem
+    value: float | None = None
 
     @property
     def estimate(self) -> float:
-        return _exp(self.inner.estimate)
+        return exponential(self.inner.estimate) if self.value is None else self.value
 
     @property
     def bounds(self) -> tuple[float, float]:
@@ -90,21 +91,24 @@ class Exponentiated(Problem, tag="exponentiated"):
     def root(self, theta: float) -> float:
         # The data's own rounding is relative, so it survives in logarithms near zero.
         value = math.log(theta) if theta > 0 else -LARGEST
+        if math.isinf(theta) or math.isnan(self.inner.estimate):
+            return self.inner.root(min(value, LARGEST))
         toward = math.copysign(_ROUNDING, self.inner.estimate - value)
         if abs(self.inner.estimate - value) <= _ROUNDING:
             return self.inner.root(self.inner.estimate)
         return self.inner.root(value + toward)
 
     def end(self, side: int, z: float) -> float:
-        return _exp(self.inner.end(side, z))
+        end = exponential(self.inner.end(side, z))
+        return end if self.value is None else side * max(side * end, side * self.value)
 
 
 _ROUNDING = 16 * EPSILON
 
 
-def _exp(value: float) -> float:
-    result = math.exp(value) if value < 709 else math.inf
-    return tidy(result, result * _ROUNDING / 2)
+def exponential(value: float) -> float:
+    result = math.exp(value) if not value >= 709 else math.inf
+    return tidy(result, result * (_ROUNDING / 2 + EPSILON * min(abs(value), 750)))
 
 
 @dataclass(eq=False)

@@ -14,7 +14,7 @@ from .._samples.columns import check_nan_policy, read_rows
 from .._support.errors import warn
 from .._support.options import check_flag
 from .._support.types import LARGEST, BackendName, FloatArray, NanPolicy
-from .mean import warn_if_skewed
+from .mean import warn_if_doubtful
 
 
 def jackknife(
@@ -80,8 +80,7 @@ def jackknife(
     problem = Mean(
         estimate + (total - 1) * (estimate - left_out), None, adjusted, backend, estimate
     )
-    if not adjusted:
-        warn_if_skewed(problem.values, None)
+    warn_if_doubtful(problem.values, None, adjusted)
     fit = Fit(problem, "ajel" if adjusted else "jel")
     label = str(getattr(statistic, "__name__", "statistic"))
     nobs = sizes[0] if len(sizes) == 1 else sizes

@@ -1,5 +1,7 @@
 """``mean``."""
 
+import math
+
 import numpy as np
 from numpy.typing import ArrayLike
 
@@ -48,16 +50,22 @@ def mean(
 
     owned = interruptible(own, len(column.values))
     problem: Problem = Mean(owned, column.counts, adjusted, backend)
-    if not adjusted:
-        warn_if_skewed(owned, column.counts)
+    warn_if_doubtful(owned, column.counts, adjusted)
     fit = Fit(Shifted(problem, origin) if origin else problem, "ael" if adjusted else "el")
     return Result(Summary("mean", (fit,), True, n, backend, (column.label or "x",)))
 
 
-def warn_if_skewed(values: FloatArray, counts: FloatArray | None) -> None:
+def warn_if_doubtful(values: FloatArray, counts: FloatArray | None, adjusted: bool) -> None:
     """A mean's interval falls short of 0.92 in small samples, and for longer in skewed ones."""
     n = len(values) if counts is None else int(counts.sum())
-    if n > 100_000 or values.min() == values.max():
+    if values[0] == values[-1] and values.min() == values.max():
+        warn(
+            f"all {n} values are equal, so the interval is a single point, though other values "
+            f"could make up {-math.expm1(math.log(0.05) / n):.2g} of the population unseen; use "
+            "more data"
+        )
+        return
+    if adjusted or n > 100_000:
         return
     centred = values - np.average(values, weights=counts)
     centred /= np.abs(centred).max()

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
@@ -11,6 +12,7 @@ import numpy as np
 from scipy import special
 
 from .._driver.methods import Method, Methods, Only
+from .._inference.binomial import at_most
 from .._results.records import MeanVectorResult
 from .._samples.arrays import as_matrix, read_array
 from .._samples.columns import check_size, read_rows
@@ -110,13 +112,46 @@ def _jackknife(call: VectorCall) -> MeanVectorResult:
     statistics, ranks, distances = zip(*finished, strict=True)
     statistic, df = float(np.median(statistics)), max(ranks)
     sizes = len(x) // 2 * 2, len(y) // 2 * 2
-    if min(sizes) < 20 and splits == 1:
-        warn(
-            f"with only {min(sizes)} rows in a sample, the jackknife test can reject a true null "
-            "twice as often as it claims, or more; use splits=15, or method='chen-qin'"
-        )
     pvalue = chi_square_tail(statistic, df)
+    if splits == 1 and (trouble := _trouble(x, y, pvalue, df)):
+        warn(f"{trouble}; use splits=15, or method='chen-qin'")
     return MeanVectorResult(statistic, pvalue, df, sum(distances) / splits, "jel", sizes, backend)
+
+
+def _trouble(x: FloatArray, y: FloatArray, pvalue: float, df: int) -> str | None:
+    rows, pairs = min(len(x), len(y)) // 2 * 2, len(x) // 2 + len(y) // 2
+    if rows < 20:
+        return (
+            f"with only {rows} rows in a sample, the jackknife test can reject a true null twice "
+            "as often as it claims, or more"
+        )
+    for name, sample in (("x", x), ("y", y)):
+        if (column := _sorted_column(sample)) is not None:
+            return (
+                f"the rows of {name} are sorted by column {column} (from 0), and the jackknife "
+                "test, which pairs the first half with the second, then rejects too often"
+            )
+    # Below the chance that zero is outside the hull of symmetric pseudo-values (Wendel 1962), the
+    # chi-square tail means nothing; in small samples it fails long before.
+    least = 1e-3 if rows < 50 else at_most(df - 1, pairs - 1, 0.5)
+    if pvalue < least:
+        return (
+            f"with {rows} rows in a sample, the jackknife test's p-values below {least:.1g} can be "
+            "far too small"
+        )
+    return None
+
+
+def _sorted_column(sample: FloatArray) -> int | None:
+    """A column whose order, in a few evenly spaced rows, chance could not explain."""
+    rows = sample[:: max(len(sample) // 24, 1)]
+    rises, falls = (rows[1:] > rows[:-1]).any(axis=0), (rows[1:] < rows[:-1]).any(axis=0)
+    for column in np.flatnonzero(rises != falls)[:50].tolist():
+        ties = np.unique(rows[:, column], return_counts=True)[1]
+        log_chance = special.gammaln(ties + 1).sum() - math.lgamma(len(rows) + 1)
+        if log_chance < math.log(1e-4 / sample.shape[1]):
+            return int(column)
+    return None
 
 
 _RNG_FOR_SPLITS = Only("rng", "splits is more than 1", lambda options: bool(options["splits"]))

@@ -56,7 +56,7 @@ def mean_vector_test(
     --------
     >>> import numpy as np, wilks
     >>> x, y = np.random.default_rng(0).normal(size=(2, 60, 500))
-    >>> wilks.mean_vector_test(x, y + 0.1).pvalue < 0.001
+    >>> wilks.mean_vector_test(x, y + 0.1, splits=15, rng=0).pvalue < 0.001
     True
     """
     splits = check_count("splits", splits, 1)

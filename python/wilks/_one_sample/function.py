@@ -36,8 +36,9 @@ def quantile(
         ``"zhou-jing"``, ``"chen-hall"`` and ``"chen-hall-bartlett"`` are smoothed empirical
         likelihoods, and ``"adimari"`` an interpolated one. ``"binomial"`` is the exact interval
         between order statistics, and ``"normal"`` that of the kernel quantile estimator.
-        ``"auto"`` is ``"zhou-jing"``, or ``"binomial"`` for heavy ties or very few observations
-        beyond the quantile.
+        ``"auto"`` is ``"adimari"``, or ``"binomial"`` for heavy ties, timeouts or very few
+        observations beyond the quantile. Setting ``bandwidth`` or ``kernel`` makes it
+        ``"zhou-jing"``.
     bandwidth : float or "auto"
         In the data's units; for ``"normal"``, on the probability scale.
     kernel : str, optional

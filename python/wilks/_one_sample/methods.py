@@ -8,13 +8,21 @@ from .._driver.methods import Method, Methods
 from .._driver.run import Builder, Call
 from .._inference.approximations import Normal
 from .._inference.bandwidths import quantile_error, rank_bandwidth, usable
+from .._inference.guards import ceiling
 from .._inference.kernel_quantile import kernel_quantile, kernel_quantile_error
+from .._inference.order_statistics import OrderStatistics
 from .._inference.problem import Problem
-from .._inference.reliability import heavily_tied, smoothed_ties, sparse_tail, too_few_beyond
+from .._inference.reliability import (
+    heavily_tied,
+    smoothed_feature,
+    smoothed_ties,
+    sparse_tail,
+    too_few_beyond,
+)
+from .._inference.shape import has_cliff, is_abrupt, slope_breaks
 from .._results.summary import Fit
 from .._support.kernels import Kernel
 from .interpolated import Adimari
-from .order_statistics import OrderStatistics
 from .smoothed import ChenHall, ZhouJing
 
 
@@ -31,37 +39,54 @@ class OneSampleCall(Call):
         yield from sparse_tail(p, self.x.n)
         if self.tied[p] and fit.method != "binomial":
             yield smoothed_ties(fit.method)
+        elif fit.bandwidth and is_abrupt(slope_breaks(self.x, p)):
+            yield smoothed_feature(fit.method)
 
 
 def _automatic(call: OneSampleCall, _: str, p: float) -> Fit:
-    exact = not call.given and (call.tied[p] or too_few_beyond(p, call.x.n))
-    name = "binomial" if exact else "zhou-jing"
+    if call.given:
+        name = "zhou-jing"
+    elif call.tied[p] or too_few_beyond(p, call.x.n) or has_cliff(call.x, p):
+        name = "binomial"
+    else:  # smoothing in the data's units is biased beside a gap, and ranks are not
+        name = "adimari"
     return METHODS[name].build(call, name, p)
 
 
 def _on_ranks(call: OneSampleCall, name: str, p: float) -> Fit:
-    problem = OrderStatistics(call.x, p) if name == "binomial" else Adimari(call.x, p)
+    problem = (
+        OrderStatistics(call.x, p, midpoint=True) if name == "binomial" else Adimari(call.x, p)
+    )
     return Fit(problem, name, p, 0.0, {"kernel": None})
 
 
 def _smoothed(call: OneSampleCall, name: str, p: float) -> Fit:
     x, kernel = call.x, call.kernel
+    call.refuse_infinities(name, p, 3.5)
     h = call.bandwidth or usable(1.5 * quantile_error(x, p) * min(kernel.width, 1.0), "x")
     problem: Problem
     if name == "zhou-jing":
         problem = ZhouJing(x, p, h, kernel.name)
     else:
         problem = ChenHall(x, p, h, kernel.name, bartlett=name == "chen-hall-bartlett")
-    return Fit(problem, name, p, h, {"kernel": kernel.name})
+    return Fit(problem, name, p, h, {"kernel": kernel.name}, ceiling=ceiling(p, x.n))
 
 
 def _normal(call: OneSampleCall, name: str, p: float) -> Fit:
     x, kernel = call.x, call.kernel
+    call.refuse_infinities(name, p, 3.5)
     h = call.bandwidth or min(p, 1 - p, 1 / math.sqrt(x.n)) * min(kernel.width, 1.0)
     estimate = kernel_quantile(x, p, h, kernel)
     # A slope needs more smoothing than a level does.
     error = kernel_quantile_error(x, p, rank_bandwidth(p, x.n, kernel), kernel)
-    return Fit(Normal(estimate, estimate, error), name, p, h, {"kernel": kernel.name})
+    return Fit(
+        Normal(estimate, estimate, error),
+        name,
+        p,
+        h,
+        {"kernel": kernel.name},
+        ceiling=ceiling(p, x.n),
+    )
 
 
 _SMOOTHING = ("bandwidth", "kernel")

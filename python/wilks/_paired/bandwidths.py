@@ -43,7 +43,7 @@ def paired_bandwidths(noise: PairedNoise, kernel: Kernel) -> tuple[float, float]
     widest = min(1.35 * math.pow(remaining, -0.4), 1.8) * math.sqrt(min(x.n / 30, 1.0))
 
     # But so does the bias, which cancels only as far as the two margins bend alike.
-    bias = widest * widest * (_bend(x, p) - _bend(y, p)) / math.hypot(*errors)
+    bias = widest * widest * (_bend(x, p, errors[0]) - _bend(y, p, errors[1])) / math.hypot(*errors)
     excess = bias / (1.2 * math.pow(remaining, 1.5))
     factor = min(widest, 0.8 * min(max(beyond / 12, 0.4), 1.0) ** 2)
     if math.isfinite(excess):
@@ -64,13 +64,15 @@ def _correlation(x: OrderedSample, y: OrderedSample, p: float) -> float:
     return 1 - (corners[1] + corners[2] + 1) / (2 * x.n * p * (1 - p))
 
 
-def _bend(sample: OrderedSample, p: float) -> float:
+def _bend(sample: OrderedSample, p: float, error: float) -> float:
     """s^2 Q''(p) / 2: the smoothed quantile's bias when the bandwidth is one standard error."""
     s, centre = share_error(p, sample.n), sample.quantile(p)
     reach = min(10.0, min(p, 1 - p) / s)
     shares = (p + reach * s * _OFFSETS).tolist()
     terms = zip(_square_term(), map(sample.quantile, shares), strict=True)
-    return sum(weight * (value - centre) for weight, value in terms) / (reach * reach)
+    most = 1000 * error  # so that the size of a timeout cannot matter
+    bend = sum(weight * min(max(value - centre, -most), most) for weight, value in terms)
+    return bend / (reach * reach)
 
 
 @cache

@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 from .._driver.run import run
 from .._results.result import ComparisonResult
 from .._samples.prepare import prepare
+from .._support.errors import warn
 from .._support.kernels import choose_kernel
 from .._support.options import check_bandwidth, check_number, check_positive
 from .._support.random import generator
@@ -47,7 +48,7 @@ def paired_quantile_diff(
     method : str
         ``"el"`` is the smoothed empirical likelihood, ``"ael"`` its adjusted form and
         ``"harrell-davis"`` a percentile bootstrap of pairs. ``"auto"`` is ``"el"``, without
-        smoothing for heavy ties or very few observations beyond the quantile.
+        smoothing for heavy ties, gaps, spikes or very few observations beyond the quantile.
     bandwidth : float, pair of floats, "auto" or "cv"
         In the data's units (of logarithms, for a ratio). 0 is the unsmoothed form of ``"el"``.
     kernel : str, optional
@@ -82,6 +83,7 @@ def paired_quantile_diff(
         scale=scale,
         paired=True,
     )
+    _warn_if_reordered(x, y)
     if rule == "cv":
         generator(rng)  # checked like any other seed, though this rule draws nothing
     call = PairedCall(data, method, given, None, rule, shape, n_resamples, rng)
@@ -97,3 +99,15 @@ def _check_bandwidths(bandwidth: Any) -> str | tuple[float, float]:
     if not any(check_number("bandwidth", h) for h in pair):
         return UNSMOOTHED
     return check_positive("bandwidth", pair[0]), check_positive("bandwidth", pair[1])
+
+
+def _warn_if_reordered(x: Any, y: Any) -> None:
+    """pandas users expect Series to be matched by label."""
+    first, second = getattr(x, "index", None), getattr(y, "index", None)
+    if first is None or not (hasattr(first, "equals") and hasattr(second, "equals")):
+        return
+    if not first.equals(second) and first.isin(second).all():
+        warn(
+            "x and y have the same index labels in another order, and were paired by position; "
+            "to pair them by label, pass y.reindex(x.index)"
+        )

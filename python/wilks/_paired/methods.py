@@ -2,15 +2,28 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
+
+import numpy as np
 
 from .._driver.methods import RNG_FOR_CV, Method, Methods
 from .._driver.run import Builder, Call
 from .._inference.bootstrap import harrell_davis
+from .._inference.guards import SMOOTHING_ALLOWANCE, Capped, Supported, ceiling
+from .._inference.order_statistics import with_exact_intervals
 from .._inference.problem import Problem
-from .._inference.reliability import AT, heavily_tied, smoothed_ties, sparse_tail, too_few_beyond
+from .._inference.reliability import (
+    AT,
+    heavily_tied,
+    smoothed_feature,
+    smoothed_ties,
+    sparse_tail,
+    too_few_beyond,
+)
+from .._inference.shape import has_cliff, is_abrupt, slope_breaks
 from .._results.summary import Fit
 from .._support.kernels import Kernel
 from .._support.types import lazy
@@ -23,6 +36,8 @@ if TYPE_CHECKING:
     from .._support.types import Seed
 
 UNSMOOTHED = (0.0, 0.0)
+# A lower limit makes more smooth samples cautious, and a higher one misses shoulders in 30 pairs.
+_UNLIKE = 2.3
 
 
 @dataclass(eq=False)
@@ -46,13 +61,27 @@ class PairedCall(Call):
     def resampled(self) -> dict[float, Problem]:
         return harrell_davis(self.data, self.n_resamples, self.rng)
 
+    def is_rough(self, p: float) -> bool:
+        """Whether smoothing would be biased. Breaks that the margins share mostly cancel."""
+        if has_cliff(self.x, p) or has_cliff(self.y, p):
+            return True
+        x, y = slope_breaks(self.x, p), slope_breaks(self.y, p)
+        return is_abrupt(x) or is_abrupt(y) or np.abs(x - y).max() / math.sqrt(2) > _UNLIKE
+
+    def fit(self, problem: Problem, name: str, p: float, h: tuple[float, float]) -> Fit:
+        details = {"kernel": None if h == UNSMOOTHED else self.kernel.name}
+        quantiles = self.x.quantile(p), self.y.quantile(p)
+        return Fit(problem, name, p, h, details, quantiles, ceiling(p, self.x.n, self.x.n))
+
     def troubles(self, fit: Fit, p: float) -> Iterator[str]:
-        n = self.x.n
+        n, chosen = self.x.n, self.method == "auto" and not self.given
         yield from sparse_tail(p, n)
-        if isinstance(fit.problem, PairedTies):
+        if fit.bandwidth == UNSMOOTHED and fit.method == "el":
             return
         if self.tied[p]:
             yield smoothed_ties(fit.method)
+        elif not chosen and any(is_abrupt(slope_breaks(each, p)) for each in self.data.samples):
+            yield smoothed_feature(fit.method)
         few = self.method == "auto" and not too_few_beyond(p, n) and n * min(p, 1 - p) < 7
         if few and self.noise[p].remaining < 0.7:
             yield (
@@ -63,25 +92,35 @@ class PairedCall(Call):
 
 
 def _automatic(call: PairedCall, _: str, p: float) -> Fit:
-    rough = not call.given and (call.tied[p] or too_few_beyond(p, call.x.n))
-    return (_unsmoothed if rough else _likelihood)(call, "el", p)
+    x, y = call.x, call.y
+    if call.given:
+        fit = _likelihood(call, "el", p)
+    elif call.tied[p] or too_few_beyond(p, x.n) or call.is_rough(p):
+        fit = _unsmoothed(call, "el", p)
+        return replace(fit, problem=with_exact_intervals(fit.problem, x, y, p, True))
+    else:
+        fit = _likelihood(call, "el", p)
+        fit = replace(fit, problem=Supported(fit.problem, PairedTies(x, y, p), SMOOTHING_ALLOWANCE))
+    return replace(fit, problem=Capped(fit.problem, ceiling(p, x.n, x.n)))
 
 
 def _unsmoothed(call: PairedCall, name: str, p: float) -> Fit:
-    return Fit(PairedTies(call.x, call.y, p), name, p, UNSMOOTHED, {"kernel": None})
+    fit = call.fit(PairedTies(call.x, call.y, p, midpoint=True), name, p, UNSMOOTHED)
+    return replace(fit, quantiles=(call.x.middle(p), call.y.middle(p)))
 
 
 def _likelihood(call: PairedCall, name: str, p: float) -> Fit:
     if call.rule == UNSMOOTHED:
         return _unsmoothed(call, name, p)
+    call.refuse_infinities(name, p, 3.0)
     kernel = call.kernel
     h = call.rule if isinstance(call.rule, tuple) else paired_bandwidths(call.noise[p], kernel)
-    problem = PairedProfile(call.x, call.y, p, h, kernel.name, name == "ael")
-    return Fit(problem, name, p, h, {"kernel": kernel.name})
+    return call.fit(PairedProfile(call.x, call.y, p, h, kernel.name, name == "ael"), name, p, h)
 
 
 def _harrell_davis(call: PairedCall, name: str, p: float) -> Fit:
-    return Fit(call.resampled[p], name, p, UNSMOOTHED, {"kernel": None})
+    call.refuse_infinities(name, p)
+    return call.fit(call.resampled[p], name, p, UNSMOOTHED)
 
 
 _SMOOTHING = ("bandwidth", "kernel", RNG_FOR_CV)

@@ -4,14 +4,17 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy import special
 
 from .._inference.bandwidths import quantile_error, search_step
 from .._inference.binomial import NEAR, near_half_width
+from .._inference.guards import ceiling
+from .._inference.order_statistics import sample_quantile
 from .._inference.problem import Problem
-from .._inference.search import find_end
-from .._samples.ordered import OrderedSample, rank_of
-from .._support.numerics import deviance, tidy
+from .._inference.search import find_jump
+from .._samples.ordered import OrderedSample
+from .._support.numerics import count_exceeded, deviance, difference, favouring, tidy
 from .._support.types import EPSILON, FloatArray, Piece
 
 
@@ -19,6 +22,7 @@ class _Cells:
     """Distinct pairs, oriented so that a lower difference x - y is being tested."""
 
     def __init__(self, x: FloatArray, y: FloatArray, counts: FloatArray) -> None:
+        y, x = favouring(y, x)
         self.xs, self.rows = np.unique(x, return_inverse=True)
         self.ys, self.columns = np.unique(y, return_inverse=True)
         self.counts = counts
@@ -28,10 +32,8 @@ class _Cells:
 
     def piece(self, theta: float, p: float, outward: bool) -> Piece:
         """The cost of a difference of at most theta, or with ``outward`` of just less."""
-        magnitudes = np.abs(np.where(self.finite, self.xs, 0.0)) + abs(theta)
-        rounding = (2 * EPSILON * magnitudes + 1e-307) * (1 if outward else -1)
         # For t at each x: how many pairs have x <= t, y < t - theta, and both.
-        passed = self.ys.searchsorted(self.xs - theta + rounding)
+        passed = self._passed(theta, outward)
         enters = np.maximum(self.rows, passed.searchsorted(self.columns, "right"))
         both = np.cumsum(np.bincount(enters, self.counts, len(self.xs) + 1))[:-1]
         xs, passed = self.xs[self.finite], passed[self.finite]
@@ -40,6 +42,18 @@ class _Cells:
         padded = np.concatenate([[-np.inf], self.ys, [np.inf]])
         left, right = (xs - padded[passed + 1]).max(), (xs - padded[passed]).min()
         return float(statistic), float(left), float(right)
+
+    def _passed(self, theta: float, outward: bool) -> NDArray[np.intp]:
+        passed = np.where(self.xs > 0, self.ys.searchsorted(np.inf), 0)
+        passed[self.finite] = count_exceeded(self.ys, self.xs[self.finite], theta, outward)
+        return passed
+
+    def tidied(self, theta: float) -> float:
+        """A jump at theta, without the rounding of the smallest pair whose difference it is."""
+        xs = self.xs[self.finite]
+        on = count_exceeded(self.ys, xs, theta, True) > count_exceeded(self.ys, xs, theta, False)
+        size = float(np.abs(xs[on]).min()) if on.any() else 0.0
+        return tidy(theta, EPSILON * (2 * size + abs(theta)))
 
 
 def _table_deviances(tables: FloatArray, n: float, p: float) -> FloatArray:
@@ -73,17 +87,19 @@ class PairedTies(Problem, tag="paired-ties"):
     x: OrderedSample
     y: OrderedSample
     p: float
+    midpoint: bool = False  # of the estimate, where n p is whole
 
     def __post_init__(self) -> None:
-        self._quantiles = [each.order(rank_of(self.p, each.n)) for each in (self.x, self.y)]
-        self._rounding = EPSILON * sum(map(abs, self._quantiles))
+        self._quantiles = [
+            sample_quantile(each, self.p, self.midpoint) for each in (self.x, self.y)
+        ]
         # Putting a quantile beyond all the data costs only this, so no difference costs more.
-        self._most = -2 * self.x.n * math.log1p(-min(self.p, 1 - self.p))
+        self._most = ceiling(self.p, self.x.n, self.x.n)[0]
         self._cache: dict[bool, dict[int, _Cells]] = {}
 
     @property
     def estimate(self) -> float:
-        return tidy(self._quantiles[0] - self._quantiles[1], self._rounding)
+        return difference(*self._quantiles)
 
     @property
     def step(self) -> float:
@@ -106,8 +122,8 @@ class PairedTies(Problem, tag="paired-ties"):
             root = math.sqrt(statistic)
             return (root, -right, -left) if side > 0 else (-root, left, right)
 
-        end = find_end(probe, self.estimate, side, z, self.step, 1e-9)
-        return tidy(end, self._rounding)
+        end = find_jump(probe, self.estimate, side, z, self.step)
+        return 0.0 - side * cells.tidied(-side * end) if math.isfinite(end) else end
 
     def _cells(self, near: bool) -> dict[int, _Cells]:
         if near not in self._cache:

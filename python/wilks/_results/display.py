@@ -12,6 +12,7 @@ _TITLES = {
     "MeanVectorResult": "Test of equal mean vectors",
     "CoverageResult": "Simulated coverage",
 }
+_SHOWN = ("p", "line", "estimate", "low", "high", "pvalue", "method", "quantile_x", "quantile_y")
 
 
 class Table(NamedTuple):
@@ -85,15 +86,22 @@ def number(value: float, digits: int = 4) -> str:
     return f"{value:.0f}" if 10**digits <= abs(value) < 1e15 else f"{value:.{digits}g}"
 
 
+def cell(name: str, value: Any, digits: int = 4) -> str:
+    if not isinstance(value, float):
+        return "" if value is None else str(value)
+    return "<1e-300" if name.startswith("pvalue") and value < 1e-300 else number(value, digits)
+
+
 def estimates(summary: Summary, rows: list[dict[str, Any]], simultaneous: bool = False) -> Table:
-    header: list[str] = [
-        n for n in ("p", "line", "estimate", "low", "high", "pvalue", "method") if n in rows[0]
-    ]
+    header: list[str] = [n for n in _SHOWN if n in rows[0]]
     cells = []
     for row in rows:
         digits = dict.fromkeys(header, digits_for(row["estimate"], row["low"], row["high"]))
         digits.update(p=10, line=6, pvalue=3)
-        cells.append([row[n] if n == "method" else number(row[n], digits[n]) for n in header])
+        if "quantile_x" in row:
+            x, y = row["quantile_x"], row["quantile_y"]
+            digits["quantile_x"] = digits["quantile_y"] = digits_for(x, x, y) if x != y else 6
+        cells.append([cell(n, row[n], digits[n]) for n in header])
     sizes = summary.nobs if isinstance(summary.nobs, tuple) else (summary.nobs,)
     kind = (
         "interval"
@@ -111,7 +119,7 @@ def estimates(summary: Summary, rows: list[dict[str, Any]], simultaneous: bool =
 
 
 def record(tag: str, rows: list[dict[str, Any]], subject: str = "") -> Table:
-    cells = [[number(v) if isinstance(v, float) else str(v) for v in rows[0].values()]]
+    cells = [[cell(name, value) for name, value in rows[0].items()]]
     title = _TITLES[tag] + (f": {subject}" if subject else "")
     if len(rows[0]) > 8:  # too wide for a terminal
         return Table(title, ["", "value"], [list(c) for c in zip(rows[0], cells[0], strict=True)])

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import sys
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any, NamedTuple, TypeVar
@@ -14,9 +15,10 @@ from scipy import special
 from .._inference.problem import Problem
 from .._inference.simultaneous import simultaneous_limit
 from .._storage import Stored
+from .._support.errors import warn
 from .._support.options import check_choice, check_flag, check_probability, check_values
 from .._support.parallel import parallel_map, stop_if_abandoned
-from .._support.types import LARGEST, Alternative, lazy
+from .._support.types import LARGEST, UNDERFLOW, Alternative, lazy
 from . import display
 from .summary import Fit, Summary, flattened
 
@@ -133,11 +135,14 @@ class Result(Stored, tag="Result"):
             problem, theta = task[0].problem, task[1]
             root = problem.root(theta)
             pvalue = problem.tail(theta, side) if side else math.erfc(abs(root) / math.sqrt(2))
-            return root * root * problem.calibration, pvalue
+            # A finite statistic has a positive p-value, even where that underflows.
+            return root, max(pvalue, sys.float_info.min) if math.isfinite(root) else pvalue
 
         thetas = nulls.tolist() if nulls.ndim else [float(nulls)] * len(fits)
         pairs = parallel_map(one, list(zip(fits, thetas, strict=True)), self._summary.threads)
-        statistics, pvalues = zip(*pairs, strict=True)
+        roots, pvalues = zip(*pairs, strict=True)
+        statistics = [r * r * fit.problem.calibration for r, fit in zip(roots, fits, strict=True)]
+        _warn_if_unsupported(fits, roots)
         return TestResult(self._gather(statistics), self._gather(pvalues), 1)
 
     def deviance(self, values: ArrayLike) -> Any:
@@ -176,6 +181,7 @@ class Result(Stored, tag="Result"):
             row.update(fit.details)
             if tests:
                 row.update(scale=summary.scale, x=summary.labels[0], y=summary.labels[1])
+            row.update(flattened("quantile", fit.quantiles))
             rows.append(row)
         return rows
 
@@ -238,6 +244,17 @@ class Result(Stored, tag="Result"):
         return ends[: len(summary.fits)], ends[len(summary.fits) :]
 
 
+def _warn_if_unsupported(fits: Sequence[Fit], roots: Sequence[float]) -> None:
+    for fit, root in zip(fits, roots, strict=True):
+        most = math.inf if fit.ceiling is None else math.sqrt(fit.ceiling[root > 0])
+        if most < min(abs(root) / (1 + 1e-9), UNDERFLOW):
+            warn(
+                f"the p-value of {fit.method!r} is smaller than so few observations can show; "
+                f"report it as {math.erfc(most / math.sqrt(2)):.2g}, or use method='auto'"
+            )
+            return
+
+
 @dataclass(frozen=True, eq=False, repr=False)
 class ComparisonResult(Result, tag="ComparisonResult"):
     """A result for x against y, with the two-sided test of no difference."""
@@ -266,6 +283,12 @@ class ComparisonResult(Result, tag="ComparisonResult"):
     def reference(self) -> Any:
         """The sample in which ``jel`` took ranks: ``"x"``, ``"y"``, ``"both"`` or ``None``."""
         return self._detail("reference")
+
+    @property
+    def quantiles(self) -> tuple[Any, Any]:
+        """x's own quantile, and y's. An unsmoothed ``estimate`` is their difference or ratio."""
+        pairs = [fit.quantiles or (None, None) for fit in self._summary.fits]
+        return self._gather([x for x, _ in pairs]), self._gather([y for _, y in pairs])
 
     @lazy
     def _no_difference(self) -> TestResult:

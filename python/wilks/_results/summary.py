@@ -16,6 +16,8 @@ class Fit(Stored, tag="fit"):
     p: float | None = None
     bandwidth: float | tuple[float, float] | None = None
     details: dict[str, Any] = field(default_factory=dict)
+    quantiles: tuple[float, float] | None = None  # each sample's own, in a comparison
+    ceiling: tuple[float, float] | None = None  # statistics beyond it deserve a warning
 
 
 @dataclass(frozen=True, eq=False)

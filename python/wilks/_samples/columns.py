@@ -46,9 +46,13 @@ def check_nan_policy(nan_policy: str) -> None:
 
 
 def usable_rows(
-    name: str, values: NDArray[Any], missing: NDArray[np.bool_] | None, nan_policy: str
+    name: str,
+    values: NDArray[Any],
+    missing: NDArray[np.bool_] | None,
+    nan_policy: str,
+    infinite: bool = False,
 ) -> NDArray[np.bool_]:
-    """Which rows to keep. Raises for infinity, and for missing values unless told to omit them."""
+    """Which rows to keep. Raises for missing values unless told to omit them."""
     absent = np.isnan(values) if missing is None else np.isnan(values) | missing
     others = tuple(range(1, values.ndim))
     if nan_policy == "raise" and absent.any():
@@ -59,20 +63,25 @@ def usable_rows(
     keep: NDArray[np.bool_] = np.asarray(~absent.any(axis=others))
     if values.dtype.kind == "f":
         huge = np.abs(values) > LARGEST if values.itemsize >= 8 else np.isinf(values)
+        if infinite:
+            huge &= ~np.isinf(values)
         rows = np.flatnonzero((huge & ~absent).any(axis=others))
         if len(rows):
-            infinite = np.isinf(values[rows[0]]).any()
-            what = "an infinite value" if infinite else f"a value beyond the limit of {LARGEST:g}"
+            unbounded = np.isinf(values[rows[0]]).any()
+            what = "an infinite value" if unbounded else f"a value beyond the limit of {LARGEST:g}"
             raise ValueError(f"{name} has {what} in row {rows[0]}; values must be finite")
     return keep
 
 
-def cleaned(columns: Sequence[Column], nan_policy: str) -> list[Column]:
+def cleaned(columns: Sequence[Column], nan_policy: str, infinite: bool = False) -> list[Column]:
     """Equally long columns without the rows that any of them lacks."""
     if all(column.missing is None and is_finite(column.values) for column in columns):
         return list(columns)
     keep = np.logical_and.reduce(
-        [usable_rows(column.name, column.values, column.missing, nan_policy) for column in columns]
+        [
+            usable_rows(column.name, column.values, column.missing, nan_policy, infinite)
+            for column in columns
+        ]
     )
     return [column.keep(keep) for column in columns]
 
@@ -90,8 +99,12 @@ def common_origin(columns: Sequence[Column]) -> int:
     middles = []
     for column in columns:
         values = column.values if column.missing is None else column.values[~column.missing]
-        few = [v for v in values[:: len(values) // 32 + 1].tolist() if abs(v) <= 2**64]
-        middles.append(sorted(few)[len(few) // 2] if few else 0)
+        # Each distinct value counts once, so that a repeated timeout cannot become the origin.
+        few = np.unique(values[:: len(values) // 32 + 1]).tolist()
+        if 0 < len(few) < 3 and abs(few[-1]) > 2**40:
+            few = [*few, values.min().item(), values.max().item()]
+        few = sorted({v for v in few if abs(v) <= 2**64}, key=abs)
+        middles.append(few[(len(few) - 1) // 2] if few else 0)
     origin = int(float(min(middles, key=abs)))
     return origin if abs(origin) > 2**40 else 0
 

@@ -11,6 +11,7 @@ import numpy as np
 
 from .. import _backends
 from .._storage import Stored
+from .._support.numerics import midpoint
 from .._support.parallel import interruptible, parallel_map
 from .._support.types import EPSILON, FloatArray, Window, lazy
 
@@ -138,6 +139,18 @@ class OrderedSample(Stored, tag="sample"):
         rank = math.floor(position + rounding)
         low, part = self.order(rank), position - rank
         return low + part * (self.order(rank + 1) - low) if part > rounding else low
+
+    def at_positions(self, positions: FloatArray) -> FloatArray:
+        """The order statistics at ascending whole ranks."""
+        values, cumulative = self._holding(float(positions[0]), float(positions[-1]))
+        return values[cumulative.searchsorted(positions) - 1]
+
+    def middle(self, p: float) -> float:
+        """The order statistic at p, or where n p is whole the midpoint of it and the next."""
+        rank = rank_of(p, self.n)
+        if abs(p * self.n - rank) > 4 * EPSILON * rank:
+            return self.order(rank)
+        return midpoint(self.order(rank), self.order(rank + 1))
 
     def count(self, value: float, inclusive: bool) -> float:
         values, cumulative = self.covering(value, value)

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .types import EPSILON, LARGEST, FloatArray
+from .types import AS_GOOD_AS_INFINITE, EPSILON, LARGEST, FloatArray
 
 
 def is_finite(values: NDArray[Any]) -> bool:
@@ -35,3 +35,49 @@ def tidy(value: float, rounding: float) -> float:
         return value
     short = round(value, -math.ceil(math.log10(rounding)) - 2)
     return short + 0.0 if abs(short - value) <= rounding else value
+
+
+def signed_roots(shares: FloatArray, p: float, n: float) -> FloatArray:
+    """The roots of ``deviance``, positive above p."""
+    roots: FloatArray = np.copysign(np.sqrt(deviance(shares, p, n)), shares - p)
+    return roots
+
+
+def difference(a: float, b: float) -> float:
+    return tidy(a - b, EPSILON * (abs(a) + abs(b)))
+
+
+def restored_infinity(value: float) -> float:
+    return math.copysign(math.inf, value) if abs(value) > AS_GOOD_AS_INFINITE else value
+
+
+def count_exceeded(
+    ys: FloatArray, xs: FloatArray, theta: float, inclusive: bool
+) -> NDArray[np.intp]:
+    """For each x, how many of the ascending ys have x - y > theta, or with ``inclusive`` >=.
+
+    A difference within rounding of theta equals it, so 0.3 - 0.1 is 0.2.
+    """
+    rounding = 2 * EPSILON * (np.minimum(np.abs(xs), LARGEST) + abs(theta)) + 1e-307
+    with np.errstate(over="ignore"):
+        counts = ys.searchsorted(xs - theta + (rounding if inclusive else -rounding))
+    if theta and rounding.max() > abs(theta) / 2:
+        # Beside values as large as timeouts theta is lost, but equal values still differ by zero.
+        equal = ys.searchsorted(xs, "left" if theta > 0 else "right")
+        counts = np.minimum(counts, equal) if theta > 0 else np.maximum(counts, equal)
+    return counts
+
+
+def favouring(larger: FloatArray, smaller: FloatArray) -> tuple[FloatArray, FloatArray]:
+    """The same values, with each infinity of the first beyond the like one of the second.
+
+    The difference of two infinite quantiles could be anything, so no null may be rejected on it.
+    """
+    return (
+        np.where(larger == -LARGEST, -LARGEST / 2, larger),
+        np.where(smaller == LARGEST, LARGEST / 2, smaller),
+    )
+
+
+def midpoint(a: float, b: float) -> float:
+    return a if a == b else (a + b) / 2

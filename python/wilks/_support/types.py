@@ -20,7 +20,11 @@ if TYPE_CHECKING:
 Piece: TypeAlias = tuple[float, float, float]
 
 EPSILON = 2.0**-52
+UNDERFLOW = 38.0  # beyond this root, a p-value is too small for a float
 LARGEST = 1e307  # beyond this, differences of values could overflow
+# An infinite observation is held as LARGEST, so that no arithmetic meets inf - inf. The finite ones
+# must then stay under the first of these limits, and a result over the second is infinite.
+LARGEST_BESIDE_INFINITY, AS_GOOD_AS_INFINITE = 1e200, 1e250
 
 T = TypeVar("T")
 

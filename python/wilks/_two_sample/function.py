@@ -44,16 +44,17 @@ def quantile_diff(
     Parameters
     ----------
     x, y : array-like or Sample
-        One-dimensional samples of at least two values.
+        One-dimensional samples of at least two values. An infinite value lies beyond every
+        other.
     p : float or sequence of floats
         Strictly between 0 and 1.
     method : str
         ``"jel"`` is the smoothed jackknife empirical likelihood, ``"profile"`` the unsmoothed
         profile likelihood and ``"profile-corrected"`` the same without its excess coverage.
         ``"normal"`` is the normal approximation and ``"harrell-davis"`` a percentile bootstrap.
-        ``"auto"`` is ``"jel"`` in large samples, ``"profile-corrected"`` in small ones, and
-        ``"profile"`` for heavy ties or very few observations beyond the quantile. Setting
-        ``bandwidth``, ``kernel`` or ``reference`` makes it ``"jel"``.
+        ``"auto"`` is ``"profile-corrected"``, or ``"profile"`` for heavy ties, timeouts or very
+        few observations beyond the quantile. Setting ``bandwidth``, ``kernel`` or ``reference``
+        makes it ``"jel"``.
     bandwidth : float, "auto" or "cv"
         On the probability scale.
     kernel : str, optional
@@ -102,7 +103,7 @@ def quantile_diff(
         nan_policy=nan_policy,
         workers=workers,
         scale=scale,
-        reach=rank_bandwidth,
+        reach=None if method.startswith(("auto", "profile")) and not given else rank_bandwidth,
     )
     random = generator(rng) if rule == "cv" else None
     call = TwoSampleCall(data, method, given, random, rule, shape, reference, n_resamples, rng)

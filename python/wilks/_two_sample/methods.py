@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
 
 from .._driver.methods import RNG_FOR_CV, Method, Methods
@@ -12,10 +12,22 @@ from .._driver.run import Builder, Call
 from .._inference.approximations import Normal
 from .._inference.bandwidths import rank_bandwidth
 from .._inference.bootstrap import harrell_davis
+from .._inference.guards import Capped, ceiling
 from .._inference.kernel_quantile import kernel_quantile_error
+from .._inference.margin import Margin
+from .._inference.order_statistics import with_exact_intervals
 from .._inference.problem import Problem
-from .._inference.reliability import AT, heavily_tied, smoothed_ties, sparse_tail, too_few_beyond
+from .._inference.reliability import (
+    AT,
+    heavily_tied,
+    smoothed_feature,
+    smoothed_ties,
+    sparse_tail,
+    too_few_beyond,
+)
+from .._inference.shape import has_cliff, is_abrupt, slope_breaks
 from .._inference.transforms import Either, Mirrored
+from .._inference.two_roots import TwoRoots
 from .._results.summary import Fit
 from .._samples.ordered import OrderedSample
 from .._support.kernels import Kernel
@@ -40,15 +52,17 @@ class TwoSampleCall(Call):
     def __post_init__(self) -> None:
         self.x, self.y = samples = self.data.samples
         self.n = min(self.x.n, self.y.n)
-        self.tied = {
-            p: any(heavily_tied(each, p, rank_bandwidth(p, self.n)) for each in samples)
-            for p in self.data.ps
-        }
+        self.tied = {p: any(heavily_tied(each, p) for each in samples) for p in self.data.ps}
 
     def bandwidth(self, ranked: OrderedSample, among: OrderedSample, p: float) -> float:
         if self.rule == "cv":
             return validated_bandwidth(ranked, among, p, self.kernel, self.fresh_random())
         return self.rule if isinstance(self.rule, float) else rank_bandwidth(p, self.n, self.kernel)
+
+    def fit(self, problem: Problem, name: str, p: float, h: float = 0.0, **details: str) -> Fit:
+        quantiles = self.x.quantile(p), self.y.quantile(p)
+        named = {"kernel": None, "reference": None, **details}
+        return Fit(problem, name, p, h, named, quantiles, ceiling(p, self.x.n, self.y.n))
 
     @lazy
     def resampled(self) -> dict[float, Problem]:
@@ -56,8 +70,14 @@ class TwoSampleCall(Call):
 
     def troubles(self, fit: Fit, p: float) -> Iterator[str]:
         yield from sparse_tail(p, self.n)
-        if self.tied[p] and fit.method != "profile":
+        samples, reach = self.data.samples, rank_bandwidth(p, self.n)
+        if fit.method.startswith("profile"):
+            if self.tied[p] and fit.method != "profile":
+                yield smoothed_ties(fit.method)
+        elif any(heavily_tied(each, p, reach) for each in samples):
             yield smoothed_ties(fit.method)
+        elif any(is_abrupt(slope_breaks(each, p, w)) for each in samples for w in (0, reach)):
+            yield smoothed_feature(fit.method)
         h = self.rule
         if isinstance(h, float) and fit.method == "jel" and _runs_off(p, h, self.kernel):
             yield (
@@ -67,36 +87,49 @@ class TwoSampleCall(Call):
 
 
 def _automatic(call: TwoSampleCall, _: str, p: float) -> Fit:
-    q = min(p, 1 - p)
     if call.given:
-        name = "jel"
-    elif call.tied[p] or too_few_beyond(p, call.n):
-        name = "profile"
-    else:  # skewness costs the jackknife coverage, and more so away from the median
-        name = "jel" if call.n * q >= min(50 * (0.5 / q) ** 3, 1000) else "profile-corrected"
-    return METHODS[name].build(call, name, p)
+        fit = _jackknife(call, "jel", p)
+    elif call.tied[p] or has_cliff(call.x, p) or has_cliff(call.y, p):
+        fit = _steps(call, "profile", p, 1.0)
+        return replace(fit, problem=with_exact_intervals(fit.problem, call.x, call.y, p, False))
+    else:
+        fit = _profile(call, "profile" if too_few_beyond(p, call.n) else "profile-corrected", p)
+    return replace(fit, problem=Capped(fit.problem, ceiling(p, call.x.n, call.y.n)))
 
 
 def _profile(call: TwoSampleCall, name: str, p: float) -> Fit:
     correction = profile_correction(call.x, call.y, p) if name == "profile-corrected" else 1.0
-    problem = TwoSampleProfile(call.x, call.y, p, not call.tied[p], correction)
-    return Fit(problem, name, p, 0.0, {"kernel": None, "reference": None})
+    if call.tied[p] or (call.method != "auto" and _timed_out(call, p)):
+        return _steps(call, name, p, correction)
+    return call.fit(TwoSampleProfile(call.x, call.y, p, True, correction), name, p)
+
+
+def _timed_out(call: TwoSampleCall, p: float) -> bool:
+    return call.data.infinite and (has_cliff(call.x, p) or has_cliff(call.y, p))
+
+
+def _steps(call: TwoSampleCall, name: str, p: float, correction: float) -> Fit:
+    x, y = (Margin(sample, p, sample.n, interpolate=False) for sample in call.data.samples)
+    fit = call.fit(TwoRoots(x, y, 0.0, correction), name, p)
+    return replace(fit, quantiles=(x.estimate, y.estimate))
 
 
 def _harrell_davis(call: TwoSampleCall, name: str, p: float) -> Fit:
-    return Fit(call.resampled[p], name, p, 0.0, {"kernel": None, "reference": None})
+    call.refuse_infinities(name, p)
+    return call.fit(call.resampled[p], name, p)
 
 
 def _normal(call: TwoSampleCall, name: str, p: float) -> Fit:
     x, y, kernel = call.x, call.y, call.kernel
     estimate, h = x.quantile(p) - y.quantile(p), call.bandwidth(x, y, p)
     error = math.hypot(*(kernel_quantile_error(sample, p, h, kernel) for sample in (x, y)))
-    details = {"kernel": kernel.name, "reference": None}
-    return Fit(Normal(estimate, estimate, error), name, p, h, details)
+    call.refuse_infinities(name, p, kernel.reach * h / share_error(p, max(x.n, y.n)))
+    return call.fit(Normal(estimate, estimate, error), name, p, h, kernel=kernel.name)
 
 
 def _jackknife(call: TwoSampleCall, name: str, p: float) -> Fit:
     x, y, kernel = call.x, call.y, call.kernel.name
+    call.refuse_infinities(name, p, 3.5)
     reference = _more_precise(x, y, p) if call.reference == "auto" else call.reference
     orders = {"y": [(x, y)], "x": [(y, x)], "both": [(x, y), (y, x)]}[reference]
     h = min(call.bandwidth(ranked, among, p) for ranked, among in orders)
@@ -104,7 +137,7 @@ def _jackknife(call: TwoSampleCall, name: str, p: float) -> Fit:
     if reference != "y":
         problems[-1] = Mirrored(problems[-1])
     problem = Either(*problems) if reference == "both" else problems[0]
-    return Fit(problem, name, p, h, {"kernel": kernel, "reference": reference})
+    return call.fit(problem, name, p, h, kernel=kernel, reference=reference)
 
 
 def _runs_off(p: float, h: float, kernel: Kernel) -> bool:

@@ -10,7 +10,7 @@ from .._inference.bandwidths import quantile_error, search_step
 from .._inference.binomial import NEAR, near_half_width, signed_root
 from .._inference.problem import SearchedProblem
 from .._samples.ordered import OrderedSample, rank_of
-from .._support.numerics import deviance, tidy
+from .._support.numerics import deviance, difference
 from .._support.types import EPSILON, FloatArray, lazy
 
 
@@ -61,7 +61,7 @@ class TwoSampleProfile(SearchedProblem, tag="two-sample-profile"):
 
     @property
     def estimate(self) -> float:
-        return _difference(*self._centres)
+        return difference(*self._centres)
 
     @property
     def step(self) -> float:
@@ -90,7 +90,7 @@ class TwoSampleProfile(SearchedProblem, tag="two-sample-profile"):
         allowed = x.costs[x.costs <= limit]
         partners = y.costs.searchsorted(limit - allowed, "right") - 1
         best = int((x.walk.distances[: len(allowed)] + y.walk.distances[partners]).argmax())
-        end = _difference(float(x.values[best]), float(y.values[partners[best]]))
+        end = difference(float(x.values[best]), float(y.values[partners[best]]))
         if not self.interpolate:
             return end
         searched = super().end(side, z)
@@ -105,7 +105,3 @@ class TwoSampleProfile(SearchedProblem, tag="two-sample-profile"):
                 _Path(self.y, self.p, self._centres[1], -side, inset, near),
             )
         return self._cache[side, near]
-
-
-def _difference(a: float, b: float) -> float:
-    return tidy(a - b, EPSILON * (abs(a) + abs(b)))

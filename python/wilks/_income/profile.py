@@ -1,0 +1,84 @@
+"""The unsmoothed likelihood for a low-income proportion, which holds on heaped incomes."""
+
+import math
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+
+from .._inference.margin import Margin, least_cost, nested_correlation, quadrant_cost
+from .._inference.problem import SearchedProblem
+from .._inference.search import find_end
+from .._samples.distribution import Distribution
+from .._support.numerics import share_error, signed_roots
+from .._support.types import EPSILON, LARGEST, FloatArray, lazy
+
+
+def shares_below(incomes: Distribution, lines: FloatArray) -> FloatArray:
+    """The share at or below each of the ascending lines."""
+    lines = lines + 4 * EPSILON * np.abs(lines)  # an income on the line counts
+    values, cumulative = incomes.covering(float(lines[0]), float(lines[-1]))
+    return np.minimum(cumulative[values.searchsorted(lines, "right")] / incomes.n, 1.0)
+
+
+@dataclass(eq=False)
+class IncomeProfile(SearchedProblem, tag="income-profile"):
+    """The two-root form, minimised over the values t that the quantile could take.
+
+    One root tests F(t) = p, with a tie at t free to split. The other tests that the share of
+    ``incomes`` up to ``fraction`` times t is theta, and has ``size`` observations.
+    """
+
+    quantile: Margin
+    incomes: Distribution
+    fraction: float
+    size: float
+    correlation: float  # of the two roots, at the estimate
+    overlap: float = 1.0  # the correlation that the two would have if they made the same cut
+
+    def __post_init__(self) -> None:
+        self._shares: dict[float, FloatArray] = {}
+
+    @lazy
+    def _estimate(self) -> float:
+        line = self.fraction * self.quantile.estimate
+        return float(shares_below(self.incomes, np.array([line]))[0])
+
+    @property
+    def estimate(self) -> float:
+        return self._estimate
+
+    @property
+    def step(self) -> float:
+        return share_error(self.estimate, self.size) + 0.5 / self.size
+
+    def root(self, theta: float) -> float:
+        if theta == self.estimate:
+            return 0.0
+        side = 1 if theta > self.estimate else -1
+        most = self.quantile.edges[side > 0] ** 2
+        inside = min(max(theta, 1e-300), 1 - EPSILON)
+        return side * math.sqrt(least_cost(partial(self._cost, side, inside), most))
+
+    def end(self, side: int, z: float) -> float:
+        edge = float(side > 0)
+        if abs(self.root(edge)) <= z:
+            return edge
+        return find_end(self.probe, self.estimate, side, z, self.step, self.tolerance, outside=edge)
+
+    def _cost(self, side: int, theta: float, limit: float) -> float:
+        rungs, p = self.quantile.rungs(limit), self.quantile.p
+        if limit not in self._shares:
+            with np.errstate(over="ignore"):
+                lines = (self.fraction * rungs.values).clip(-LARGEST, LARGEST)
+            self._shares[limit] = shares_below(self.incomes, lines)
+        # Half an observation toward the null: a count's steps would otherwise cost coverage.
+        shares, half = self._shares[limit], 0.5 / self.size
+        shares = shares + np.clip(theta - shares, -half, half)
+        roots = signed_roots(shares, theta, self.size)
+        # A higher share needs the quantile to reach a rung, or the share there to be too low.
+        reach = rungs.low if side > 0 else -rungs.high
+        # The cuts' correlation follows the null: across a gap it can go from nearly 0 to nearly 1.
+        change = nested_correlation(theta, p) - nested_correlation(self.estimate, p)
+        correlation = min(max(self.correlation + self.overlap * change, -0.98), 0.98)
+        return float(quadrant_cost(reach, side * roots, correlation).min())

@@ -1,0 +1,55 @@
+"""Where smoothing the incomes, or their quantile, would bias the low-income proportion."""
+
+import math
+
+import numpy as np
+
+from .._inference.reliability import largest_tie
+from .._inference.shape import slope_breaks
+from .._support.kernels import Kernel
+from .._support.numerics import share_error
+from .._support.types import Window
+from .line import IncomeLine
+
+# In standard errors. Each trips for about one smooth sample in fifty, which costs only length.
+_BIASED, _BROKEN = 2.5, 3.6
+
+
+def is_heaped(line: IncomeLine, reach: float) -> bool:
+    """Whether one tie, near the line or the quantile, is comparable with the count's own noise."""
+    x, p, share = line.sample, line.p, line.empirical_share()
+
+    def excess(window: Window) -> float:
+        tie = largest_tie(window)
+        return tie - 2 * math.sqrt(tie)  # the largest of many ties is large partly by chance
+
+    at_line = excess(x.between(line.value - reach, line.value + reach))
+    at_quantile = excess(x.around(p, 2 * share_error(p, x.n)))
+    return (
+        max(at_line / max(share_error(share, x.n), 1 / x.n), at_quantile / share_error(p, x.n))
+        > 0.75 * x.n
+    )
+
+
+def is_near_a_floor(line: IncomeLine, reach: float) -> bool:
+    """Whether the kernel's lowest quarter is nearly empty, beside the one above the line."""
+    starts = line.value - reach, line.value
+    below, above = (line.sample.between(at, at + reach / 2).counts.sum() for at in starts)
+    return bool(above >= 10 and below <= above / 8)
+
+
+def has_feature(line: IncomeLine, h: float, kernel: Kernel) -> bool:
+    """Whether the density breaks within reach of either kernel, or the line's moves the count."""
+    x, p, reach = line.sample, line.p, h * kernel.reach
+    near = x.between(line.value - reach, line.value + reach)
+    u = (line.value - near.values) / h
+    moved = kernel.cdf(u) - (u >= 0)
+    bias = (near.counts * moved).sum() / math.sqrt((near.counts * moved**2).sum() + 0.25)
+    if abs(bias) > _BIASED:
+        return True
+    share = min(max(line.empirical_share(), 0.5 / x.n), 1 - 0.5 / x.n)
+    places = [(p, 0.0), (share, 0.0)]
+    for at, width in ((p, line.g / 2), (share, float(near.counts.sum()) / x.n / 4)):
+        if width > 3 * share_error(at, x.n):
+            places.append((at, width))
+    return any(np.abs(slope_breaks(x, *place)).max() > _BROKEN for place in places)

@@ -1,0 +1,93 @@
+"""One quantile's signed binomial root at each observed value."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from .._samples.distribution import Distribution
+from .._storage import Stored
+from .._support.numerics import share_error, signed_roots
+from .._support.types import EPSILON, FloatArray, lazy
+from .binomial import NEAR, near_half_width, signed_root
+
+
+class Rungs(NamedTuple):
+    """Ascending values, with the least and the greatest root that each can have as the quantile."""
+
+    values: FloatArray
+    low: FloatArray
+    high: FloatArray
+
+
+@dataclass(eq=False)
+class Margin(Stored, tag="margin"):
+    """``size`` is the number of observations, or the effective number.
+
+    With ``interpolate``, F passes through the middle of each value's weight. Otherwise it is a
+    step, and a tied value may fall on either side of the quantile in any proportion.
+    """
+
+    sample: Distribution
+    p: float
+    size: float
+    interpolate: bool
+
+    def __post_init__(self) -> None:
+        self.edges = signed_root(0, self.p, self.size), signed_root(1, self.p, self.size)
+        self._rungs: dict[float, Rungs] = {}
+
+    @lazy
+    def estimate(self) -> float:
+        return self.at_share(self.p) if self.interpolate else self.sample.middle(self.p)
+
+    @lazy
+    def error(self) -> float:
+        """Roughly the estimate's standard error."""
+        s = share_error(self.p, self.size)
+        return (self.at_share(self.p + 2 * s) - self.at_share(self.p - 2 * s)) / 4
+
+    def at_share(self, share: float) -> float:
+        """The interpolated quantile function."""
+        values, cumulative = self.sample.around(min(max(share, 0.0), 1.0), 0.0)
+        middles = (cumulative[:-1] + cumulative[1:]) / 2
+        return float(np.interp(share * self.sample.n, middles, values))
+
+    def rungs(self, statistic: float) -> Rungs:
+        """Every value whose squared root can be at most ``statistic``."""
+        if statistic not in self._rungs:
+            half_width = min(near_half_width(self.p, self.size, statistic), 1.0)
+            values, cumulative = self.sample.around(self.p, half_width)
+            shares = np.minimum(cumulative / self.sample.n, 1.0)
+            shares[np.abs(shares - self.p) <= 4 * EPSILON * self.p] = self.p
+            if self.interpolate:
+                shares = (shares[:-1] + shares[1:]) / 2
+            roots = np.maximum.accumulate(signed_roots(shares, self.p, self.size))
+            low, high = (roots, roots) if self.interpolate else (roots[:-1], roots[1:])
+            self._rungs[statistic] = Rungs(values, low, high)
+        return self._rungs[statistic]
+
+
+def quadrant_cost(at_least: FloatArray, at_most: FloatArray, correlation: float) -> FloatArray:
+    """The least (r² - 2 rho r s + s²) / (1 - rho²) with r >= ``at_least`` and s <= ``at_most``."""
+    r, s = at_least, at_most
+    corner = (r * r - 2 * correlation * r * s + s * s) / (1 - correlation * correlation)
+    r_alone, s_alone = np.maximum(r, 0), np.minimum(s, 0)
+    cost = np.where(correlation * s_alone >= r, s_alone * s_alone, corner)
+    return np.where(correlation * r_alone <= s, r_alone * r_alone, cost)
+
+
+def least_cost(cost: Callable[[float], float], most: float) -> float:
+    """``cost(limit)`` looks only at values whose own cost is within the limit: widen until true."""
+    limit = NEAR / 2
+    while (found := min(cost(limit), most)) > limit:
+        limit *= 16
+    return found
+
+
+def nested_correlation(a: float, b: float) -> float:
+    """Between the shares of independent observations below two cuts, whose shares are a and b."""
+    a, b = sorted((a, b))
+    return math.sqrt(a * (1 - b) / (b * (1 - a))) if a > 0 and b < 1 else 0.0

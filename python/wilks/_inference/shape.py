@@ -1,0 +1,51 @@
+"""Sharp features of a sample near a quantile: gaps, shoulders, spikes and timeouts."""
+
+import math
+
+import numpy as np
+
+from .._samples.ordered import OrderedSample
+from .._support.numerics import share_error
+from .._support.types import LARGEST, FloatArray
+
+_CENTRES = np.arange(-4, 5) / 2
+_ABRUPT = 5.0  # standard errors; smooth samples seldom show a break this large
+_CLIFF = 50.0
+
+
+def slope_breaks(sample: OrderedSample, p: float, width: float = 0.0) -> FloatArray:
+    """How the spacing of the values changes across each of nine points near p, as z scores.
+
+    Each compares the mean spacing over ``width`` above the point with that below it; by default
+    over 2 s. Where the density is level, spacings are exponential, which gives the variance.
+    """
+    n = sample.n
+    if n < 3:
+        return np.zeros(len(_CENTRES))
+    reach = n * (width or 2 * share_error(p, n))
+    centres = np.rint(n * p + 0.5 + reach / 2 * _CENTRES).clip(2, n - 1)
+    block = max(2, round(reach))
+    ranks = np.array([np.maximum(centres - block, 1), centres, np.minimum(centres + block, n)])
+    values, counts = sample.at_positions(ranks.ravel()).reshape(3, -1), np.diff(ranks, axis=0)
+    spacings = np.log(np.maximum(np.diff(values, axis=0) / counts, 1e-307))
+    breaks: FloatArray = (spacings[1] - spacings[0]) / np.sqrt((1 / (counts - 0.45)).sum(axis=0))
+    return breaks
+
+
+def is_abrupt(breaks: FloatArray) -> bool:
+    return bool(np.abs(breaks).max() > _ABRUPT)
+
+
+def has_cliff(sample: OrderedSample, p: float, errors: float = 3.5) -> bool:
+    """Whether a gap near p dwarfs all the other spacings there together, as a timeout's does.
+
+    Interpolating across it would make an end depend on how large the far value is.
+    """
+    n = sample.n
+    reach = errors * n * share_error(p, n) + 1
+    first, last = max(int(n * p + 0.5 - reach), 1), min(math.ceil(n * p + 0.5 + reach), n)
+    values = sample.at_positions(np.rint(np.linspace(first, last, min(last - first, 16) + 1)))
+    gaps = sorted(gap for gap in np.diff(values).tolist() if gap > 0)
+    if max(-values[0], values[-1]) >= LARGEST:
+        return True
+    return bool(gaps) and gaps[-1] / (_CLIFF * len(gaps)) > gaps[(len(gaps) - 1) // 2]

@@ -1,0 +1,92 @@
+"""A difference of two quantiles, from their two signed roots and the correlation between them."""
+
+import math
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+
+from .._support.numerics import count_exceeded, difference, favouring
+from .._support.types import LARGEST
+from .bandwidths import search_step
+from .binomial import NEAR
+from .margin import Margin, Rungs, least_cost, quadrant_cost
+from .problem import SearchedProblem
+
+
+@dataclass(eq=False)
+class TwoRoots(SearchedProblem, tag="two-roots"):
+    """The least (r² - 2 rho r s + s²) / (1 - rho²) over the nuisance quantile.
+
+    Values are compared as they are, never as distances from the estimate, so a timeout of any size
+    costs the others no digits.
+    """
+
+    x: Margin
+    y: Margin
+    correlation: float = 0.0
+    correction: float = 1.0  # the root is divided by this
+
+    @property
+    def estimate(self) -> float:
+        return difference(self.x.estimate, self.y.estimate)
+
+    @property
+    def step(self) -> float:
+        return search_step(self.x.error, self.y.error) * math.sqrt(1 - self.correlation)
+
+    def root(self, theta: float) -> float:
+        if theta == self.estimate:
+            return 0.0
+        side = 1 if theta > self.estimate else -1
+        cost = self._line_cost if self.x.interpolate else self._step_cost
+        statistic = least_cost(partial(cost, side, side * theta), self._most(side))
+        return side * math.sqrt(statistic) / self.correction
+
+    def end(self, side: int, z: float) -> float:
+        reach, rho = z * self.correction, self.correlation
+        if self._most(side) <= reach * reach:
+            return side * math.inf
+        if self.x.interpolate:
+            return super().end(side, z)
+        up, down = self._oriented(side, max(NEAR / 2, reach * reach))
+        usable = int(up.low.searchsorted(reach, "right"))
+        r = np.maximum(up.low[:usable], -rho * reach)
+        s = rho * r - np.sqrt((1 - rho * rho) * np.maximum(reach * reach - r * r, 0))
+        partners = down.values.take(down.high.searchsorted(s), mode="clip")
+        best = int((up.values[:usable] - partners).argmax())
+        return 0.0 + side * difference(float(up.values[best]), float(partners[best]))
+
+    def _most(self, side: int) -> float:
+        """The cost of a quantile beyond all the data."""
+        return min(self.x.edges[side > 0] ** 2, self.y.edges[side < 0] ** 2)
+
+    def _oriented(self, side: int, limit: float) -> tuple[Rungs, Rungs]:
+        """The sample whose quantile must rise, and the one whose quantile must fall."""
+        up, down = (self.x.rungs(limit), self.y.rungs(limit))[::side]
+        if max(-up.values[0], down.values[-1]) < LARGEST:
+            return up, down
+        rising, falling = favouring(up.values, down.values)
+        return up._replace(values=rising), down._replace(values=falling)
+
+    def _step_cost(self, side: int, theta: float, limit: float) -> float:
+        up, down = self._oriented(side, limit)
+        passed = count_exceeded(down.values, up.values, theta, inclusive=True)
+        costs = quadrant_cost(up.low, down.high[passed - 1], self.correlation)
+        return float(costs.min(where=passed > 0, initial=math.inf))
+
+    def _line_cost(self, side: int, theta: float, limit: float) -> float:
+        """Between observations the roots are linear, so each stretch has a closed form."""
+        (up, down), rho = self._oriented(side, limit), self.correlation
+        moved = down.values + theta
+        knots = np.sort(np.concatenate([up.values, moved]), kind="stable")
+        knots = knots[(knots >= moved[0]) & (knots <= up.values[-1])]
+        if not len(knots):
+            return math.inf
+        r, s = np.interp(knots, up.values, up.low), np.interp(knots, moved, down.high)
+        dr, ds = np.diff(r, append=r[-1]), np.diff(s, append=s[-1])
+        slope = dr * (r - rho * s) + ds * (s - rho * r)
+        curvature = np.maximum(dr * dr - 2 * rho * dr * ds + ds * ds, 1e-300)
+        part = np.clip(-slope, 0, curvature) / curvature
+        r, s = np.concatenate([r, r + part * dr]), np.concatenate([s, s + part * ds])
+        return float(quadrant_cost(r, s, rho).min())

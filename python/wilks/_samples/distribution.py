@@ -1,0 +1,25 @@
+"""What the unsmoothed methods need from a sample, whether or not it has weights."""
+
+from typing import Protocol
+
+from .._support.types import Window
+
+
+class Distribution(Protocol):
+    @property
+    def n(self) -> float:
+        """The total of the counts or weights."""
+
+    @property
+    def backend(self) -> str: ...
+
+    def around(self, p: float, half_width: float) -> Window:
+        """The values within ``half_width`` of p on the probability scale, and their neighbours."""
+
+    def covering(self, low: float, high: float) -> Window:
+        """Some window that holds every value from ``low`` to ``high``."""
+
+    def middle(self, p: float) -> float:
+        """The quantile without interpolation, except a midpoint where F is exactly p."""
+
+    def count(self, value: float, inclusive: bool) -> float: ...
