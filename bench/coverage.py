@@ -8,6 +8,7 @@ from concurrent.futures import ProcessPoolExecutor
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # the processes already fill the cores
 
 import defaults
+import dependent
 import hard
 import papers
 from report import publish
@@ -33,6 +34,11 @@ STUDIES: dict[str, Callable[[Runner], str]] = {
         hard.hard_shapes,
         hard.hard_shapes_held_out,
         hard.small_pvalues,
+        dependent.design_quantile,
+        dependent.design_quantile_held_out,
+        dependent.design_others,
+        dependent.design_others_held_out,
+        dependent.flights_split,
         defaults.mean,
         defaults.mean_vector,
         defaults.bands,

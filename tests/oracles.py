@@ -233,3 +233,38 @@ def heaped_low_income(x, fraction, p, theta):
         s = np.minimum(s, rho * r) if side > 0 else np.maximum(s, rho * r)
         costs.append(two_root_form(r, s, rho).min())
     return min(costs)
+
+
+def cluster_jackknife(values, subgroup, weights, clusters, strata):
+    """For each cluster, the scaled fall in the subgroup's mean when it is deleted."""
+    whole, scores = np.average(values, weights=weights * subgroup), []
+    for cluster in np.unique(clusters):
+        fellows = strata == strata[clusters == cluster][0]
+        size = len(np.unique(clusters[fellows]))
+        others = weights * np.where(fellows, size / (size - 1), 1) * (clusters != cluster)
+        scores.append(
+            np.sqrt((size - 1) / size) * (whole - np.average(values, weights=others * subgroup))
+        )
+    return np.array(scores)
+
+
+def weighted_two_roots(x, y, weights, p, sizes, rho, theta, tied):
+    """The least form over nuisance quantiles whose difference is theta, or farther out."""
+
+    def quantiles(sample, size):
+        values = np.unique(sample)
+        up_to = np.array([np.average(sample <= v, weights=weights) for v in values])
+        shares = np.union1d(np.linspace(p - 0.45, p + 0.35, 4000), [*up_to, *(up_to + 1e-12)]).clip(
+            0, 1
+        )
+        if tied:
+            return binomial_root(shares, p, size), values.take(
+                up_to.searchsorted(shares), mode="clip"
+            )
+        middles = up_to - np.diff(up_to, prepend=0) / 2
+        return binomial_root(shares, p, size), np.interp(shares, middles, values)
+
+    (r, a), (s, b) = quantiles(x, sizes[0]), quantiles(y, sizes[1])
+    form, gaps = two_root_form(r[:, None], s, rho), a[:, None] - b
+    side = np.sign(theta - gaps.flat[form.argmin()])
+    return form[side * (gaps - theta) >= 0].min()

@@ -20,7 +20,8 @@ void translate(std::exception_ptr thrown) {
   try {
     if (thrown) std::rethrow_exception(thrown);
   } catch (const ConvergenceError& error) {
-    py::set_error(py::module_::import("wilks._support.errors").attr("ConvergenceError"), error.what());
+    py::set_error(py::module_::import("wilks._support.errors").attr("ConvergenceError"),
+                  error.what());
   }
 }
 
@@ -32,6 +33,7 @@ PYBIND11_MODULE(WILKS_MODULE, module) {
   wilks::interrupt_hook = check_signals;
   py::register_local_exception_translator(translate);
   bind_samples(module);
+  bind_designs(module);
   bind_solver(module);
   bind_quantiles(module);
   bind_paired(module);

@@ -10,6 +10,8 @@ __version__ = _VERSION
 if _typing.TYPE_CHECKING:
     from . import datasets
     from ._backends.config import show_config
+    from ._contrasts.compare import compare
+    from ._contrasts.quantile_range import quantile_range
     from ._income.function import low_income_proportion
     from ._means.equations import empirical_likelihood
     from ._means.jackknife import jackknife
@@ -17,14 +19,9 @@ if _typing.TYPE_CHECKING:
     from ._means.vector_test import mean_vector_test
     from ._one_sample.function import quantile
     from ._paired.function import paired_quantile_diff
+    from ._results.kinds import ComparisonResult, LowIncomeResult, RangeResult
     from ._results.records import CoverageResult, LikelihoodResult, MeanVectorResult
-    from ._results.result import (
-        ComparisonResult,
-        ConfidenceInterval,
-        LowIncomeResult,
-        Result,
-        TestResult,
-    )
+    from ._results.result import ConfidenceInterval, Result, TestResult
     from ._samples.sample import Sample
     from ._simulation.study import simulate_coverage
     from ._support.errors import ConvergenceError, ReliabilityWarning
@@ -38,11 +35,13 @@ __all__ = [
     "LikelihoodResult",
     "LowIncomeResult",
     "MeanVectorResult",
+    "RangeResult",
     "ReliabilityWarning",
     "Result",
     "Sample",
     "TestResult",
     "__version__",
+    "compare",
     "datasets",
     "empirical_likelihood",
     "jackknife",
@@ -52,6 +51,7 @@ __all__ = [
     "paired_quantile_diff",
     "quantile",
     "quantile_diff",
+    "quantile_range",
     "show_config",
     "simulate_coverage",
 ]
@@ -59,6 +59,8 @@ __all__ = [
 # As in SciPy, a module is loaded when one of its names is first used.
 _HOMES = {
     "._backends.config": ("show_config",),
+    "._contrasts.compare": ("compare",),
+    "._contrasts.quantile_range": ("quantile_range",),
     "._income.function": ("low_income_proportion",),
     "._means.equations": ("empirical_likelihood",),
     "._means.jackknife": ("jackknife",),
@@ -67,13 +69,8 @@ _HOMES = {
     "._one_sample.function": ("quantile",),
     "._paired.function": ("paired_quantile_diff",),
     "._results.records": ("CoverageResult", "LikelihoodResult", "MeanVectorResult"),
-    "._results.result": (
-        "ComparisonResult",
-        "ConfidenceInterval",
-        "LowIncomeResult",
-        "Result",
-        "TestResult",
-    ),
+    "._results.kinds": ("ComparisonResult", "LowIncomeResult", "RangeResult"),
+    "._results.result": ("ConfidenceInterval", "Result", "TestResult"),
     "._samples.sample": ("Sample",),
     "._simulation.study": ("simulate_coverage",),
     "._support.errors": ("ConvergenceError", "ReliabilityWarning"),

@@ -2,8 +2,8 @@
 
 Every stored object pickles as ``restore(format, tag, fields)``. A pickle therefore names no class
 and holds no cache, and internals can move. Keep this module's path and ``restore``. When a tag or
-a field changes, raise ``FORMAT`` and convert the older fields in ``restore``.
-Format 2 only adds tags, and fields whose defaults give format 1's answers.
+a field changes, raise ``FORMAT``. Give a new field a default that keeps the older answers, or
+convert the older fields in the class's ``_restore``.
 """
 
 from dataclasses import fields
@@ -26,6 +26,10 @@ class Stored:
             cls._tag = tag
             _classes[tag] = cls
 
+    @classmethod
+    def _restore(cls, state: dict[str, Any]) -> "Stored":
+        return cls(**state)
+
     def __reduce__(self) -> tuple[Any, ...]:
         state = {field.name: getattr(self, field.name) for field in fields(self)}
         return restore, (FORMAT, self._tag, state)
@@ -42,4 +46,4 @@ def restore(version: int, tag: str, state: dict[str, Any]) -> Stored:
         package = import_module(__package__)
         for name in package.__all__:
             getattr(package, name)
-    return _classes[tag](**state)
+    return _classes[tag]._restore(state)

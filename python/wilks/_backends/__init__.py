@@ -27,3 +27,8 @@ def load(name: str) -> Backend:
     from . import reference
 
     return reference
+
+
+def fastest() -> Backend:
+    """For work that precedes the choice of a backend, and whose outcome is exact."""
+    return load("python" if compiled.load().backend is None else "cpp")

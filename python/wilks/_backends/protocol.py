@@ -2,7 +2,10 @@
 
 from typing import NamedTuple, Protocol, TypeAlias
 
-from .._support.types import FloatArray, Piece, Window
+import numpy as np
+from numpy.typing import NDArray
+
+from .._support.types import Codes, FloatArray, Piece, Window
 
 Cross: TypeAlias = tuple[float, float, float, float]  # a strip of x, then a strip of y
 # Pairs, and the numbers left out in each quadrant: the index is 2 (x is above) + (y is above).
@@ -44,6 +47,26 @@ class Backend(Protocol):
 
     def collapse_ties(self, ascending: FloatArray, /) -> tuple[FloatArray, FloatArray]:
         """The fields of a ``Window``. May overwrite its argument."""
+
+    def encode_labels(self, labels: NDArray[np.int64], /) -> tuple[Codes, NDArray[np.int64]]:
+        """Each label's position among the distinct ones, and those, in any order."""
+
+    def cluster_totals(
+        self,
+        values: FloatArray,
+        weights: FloatArray | None,
+        codes: Codes,
+        clusters: int,
+        cut: float,
+        linear: bool,
+        /,
+    ) -> FloatArray:
+        """Each cluster's weight, and its weighted sum of value <= cut, or of value - cut."""
+
+    def split_weighted(
+        self, values: FloatArray, weights: FloatArray, low: float, high: float, /
+    ) -> tuple[FloatArray, FloatArray, float]:
+        """The values from ``low`` to ``high``, their weights, and the weight below them."""
 
     def solve_scalar(
         self, values: FloatArray, counts: FloatArray | None, shift: float, adjusted: bool, /

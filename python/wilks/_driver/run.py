@@ -6,8 +6,7 @@ import copy
 import math
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass, replace
-from functools import partial
+from dataclasses import dataclass, field, replace
 from typing import TypeAlias, TypeVar
 
 import numpy as np
@@ -38,6 +37,7 @@ class Call:
     method: str
     given: set[str]
     random: np.random.Generator | None
+    found: list[str] = field(default_factory=list, init=False)  # a builder's own warnings
 
     def fresh_random(self) -> np.random.Generator:
         """Each p gets the same draws, whatever else is asked for."""
@@ -65,22 +65,24 @@ def run(function: str, methods: Methods[Builder[C]], call: C) -> Summary:
     fits, troubles = [], defaultdict(list)
     for p in data.ps:
         fits.append(build(call, call.method, p))
-        for message in (*call.troubles(fits[-1], p), *_undefined(fits[-1], data)):
+        for message in (*call.found, *call.troubles(fits[-1], p), *_undefined(fits[-1], data)):
             troubles[message].append(p)
+        call.found.clear()
     if call.random is not None:
         call.random.random()  # a Generator that was passed in must move on
     for message, ps in troubles.items():
-        warn(message.replace(AT, _at_quantiles(ps)))
-    return _summary(function, data, fits)
+        warn_at(message, ps)
+    return summarise(function, data, fits)
 
 
-def _at_quantiles(ps: Sequence[float]) -> str:
+def warn_at(message: str, ps: Sequence[float]) -> None:
     listed = ", ".join(f"{p:.10g}" for p in ps[:4])
-    return f"at p = {listed}" + (f" and {len(ps) - 4} more" if len(ps) > 4 else "")
+    place = f" at p = {listed}" + (f" and {len(ps) - 4} more" if len(ps) > 4 else "")
+    warn(message.replace(f" {AT}", place if ps else ""))
 
 
-def _summary(function: str, data: Prepared, fits: Sequence[Fit]) -> Summary:
-    sizes = tuple(sample.n for sample in data.samples)
+def summarise(function: str, data: Prepared, fits: Sequence[Fit]) -> Summary:
+    sizes = data.sizes
     if data.scale == "ratio" or data.origin or data.infinite:
         fits = [_in_user_units(fit, data) for fit in fits]
     # Estimates are lazy: find them now, so that any error belongs to the call.
@@ -90,7 +92,7 @@ def _summary(function: str, data: Prepared, fits: Sequence[Fit]) -> Summary:
         tuple(fits),
         data.single,
         sizes[0] if data.paired or len(sizes) == 1 else sizes,
-        data.samples[0].backend,
+        data.distributions[0].backend,
         data.labels,
         data.scale,
         data.threads,
@@ -109,12 +111,13 @@ def _in_user_units(fit: Fit, data: Prepared) -> Fit:
     problem, quantiles = fit.problem, fit.quantiles
     if data.infinite and "fraction" not in fit.details:
         problem = Unbounded(problem, bool(_undefined(fit, data)))
-    if data.origin and len(data.samples) == 1:
+    if data.origin and quantiles is None:
         problem = Shifted(problem, data.origin)
     if quantiles is None:
         return replace(fit, problem=problem)
     if data.scale == "ratio":
-        x, y = map(partial(_antilog, fit.p or 0.5), data.samples, quantiles)
+        ps = (fit.p, fit.p) if fit.p else (fit.details["p_high"], fit.details["p_low"])
+        x, y = map(_antilog, ps, (data.distributions[0], data.distributions[-1]), quantiles)
         plain = not np.any(fit.bandwidth) and fit.method != "harrell-davis" and 0 < y < math.inf
         problem = Exponentiated(problem, tidy(x / y, EPSILON * x / y) if plain else None)
     else:

@@ -2,14 +2,16 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Literal
+from dataclasses import replace
+from typing import TYPE_CHECKING, Any, Literal, cast
 
 from numpy.typing import ArrayLike
 
+from .._driver.designs import DESIGN_METHOD, design_call
 from .._driver.run import run
 from .._inference.bandwidths import rank_bandwidth
 from .._inference.bootstrap import check_resamples
-from .._results.result import LowIncomeResult
+from .._results.kinds import LowIncomeResult
 from .._samples.prepare import prepare
 from .._samples.sample import Sample
 from .._support.kernels import choose_kernel
@@ -17,6 +19,7 @@ from .._support.options import check_bandwidth, check_number, check_positive
 from .._support.random import generator
 from .._support.types import BackendName, NanPolicy
 from .bandwidths import line_bandwidth
+from .designed import DesignedIncomeCall, below_a_fixed_line
 from .methods import METHODS, IncomeCall
 
 if TYPE_CHECKING:
@@ -28,6 +31,7 @@ def low_income_proportion(
     fraction: float = 0.6,
     p: ArrayLike = 0.5,
     *,
+    line: float | None = None,
     method: Literal[
         "auto",
         "jel",
@@ -40,6 +44,7 @@ def low_income_proportion(
         "bca",
         "binomial",
         "profile",
+        "pseudo-el",
     ] = "auto",
     bandwidth: float | Literal["auto", "cv"] = "auto",
     quantile_bandwidth: float | Literal["auto"] = "auto",
@@ -55,16 +60,20 @@ def low_income_proportion(
     Parameters
     ----------
     x : array-like or Sample
-        Incomes. Zero and negative ones are ordinary, but the line must be positive.
+        Incomes. Zero and negative ones are ordinary, but the line must be positive. A subgroup,
+        ``sample.where(mask)``, is measured against the whole sample's line.
     fraction : float
         0.6 of the median is a common poverty line.
+    line : float, optional
+        A fixed line, in place of ``fraction`` and ``p``.
     method : str
         ``"jel"`` is the smoothed jackknife empirical likelihood, and ``"jel-centered"`` the same
         moved onto the estimate. ``"auto"`` is the first in large samples, the second in small
         ones, the unsmoothed ``"profile"`` for heaps, floors and gaps, and the exact ``"binomial"``
         interval when hardly any incomes are below the line. Setting a bandwidth or ``kernel``
         makes it ``"jel"``. ``"profile"``, ``"binomial"``, ``"normal"`` and ``"plugin-el"`` use the
-        empirical estimate, the others the kernel one.
+        empirical estimate, the others the kernel one. With a design or a subgroup, ``"auto"`` is
+        ``"pseudo-el"``, the only method that honours them.
     bandwidth : float, "auto" or "cv"
         In the incomes' units. ``"normal"`` and ``"plugin-el"`` use it to estimate densities.
     quantile_bandwidth : float or "auto"
@@ -99,15 +108,30 @@ def low_income_proportion(
     takes = METHODS[method].takes
     rule = check_bandwidth(bandwidth, ("auto", "cv") if "rng" in takes else ("auto",))
     fraction, shape = check_positive("fraction", fraction), choose_kernel(kernel, "triweight")
+    samples = {"x": x}
+    if line is None and isinstance(x, Sample) and x._subgroup is not None:
+        samples["the whole sample"] = x._with(_subgroup=None)
     data = prepare(
-        {"x": x},
+        samples,
         p,
         backend=backend,
         nan_policy=nan_policy,
         workers=workers,
         movable=False,
+        designed=method == DESIGN_METHOD or len(samples) > 1,
         reach=rank_bandwidth,
     )
+    if line is not None:
+        if (fraction, data.ps) != (0.6, [0.5]):
+            raise ValueError(
+                "a fixed line takes the place of fraction and p; give one or the other"
+            )
+        return LowIncomeResult(below_a_fixed_line(data, method, given, check_number("line", line)))
+    if data.designed:
+        design_call(data, method, given)
+        designed = DesignedIncomeCall(data, DESIGN_METHOD, given, None, fraction)
+        summary = run("low_income_proportion", METHODS, cast(Any, designed))
+        return LowIncomeResult(replace(summary, nobs=data.sizes[0], labels=data.labels[:1]))
     resampled, n = "n_resamples" in takes, data.samples[0].n
     count = check_resamples(n_resamples, data.samples) if resampled else 0
     random = generator(rng) if resampled or rule == "cv" else None

@@ -38,7 +38,7 @@ class IncomeLine:
         return self.fraction * self.quantile
 
     def empirical_share(self) -> float:
-        line = self.value + 4 * EPSILON * abs(self.value)  # an income on the line counts
+        line = line_cut(self.fraction, self.quantile)
         return self.sample.count(line, inclusive=True) / self.sample.n
 
     def kernel_share(self, h: float, kernel: Kernel) -> float:
@@ -101,3 +101,8 @@ def check_line(value: float, fraction: float, p: float) -> None:
             f"the income line must be positive (from 1e-300 to 1e300), but {fraction:g} "
             f"times the quantile of x at p = {p:g} is {restored_infinity(value):g}"
         )
+
+
+def line_cut(fraction: float, quantile: float) -> float:
+    line = fraction * quantile
+    return line + 4 * EPSILON * abs(line)  # an income on the line counts

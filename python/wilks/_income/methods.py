@@ -3,9 +3,11 @@
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from typing import Any, cast
 
 import numpy as np
 
+from .._driver.designs import DESIGN_METHOD
 from .._driver.methods import RNG_FOR_CV, Method, Methods
 from .._driver.run import Builder, Call
 from .._inference.approximations import ExactShare
@@ -18,6 +20,7 @@ from .._results.summary import Fit
 from .._support.kernels import Kernel
 from .._support.numerics import share_error
 from .bandwidths import income_bandwidth, validated_bandwidth
+from .designed import designed_share
 from .line import IncomeLine, check_line
 from .problems import bootstrap_problem, empirical_problem, jackknife_problem
 from .profile import IncomeProfile
@@ -153,4 +156,5 @@ METHODS: Methods[Builder[IncomeCall]] = Methods(
     Method("bca", _BOOTSTRAP, _bootstrap),
     Method("binomial", (), _exact),
     Method("profile", (), _profile),
+    Method(DESIGN_METHOD, (), cast(Any, designed_share)),
 )

@@ -11,7 +11,7 @@ from .._inference.problem import SearchedProblem
 from .._inference.search import find_end
 from .._samples.distribution import Distribution
 from .._support.numerics import share_error, signed_roots
-from .._support.types import EPSILON, LARGEST, FloatArray, lazy
+from .._support.types import EPSILON, LARGEST, MOST_CORRELATION, FloatArray, lazy
 
 
 def shares_below(incomes: Distribution, lines: FloatArray) -> FloatArray:
@@ -80,5 +80,7 @@ class IncomeProfile(SearchedProblem, tag="income-profile"):
         reach = rungs.low if side > 0 else -rungs.high
         # The cuts' correlation follows the null: across a gap it can go from nearly 0 to nearly 1.
         change = nested_correlation(theta, p) - nested_correlation(self.estimate, p)
-        correlation = min(max(self.correlation + self.overlap * change, -0.98), 0.98)
+        correlation = min(
+            max(self.correlation + self.overlap * change, -MOST_CORRELATION), MOST_CORRELATION
+        )
         return float(quadrant_cost(reach, side * roots, correlation).min())

@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
-from .._inference.reliability import largest_tie
 from .._inference.shape import slope_breaks
+from .._samples.ordered import largest_tie
 from .._support.kernels import Kernel
 from .._support.numerics import share_error
 from .._support.types import Window

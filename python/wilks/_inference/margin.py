@@ -10,8 +10,9 @@ import numpy as np
 from .._samples.distribution import Distribution
 from .._storage import Stored
 from .._support.numerics import share_error, signed_roots
-from .._support.types import EPSILON, FloatArray, lazy
-from .binomial import NEAR, near_half_width, signed_root
+from .._support.types import SUM_ROUNDING, FloatArray, lazy
+from .binomial import NEAR, near_half_width, share_at, signed_root
+from .problem import Problem
 
 
 class Rungs(NamedTuple):
@@ -61,7 +62,7 @@ class Margin(Stored, tag="margin"):
             half_width = min(near_half_width(self.p, self.size, statistic), 1.0)
             values, cumulative = self.sample.around(self.p, half_width)
             shares = np.minimum(cumulative / self.sample.n, 1.0)
-            shares[np.abs(shares - self.p) <= 4 * EPSILON * self.p] = self.p
+            shares[np.abs(shares - self.p) <= SUM_ROUNDING * self.p] = self.p
             if self.interpolate:
                 shares = (shares[:-1] + shares[1:]) / 2
             roots = np.maximum.accumulate(signed_roots(shares, self.p, self.size))
@@ -91,3 +92,31 @@ def nested_correlation(a: float, b: float) -> float:
     """Between the shares of independent observations below two cuts, whose shares are a and b."""
     a, b = sorted((a, b))
     return math.sqrt(a * (1 - b) / (b * (1 - a))) if a > 0 and b < 1 else 0.0
+
+
+@dataclass(eq=False)
+class OneRoot(Problem, tag="one-root"):
+    """The quantile of one margin."""
+
+    margin: Margin
+
+    @property
+    def estimate(self) -> float:
+        return self.margin.estimate
+
+    def root(self, theta: float) -> float:
+        margin, sample = self.margin, self.margin.sample
+        below, up_to = (sample.count(theta, closed) / sample.n for closed in (False, True))
+        share = min(max(margin.p, below), up_to)
+        if margin.interpolate and up_to > 0 and below < 1 - SUM_ROUNDING:
+            values, cumulative = sample.around(min(up_to, 1.0), 0.0)
+            middles = (cumulative[:-1] + cumulative[1:]) / (2 * sample.n)
+            share = float(np.interp(theta, values, middles))
+        return signed_root(share, margin.p, margin.size)
+
+    def end(self, side: int, z: float) -> float:
+        margin = self.margin
+        share = share_at(side, z, margin.p, margin.size)
+        if math.isinf(share):
+            return share
+        return margin.at_share(share) if margin.interpolate else margin.sample.middle(share)

@@ -2,24 +2,19 @@
 
 from collections.abc import Iterator
 
-from .._samples.ordered import OrderedSample
+from .._samples.distribution import Distribution
 from .._support.numerics import share_error
-from .._support.types import Window
 
 FEWEST_BEYOND = 5
 AT = "<at>"  # in a warning, stands for the quantiles that it concerns
 
 
-def largest_tie(window: Window) -> float:
-    if window.cumulative[-1] - window.cumulative[0] == len(window.values):
-        return 1.0
-    return float(window.counts.max())
-
-
-def heavily_tied(sample: OrderedSample, p: float, half_width: float = 0.0) -> bool:
+def heavily_tied(
+    sample: Distribution, p: float, half_width: float = 0.0, size: float = 0.0
+) -> bool:
     """Whether one value holds a real share of the window, which biases smoothing."""
-    s = share_error(p, sample.n)
-    return largest_tie(sample.around(p, max(half_width, 2 * s))) - 1 > 0.5 * sample.n * s
+    s = share_error(p, size or sample.n)
+    return sample.largest_tie(p, max(half_width, 2 * s)) > 0.5 * sample.n * s
 
 
 def too_few_beyond(p: float, n: float) -> bool:

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from .._samples.ordered import OrderedSample
+from .._samples.distribution import Distribution
 from .._support.numerics import share_error
 from .._support.types import LARGEST, FloatArray
 
@@ -13,13 +13,13 @@ _ABRUPT = 5.0  # standard errors; smooth samples seldom show a break this large
 _CLIFF = 50.0
 
 
-def slope_breaks(sample: OrderedSample, p: float, width: float = 0.0) -> FloatArray:
+def slope_breaks(sample: Distribution, p: float, width: float = 0.0) -> FloatArray:
     """How the spacing of the values changes across each of nine points near p, as z scores.
 
     Each compares the mean spacing over ``width`` above the point with that below it; by default
     over 2 s. Where the density is level, spacings are exponential, which gives the variance.
     """
-    n = sample.n
+    n = max(round(sample.n), 1)
     if n < 3:
         return np.zeros(len(_CENTRES))
     reach = n * (width or 2 * share_error(p, n))
@@ -36,12 +36,12 @@ def is_abrupt(breaks: FloatArray) -> bool:
     return bool(np.abs(breaks).max() > _ABRUPT)
 
 
-def has_cliff(sample: OrderedSample, p: float, errors: float = 3.5) -> bool:
+def has_cliff(sample: Distribution, p: float, errors: float = 3.5) -> bool:
     """Whether a gap near p dwarfs all the other spacings there together, as a timeout's does.
 
     Interpolating across it would make an end depend on how large the far value is.
     """
-    n = sample.n
+    n = max(round(sample.n), 1)
     reach = errors * n * share_error(p, n) + 1
     first, last = max(int(n * p + 0.5 - reach), 1), min(math.ceil(n * p + 0.5 + reach), n)
     values = sample.at_positions(np.rint(np.linspace(first, last, min(last - first, 16) + 1)))

@@ -7,8 +7,8 @@ from functools import partial
 import numpy as np
 
 from .._support.numerics import count_exceeded, difference, favouring
-from .._support.types import LARGEST
-from .bandwidths import search_step
+from .._support.types import LARGEST, MOST_CORRELATION
+from .bandwidths import balance, search_step
 from .binomial import NEAR
 from .margin import Margin, Rungs, least_cost, quadrant_cost
 from .problem import SearchedProblem
@@ -90,3 +90,27 @@ class TwoRoots(SearchedProblem, tag="two-roots"):
         part = np.clip(-slope, 0, curvature) / curvature
         r, s = np.concatenate([r, r + part * dr]), np.concatenate([s, s + part * ds])
         return float(quadrant_cost(r, s, rho).min())
+
+
+def dip_correction(balanced: float, beyond: float, correlation: float = 0.0) -> float:
+    """How much smaller the profile's root is than a standard normal.
+
+    Minimising over two rough distribution functions finds chance dips, whose depth falls as the
+    fourth root of the observations ``beyond`` the quantile. The constants are fitted by simulation
+    on independent samples. Correlation lengthens the stretch that is searched, and shrinks the
+    unit in which a dip is measured; the powers are those for Brownian motion on a parabola.
+    """
+    depth = 0.215 * math.pow(balanced, 0.7) * math.pow(max(beyond, 1.0), -1 / 4)
+    depth *= math.pow((1 + correlation) / (1 - correlation * math.sqrt(balanced)) ** 2, 1 / 3)
+    return 1 - min(depth, 0.3)
+
+
+def two_roots(x: Margin, y: Margin, correlation: float) -> TwoRoots:
+    correlation = min(max(correlation, -MOST_CORRELATION), MOST_CORRELATION)
+    if not x.interpolate:
+        return TwoRoots(x, y, correlation)
+    # Roughness comes from single rows, so it is slight beside the error that clusters cause.
+    beyond = math.prod(math.sqrt(min(m.p, 1 - m.p) / m.size) * m.sample.n for m in (x, y))
+    return TwoRoots(
+        x, y, correlation, dip_correction(balance(x.error, y.error), beyond, correlation)
+    )

@@ -1,23 +1,30 @@
 """``mean``."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from .. import _backends
+from .._driver.designs import design_fit
+from .._inference.approximations import Normal
+from .._inference.calibration import calibrate, calibrated
+from .._inference.effective import design_troubles
 from .._inference.mean import Mean
-from .._inference.problem import Problem
 from .._inference.transforms import Shifted
 from .._results.result import Result
 from .._results.summary import Fit, Summary
 from .._samples.arrays import as_floats
 from .._samples.columns import check_nan_policy, check_size, cleaned, common_origin, read_column
+from .._samples.designed import DesignedRows, has_design, with_weight
 from .._samples.sample import Sample
 from .._support.errors import warn
 from .._support.options import check_flag
 from .._support.parallel import interruptible
 from .._support.types import BackendName, FloatArray, NanPolicy
+
+_SKEWED = 0.5  # the estimate's own skewness, as when one cluster is two thirds of the variance
 
 
 def mean(
@@ -30,6 +37,8 @@ def mean(
     """The mean of one sample, by Owen's empirical likelihood.
 
     With ``adjusted=True`` the statistic is bounded, and a small sample's interval can be infinite.
+    A `Sample` with a design gets a t interval from the jackknife over its clusters, stretched
+    toward their skew.
 
     Examples
     --------
@@ -39,7 +48,11 @@ def mean(
     """
     backend, adjusted = _backends.resolve(backend), check_flag("adjusted", adjusted)
     check_nan_policy(nan_policy)
-    (column,) = cleaned([read_column(x, "x")], nan_policy)
+    column, design = (
+        read_column(x, "x"),
+        x._design if isinstance(x, Sample) and has_design(x) else None,
+    )
+    (column,) = cleaned([column if design is None else with_weight(column, design)], nan_policy)
     n = len(column.values) if column.counts is None else int(column.counts.sum())
     check_size("x", n, 2)
     origin = common_origin([column])
@@ -49,10 +62,42 @@ def mean(
         return values.copy() if values is column.values else values
 
     owned = interruptible(own, len(column.values))
-    problem: Problem = Mean(owned, column.counts, adjusted, backend)
-    warn_if_doubtful(owned, column.counts, adjusted)
-    fit = Fit(Shifted(problem, origin) if origin else problem, "ael" if adjusted else "el")
+    if design is None:
+        fit = Fit(Mean(owned, column.counts, adjusted, backend), "ael" if adjusted else "el")
+        warn_if_doubtful(owned, column.counts, adjusted)
+    elif adjusted:
+        raise ValueError("adjusted=True cannot honour weights, clusters or strata")
+    else:
+        fit = _designed(DesignedRows(owned, column.counts, design, column.rows, backend))
+    if origin:
+        fit = replace(fit, problem=Shifted(fit.problem, origin))
     return Result(Summary("mean", (fit,), True, n, backend, (column.label or "x",)))
+
+
+def _designed(rows: DesignedRows) -> Fit:
+    values = rows.values
+    centre = float(np.average(values, weights=rows.weights))
+    if not np.abs(values - centre).max() < 1e90:
+        raise ValueError("the values are too large to add up their cubes; rescale them")
+    scores = rows.deviations(centre)
+    spread, calibration = scores.spread, calibrate([(1.0, scores)])
+    for message in design_troubles(spread, math.inf, "the mean"):
+        warn(message)
+    if values.min() == values.max():
+        centre = float(values[0])
+        warn_if_doubtful(values, rows.counts, False)
+    elif math.isfinite(spread.variance) and abs(spread.skewness) > _SKEWED:
+        warn(
+            "a few clusters dominate the mean, so a 95% interval may cover 90% or less; use more "
+            "clusters, or a quantile"
+        )
+    problem = calibrated(
+        lambda: Normal(centre, centre, math.sqrt(spread.variance)), centre, calibration
+    )
+    variance = float(np.average((values - centre) ** 2, weights=rows.weights))
+    size = max(variance / spread.variance, 1.0) if spread.variance > 0 else rows.nobs
+    fit = design_fit(problem, None, [(1.0, scores)], calibration, [size])
+    return replace(fit, method="jackknife-t", bandwidth=None, details={})
 
 
 def warn_if_doubtful(values: FloatArray, counts: FloatArray | None, adjusted: bool) -> None:

@@ -4,6 +4,7 @@ from typing import Literal
 
 from numpy.typing import ArrayLike
 
+from .._driver.designs import DESIGN_METHOD, design_call
 from .._driver.run import run
 from .._results.result import Result
 from .._samples.prepare import prepare
@@ -19,7 +20,14 @@ def quantile(
     p: ArrayLike = 0.5,
     *,
     method: Literal[
-        "auto", "zhou-jing", "chen-hall", "chen-hall-bartlett", "adimari", "binomial", "normal"
+        "auto",
+        "zhou-jing",
+        "chen-hall",
+        "chen-hall-bartlett",
+        "adimari",
+        "binomial",
+        "normal",
+        "pseudo-el",
     ] = "auto",
     bandwidth: float | Literal["auto"] = "auto",
     kernel: str | None = None,
@@ -38,7 +46,7 @@ def quantile(
         between order statistics, and ``"normal"`` that of the kernel quantile estimator.
         ``"auto"`` is ``"adimari"``, or ``"binomial"`` for heavy ties, timeouts or very few
         observations beyond the quantile. Setting ``bandwidth`` or ``kernel`` makes it
-        ``"zhou-jing"``.
+        ``"zhou-jing"``. With a design it is ``"pseudo-el"``, the only method that honours one.
     bandwidth : float or "auto"
         In the data's units; for ``"normal"``, on the probability scale.
     kernel : str, optional
@@ -60,6 +68,15 @@ def quantile(
     given = METHODS.check(method, bandwidth=bandwidth, kernel=kernel)
     rule = check_bandwidth(bandwidth, ("auto",))
     shape = choose_kernel(kernel, "zhou-jing" if method in ("auto", "zhou-jing") else "biweight")
-    data = prepare({"x": x}, p, backend=backend, nan_policy=nan_policy, workers=workers)
+    data = prepare(
+        {"x": x},
+        p,
+        backend=backend,
+        nan_policy=nan_policy,
+        workers=workers,
+        designed=method == DESIGN_METHOD,
+    )
+    if data.designed:
+        return Result(run("quantile", METHODS, design_call(data, method, given)))
     h = rule if isinstance(rule, float) else None
     return Result(run("quantile", METHODS, OneSampleCall(data, method, given, None, h, shape)))

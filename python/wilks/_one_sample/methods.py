@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 
+from .._driver.designs import DESIGN_METHOD, one_quantile
 from .._driver.methods import Method, Methods
 from .._driver.run import Builder, Call
 from .._inference.approximations import Normal
@@ -98,4 +99,5 @@ METHODS: Methods[Builder[OneSampleCall]] = Methods(
     Method("adimari", (), _on_ranks),
     Method("binomial", (), _on_ranks),
     Method("normal", _SMOOTHING, _normal),
+    Method(DESIGN_METHOD, (), one_quantile),
 )

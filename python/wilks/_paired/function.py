@@ -8,9 +8,11 @@ from typing import TYPE_CHECKING, Any, Literal
 import numpy as np
 from numpy.typing import ArrayLike
 
+from .._driver.designs import DESIGN_METHOD, design_call
 from .._driver.run import run
-from .._results.result import ComparisonResult
+from .._results.kinds import ComparisonResult
 from .._samples.prepare import prepare
+from .._samples.sample import Sample
 from .._support.errors import warn
 from .._support.kernels import choose_kernel
 from .._support.options import check_bandwidth, check_number, check_positive
@@ -23,11 +25,11 @@ if TYPE_CHECKING:
 
 
 def paired_quantile_diff(
-    x: ArrayLike,
-    y: ArrayLike,
+    x: ArrayLike | Sample,
+    y: ArrayLike | Sample,
     p: ArrayLike = 0.5,
     *,
-    method: Literal["auto", "el", "ael", "harrell-davis"] = "auto",
+    method: Literal["auto", "el", "ael", "harrell-davis", "pseudo-el"] = "auto",
     bandwidth: float | Sequence[float] | Literal["auto", "cv"] = "auto",
     kernel: str | None = None,
     scale: Scale = "difference",
@@ -43,8 +45,9 @@ def paired_quantile_diff(
 
     Parameters
     ----------
-    x, y : array-like
-        Equally long, and paired by position.
+    x, y : array-like or Sample
+        Equally long, and paired by position. A design that either has serves both, and makes the
+        method ``"pseudo-el"``.
     method : str
         ``"el"`` is the smoothed empirical likelihood, ``"ael"`` its adjusted form and
         ``"harrell-davis"`` a percentile bootstrap of pairs. ``"auto"`` is ``"el"``, without
@@ -80,10 +83,14 @@ def paired_quantile_diff(
         backend=backend,
         nan_policy=nan_policy,
         workers=workers,
+        designed=method == DESIGN_METHOD,
         scale=scale,
         paired=True,
     )
     _warn_if_reordered(x, y)
+    if data.designed:
+        call = design_call(data, method, given)
+        return ComparisonResult(run("paired_quantile_diff", METHODS, call))
     if rule == "cv":
         generator(rng)  # checked like any other seed, though this rule draws nothing
     call = PairedCall(data, method, given, None, rule, shape, n_resamples, rng)

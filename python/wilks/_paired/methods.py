@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from .._driver.designs import DESIGN_METHOD, two_quantiles
 from .._driver.methods import RNG_FOR_CV, Method, Methods
 from .._driver.run import Builder, Call
 from .._inference.bootstrap import harrell_davis
@@ -37,7 +38,7 @@ if TYPE_CHECKING:
 
 UNSMOOTHED = (0.0, 0.0)
 # A lower limit makes more smooth samples cautious, and a higher one misses shoulders in 30 pairs.
-_UNLIKE = 2.3
+_UNLIKE = 2.1
 
 
 @dataclass(eq=False)
@@ -129,4 +130,5 @@ METHODS: Methods[Builder[PairedCall]] = Methods(
     Method("el", _SMOOTHING, _likelihood),
     Method("ael", _SMOOTHING, _likelihood),
     Method("harrell-davis", ("n_resamples", "rng"), _harrell_davis),
+    Method(DESIGN_METHOD, (), two_quantiles),
 )

@@ -12,7 +12,10 @@ _TITLES = {
     "MeanVectorResult": "Test of equal mean vectors",
     "CoverageResult": "Simulated coverage",
 }
-_SHOWN = ("p", "line", "estimate", "low", "high", "pvalue", "method", "quantile_x", "quantile_y")
+_SHOWN = (
+    "p", "p_low", "p_high", "line", "estimate", "low", "high", "pvalue", "method",
+    "quantile_x", "quantile_y", "quantile_low", "quantile_high",
+)  # fmt: skip
 
 
 class Table(NamedTuple):
@@ -33,13 +36,14 @@ class Table(NamedTuple):
         def row(tag: str, cells: list[str]) -> str:
             return "<tr>" + "".join(f"<{tag}>{escape(cell)}</{tag}>" for cell in cells) + "</tr>"
 
+        note = escape(self.note).replace("\n", "<br>")
         # The two classes stop notebooks from typesetting a label's dollar signs as mathematics.
         return (
             '<div class="tex2jax_ignore mathjax_ignore">'
             f"<p><strong>{escape(self.title)}</strong></p>"
             f"<table><thead>{row('th', self.header)}</thead>"
             f"<tbody>{''.join(row('td', cells) for cells in self.cells)}</tbody></table>"
-            f"<p><small>{escape(self.note)}</small></p></div>"
+            f"<p><small>{note}</small></p></div>"
         )
 
 
@@ -50,7 +54,7 @@ def printable(text: str) -> str:
 
 def contrast(summary: Summary) -> str:
     """What was estimated, in terms of the samples' names."""
-    if summary.function not in ("quantile_diff", "paired_quantile_diff"):
+    if summary.function not in ("quantile_diff", "paired_quantile_diff", "compare"):
         return ", ".join(summary.labels)
     return (" over " if summary.scale == "ratio" else " minus ").join(summary.labels)
 
@@ -61,6 +65,10 @@ def quantity(summary: Summary) -> str:
         "quantile_diff": f"{comparison.capitalize()} of quantiles",
         "paired_quantile_diff": f"Paired {comparison} of quantiles",
         "quantile": "Quantile",
+        "quantile_range": "Ratio of two quantiles"
+        if summary.scale == "ratio"
+        else "Quantile range",
+        "compare": comparison.capitalize(),
         "low_income_proportion": "Low-income proportion",
         "mean": "Mean",
         "jackknife": "Jackknife estimate",
@@ -97,7 +105,7 @@ def estimates(summary: Summary, rows: list[dict[str, Any]], simultaneous: bool =
     cells = []
     for row in rows:
         digits = dict.fromkeys(header, digits_for(row["estimate"], row["low"], row["high"]))
-        digits.update(p=10, line=6, pvalue=3)
+        digits.update(p=10, p_low=10, p_high=10, line=6, pvalue=3)
         if "quantile_x" in row:
             x, y = row["quantile_x"], row["quantile_y"]
             digits["quantile_x"] = digits["quantile_y"] = digits_for(x, x, y) if x != y else 6
@@ -113,9 +121,29 @@ def estimates(summary: Summary, rows: list[dict[str, Any]], simultaneous: bool =
     )
     if summary.function == "paired_quantile_diff":
         note += " pairs"
-    if "fraction" in rows[0]:
+    if rows[0].get("fraction"):
         note += f"; the line is {rows[0]['fraction']:g} times the quantile"
-    return Table(f"{quantity(summary)}: {contrast(summary)}", header, cells, note)
+    return Table(
+        f"{quantity(summary)}: {contrast(summary)}", header, cells, note + design_note(rows)
+    )
+
+
+def design_note(rows: list[dict[str, Any]]) -> str:
+    """Each figure, or its range over the rows."""
+
+    def span(prefix: str) -> str:
+        spans = []
+        for name in (name for name in rows[0] if name.startswith(prefix)):
+            values = [round(row[name]) for row in rows if row.get(name) is not None]
+            spans.append(" to ".join(map("{:,}".format, sorted({min(values), max(values)}))))
+        return " and ".join(spans)
+
+    if rows[0].get("design_df") is None:
+        return ""
+    return (
+        f"\n{span('nclusters')} clusters; effective n = {span('effective_nobs')}; "
+        f"{span('design_df')} degrees of freedom"
+    )
 
 
 def record(tag: str, rows: list[dict[str, Any]], subject: str = "") -> Table:

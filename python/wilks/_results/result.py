@@ -90,6 +90,21 @@ class Result(Stored, tag="Result"):
         return self._summary.nobs
 
     @property
+    def effective_nobs(self) -> Any:
+        """With a design, how many independent observations would be as good; otherwise ``None``."""
+        return self._of_design("effective_nobs")
+
+    @property
+    def nclusters(self) -> Any:
+        """With a design, how many clusters or replicates hold data; otherwise ``None``."""
+        return self._of_design("nclusters")
+
+    @property
+    def design_df(self) -> Any:
+        """With a design, the degrees of freedom of the variance; otherwise ``None``."""
+        return self._of_design("df")
+
+    @property
     def backend(self) -> str:
         """The backend that ran."""
         return self._summary.backend
@@ -181,7 +196,8 @@ class Result(Stored, tag="Result"):
             row.update(fit.details)
             if tests:
                 row.update(scale=summary.scale, x=summary.labels[0], y=summary.labels[1])
-            row.update(flattened("quantile", fit.quantiles))
+            row.update(self._quantile_columns(fit))
+            row.update(fit.design.columns() if fit.design else {})
             rows.append(row)
         return rows
 
@@ -213,6 +229,13 @@ class Result(Stored, tag="Result"):
     def _detail(self, name: str) -> Any:
         return self._gather([fit.details.get(name) for fit in self._summary.fits])
 
+    def _quantile_columns(self, fit: Fit) -> dict[str, Any]:
+        return flattened("quantile", fit.quantiles)
+
+    def _of_design(self, name: str) -> Any:
+        designs = [fit.design for fit in self._summary.fits]
+        return self._gather([getattr(each, name) for each in designs]) if all(designs) else None
+
     def _test_columns(self, alternative: Alternative) -> dict[str, list[float]]:
         return {}
 
@@ -230,7 +253,9 @@ class Result(Stored, tag="Result"):
         alpha = (1 - check_probability("confidence_level", level)) / (1 if open_side else 2)
         z = -float(special.ndtri(alpha))
         if check_flag("simultaneous", simultaneous) and not summary.single:
-            bridge = summary.function in ("quantile", "quantile_diff")
+            bridge = (
+                summary.function in ("quantile", "quantile_diff") and not summary.fits[0].design
+            )
             z = simultaneous_limit([fit.p or 0.0 for fit in summary.fits], z, alpha, bridge)
 
         def one(task: tuple[Problem, int]) -> float:
@@ -253,78 +278,3 @@ def _warn_if_unsupported(fits: Sequence[Fit], roots: Sequence[float]) -> None:
                 f"report it as {math.erfc(most / math.sqrt(2)):.2g}, or use method='auto'"
             )
             return
-
-
-@dataclass(frozen=True, eq=False, repr=False)
-class ComparisonResult(Result, tag="ComparisonResult"):
-    """A result for x against y, with the two-sided test of no difference."""
-
-    @property
-    def statistic(self) -> Any:
-        """The statistic for a difference of 0, or a ratio of 1."""
-        return self._no_difference.statistic
-
-    @property
-    def pvalue(self) -> Any:
-        """The two-sided p-value for a difference of 0, or a ratio of 1."""
-        return self._no_difference.pvalue
-
-    @property
-    def df(self) -> int:
-        """The statistic's degrees of freedom."""
-        return 1
-
-    @property
-    def scale(self) -> str:
-        """``"difference"`` or ``"ratio"``."""
-        return self._summary.scale
-
-    @property
-    def reference(self) -> Any:
-        """The sample in which ``jel`` took ranks: ``"x"``, ``"y"``, ``"both"`` or ``None``."""
-        return self._detail("reference")
-
-    @property
-    def quantiles(self) -> tuple[Any, Any]:
-        """x's own quantile, and y's. An unsmoothed ``estimate`` is their difference or ratio."""
-        pairs = [fit.quantiles or (None, None) for fit in self._summary.fits]
-        return self._gather([x for x, _ in pairs]), self._gather([y for _, y in pairs])
-
-    @lazy
-    def _no_difference(self) -> TestResult:
-        return self.test(float(self.scale == "ratio"))
-
-    def _test_columns(self, alternative: Alternative) -> dict[str, list[float]]:
-        null, two_sided = float(self.scale == "ratio"), alternative == "two-sided"
-        test = self._no_difference if two_sided else self.test(null, alternative)
-        return {name: np.atleast_1d(getattr(test, name)).tolist() for name in test._fields[:2]}
-
-
-@dataclass(frozen=True, eq=False, repr=False)
-class LowIncomeResult(Result, tag="LowIncomeResult"):
-    """A result for the share of incomes below a line."""
-
-    @property
-    def line(self) -> Any:
-        """The income line that ``estimate`` uses: ``fraction`` times the quantile."""
-        return self._detail("line")
-
-    @property
-    def fraction(self) -> float:
-        """The line's fraction of the quantile."""
-        return float(self._summary.fits[0].details["fraction"])
-
-    @property
-    def kernel_estimate(self) -> Any:
-        """The smoothed share below the smoothed line."""
-        return self._detail("kernel_estimate")
-
-    @property
-    def empirical_estimate(self) -> Any:
-        """The share at or below ``fraction`` times the sample quantile."""
-        return self._detail("empirical_estimate")
-
-    @property
-    def quantile_bandwidth(self) -> Any:
-        """The quantile's bandwidth, on the probability scale."""
-        return self._detail("quantile_bandwidth")

@@ -3,8 +3,23 @@
 from dataclasses import dataclass, field
 from typing import Any
 
+from .._inference.calibration import Influence
 from .._inference.problem import Problem
 from .._storage import Stored
+
+
+@dataclass(frozen=True, eq=False)
+class DesignReport(Stored, tag="design-report"):
+    """What weights and clusters did to one estimate. ``compare`` needs its ``influence``."""
+
+    effective_nobs: float | tuple[float, ...]
+    nclusters: float | tuple[float, ...]
+    df: float
+    influence: Influence
+
+    def columns(self) -> dict[str, Any]:
+        sizes = flattened("effective_nobs", self.effective_nobs)
+        return {**sizes, **flattened("nclusters", self.nclusters), "design_df": self.df}
 
 
 @dataclass(frozen=True, eq=False)
@@ -18,6 +33,7 @@ class Fit(Stored, tag="fit"):
     details: dict[str, Any] = field(default_factory=dict)
     quantiles: tuple[float, float] | None = None  # each sample's own, in a comparison
     ceiling: tuple[float, float] | None = None  # statistics beyond it deserve a warning
+    design: DesignReport | None = None
 
 
 @dataclass(frozen=True, eq=False)

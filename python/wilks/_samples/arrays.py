@@ -23,7 +23,7 @@ def read_counts(counts: ArrayLike, size: int) -> FloatArray:
     if bad.any():
         raise ValueError(
             f"counts must be whole numbers, not negative or missing; position {bad.argmax()} "
-            f"holds {floats[bad.argmax()]:g}. Weights are not supported"
+            f"holds {floats[bad.argmax()]:g}. For survey weights, use weights"
         )
     if np.minimum(floats, _MOST_OBSERVATIONS).sum() >= _MOST_OBSERVATIONS:
         raise ValueError("counts must total less than the limit of 2**53")
@@ -78,8 +78,12 @@ def _fill_missing_integers(data: Any) -> tuple[Any, NDArray[np.bool_] | None]:
     return data, None
 
 
+def is_missing(cell: Any) -> bool:
+    return cell is None or type(cell).__name__ in ("NAType", "NaTType", "MaskedConstant")
+
+
 def _to_float(cell: Any, name: str) -> float:
-    if cell is None or type(cell).__name__ in ("NAType", "NaTType", "MaskedConstant"):
+    if is_missing(cell):
         return np.nan
     if isinstance(cell, Real | np.bool_) or type(cell).__name__ == "Decimal":
         try:

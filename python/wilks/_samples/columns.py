@@ -25,20 +25,32 @@ class Column:
     counts: FloatArray | None = None
     missing: NDArray[np.bool_] | None = None
     label: str | None = None
+    rows: NDArray[np.intp] | None = None  # their places in a Sample, unless they are all of it
 
     def keep(self, rows: NDArray[np.bool_]) -> Column:
         counts = None if self.counts is None else self.counts[rows]
-        return replace(self, values=self.values[rows], counts=counts, missing=None)
+        kept = np.flatnonzero(rows) if self.rows is None else self.rows[rows]
+        return replace(self, values=self.values[rows], counts=counts, missing=None, rows=kept)
 
 
-def read_column(data: Any, name: str, allow_counts: bool = True) -> Column:
-    if allow_counts and isinstance(data, Sample):
-        occurs = data.counts > 0
-        values, missing = read_vector(data.values[occurs], name)
-        return Column(name, values, data.counts[occurs].astype(np.float64), missing)
-    values, missing = read_vector(data, name)
-    label = getattr(data, "name", None)
-    return Column(name, values, None, missing, label if isinstance(label, str) and label else None)
+def read_column(data: Any, name: str) -> Column:
+    """Of a ``Sample``, the rows that count: those in its subgroup, with a count above zero."""
+    if not isinstance(data, Sample):
+        values, missing = read_vector(data, name)
+        label = getattr(data, "name", None)
+        return Column(
+            name, values, None, missing, label if isinstance(label, str) and label else None
+        )
+    counts, used = data._counts, data._subgroup
+    if counts is not None:
+        used = counts > 0 if used is None else used & (counts > 0)
+    if used is None:
+        values, missing = read_vector(data.values, name)
+        return Column(name, values, None, missing)
+    rows = np.flatnonzero(used)
+    values, missing = read_vector(data.values[rows], name)
+    frequencies = None if counts is None else counts[rows].astype(np.float64)
+    return Column(name, values, frequencies, missing, None, rows)
 
 
 def check_nan_policy(nan_policy: str) -> None:

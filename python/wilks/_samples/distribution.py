@@ -2,7 +2,7 @@
 
 from typing import Protocol
 
-from .._support.types import Window
+from .._support.types import FloatArray, Window
 
 
 class Distribution(Protocol):
@@ -21,5 +21,10 @@ class Distribution(Protocol):
 
     def middle(self, p: float) -> float:
         """The quantile without interpolation, except a midpoint where F is exactly p."""
+
+    def largest_tie(self, p: float, half_width: float) -> float: ...
+
+    def at_positions(self, positions: FloatArray) -> FloatArray:
+        """The values at whole ranks from 1 to n, of which the first and last are the extremes."""
 
     def count(self, value: float, inclusive: bool) -> float: ...

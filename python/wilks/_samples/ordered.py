@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from .. import _backends
 from .._storage import Stored
@@ -17,7 +18,7 @@ from .._support.types import EPSILON, FloatArray, Window, lazy
 
 SMALL = 20_000  # up to this size, one sort is cheaper than finding a window
 _CHUNK = 1 << 20  # values for one thread, or between two chances for Ctrl-C
-_MOST_SCANS = 16  # about the price of sorting everything
+MOST_SCANS = 16  # about the price of sorting everything
 
 
 class NotFinite(Exception):
@@ -35,6 +36,14 @@ class _Span(NamedTuple):
 def rank_of(p: float, n: float) -> int:
     """The rank of the sample quantile inf{t: F(t) >= p}, allowing for rounding in p."""
     return max(1, math.ceil(p * n * (1 - 2 * EPSILON)))
+
+
+def spread_rows(n: int) -> NDArray[np.intp]:
+    """One row from each stretch, at an irregular place, so periodic data cannot fool it."""
+    size = int(n ** (2 / 3))
+    steps = np.arange(size, dtype=np.float64)
+    jitter = steps * steps * 0.6180339887498949
+    return np.minimum((steps + (jitter - np.floor(jitter))) * (n / size), n - 1).astype(np.intp)
 
 
 @dataclass(eq=False)
@@ -102,7 +111,7 @@ class OrderedSample(Stored, tag="sample"):
         for span in self._spans:
             if span.low <= low and high <= span.high:
                 return span.window
-        if self.n <= SMALL or len(self._spans) >= _MOST_SCANS:
+        if self.n <= SMALL or len(self._spans) >= MOST_SCANS:
             return self.everything()
         room = high / 2 - low / 2 if high > low else 0.0  # the next request is likely nearby
         return self._scan(low - room, high + room)
@@ -139,6 +148,10 @@ class OrderedSample(Stored, tag="sample"):
         rank = math.floor(position + rounding)
         low, part = self.order(rank), position - rank
         return low + part * (self.order(rank + 1) - low) if part > rounding else low
+
+    def largest_tie(self, p: float, half_width: float) -> float:
+        """The most observations that one value near p has, less one."""
+        return largest_tie(self.around(p, half_width)) - 1
 
     def at_positions(self, positions: FloatArray) -> FloatArray:
         """The order statistics at ascending whole ranks."""
@@ -184,7 +197,7 @@ class OrderedSample(Stored, tag="sample"):
             cumulative = span.window.cumulative
             if cumulative.item(0) < first and last <= cumulative.item(-1):
                 return span.window
-        if self.n > SMALL and len(self._spans) < _MOST_SCANS and last - first < self.n / 2:
+        if self.n > SMALL and len(self._spans) < MOST_SCANS and last - first < self.n / 2:
             window = self._scan(*self._bounds(first, last))
             if window.cumulative[0] < first and last <= window.cumulative[-1]:
                 return window
@@ -192,12 +205,7 @@ class OrderedSample(Stored, tag="sample"):
 
     @lazy
     def _subsample(self) -> FloatArray:
-        # One value from each stretch, at an irregular place, so periodic data cannot fool it.
-        size = int(self.n ** (2 / 3))
-        steps = np.arange(size, dtype=np.float64)
-        jitter = steps * steps * 0.6180339887498949
-        positions = (steps + (jitter - np.floor(jitter))) * (self.n / size)
-        return np.sort(self.values.take(positions.astype(np.intp), mode="clip"))
+        return np.sort(self.values.take(spread_rows(self.n)))
 
     def _bounds(self, first: float, last: float) -> tuple[float, float]:
         """Values that almost surely enclose these ranks."""
@@ -241,3 +249,9 @@ class OrderedSample(Stored, tag="sample"):
 
     def _sorted(self, values: FloatArray) -> Window:
         return Window(*interruptible(lambda: self.core.collapse_ties(np.sort(values)), len(values)))
+
+
+def largest_tie(window: Window) -> float:
+    if window.cumulative[-1] - window.cumulative[0] == len(window.values):
+        return 1.0
+    return float(window.counts.max())

@@ -16,16 +16,24 @@ from .._support.parallel import interruptible, parallel_map, threads_for
 from .._support.types import AS_GOOD_AS_INFINITE, LARGEST, LARGEST_BESIDE_INFINITY, FloatArray
 from .arrays import as_floats
 from .columns import Column, check_nan_policy, check_size, cleaned, common_origin, read_column
+from .designed import Designed, DesignedRows, design_of, has_design, with_weight
+from .distribution import Distribution
 from .ordered import NotFinite, OrderedSample
+from .pairs import as_pairs
+from .sample import Sample
 
 _MOST_WINDOWS = 6  # with more quantiles than this, one sort serves them all
 
 
 @dataclass
 class Prepared:
-    """Checked samples, and what is needed to report on them in the user's own terms."""
+    """Checked samples, and what is needed to report on them in the user's own terms.
+
+    Either ``samples`` or ``designed`` is empty.
+    """
 
     samples: list[OrderedSample]
+    designed: list[Designed]
     ps: list[float]
     single: bool
     scale: str
@@ -34,6 +42,14 @@ class Prepared:
     labels: tuple[str, ...]
     paired: bool
     infinite: bool  # whether LARGEST stands for infinity
+
+    @property
+    def distributions(self) -> Sequence[Distribution]:
+        return self.samples or [each.distribution for each in self.designed]
+
+    @property
+    def sizes(self) -> tuple[int, ...]:
+        return tuple([each.n for each in self.samples] or [each.nobs for each in self.designed])
 
 
 def prepare(
@@ -46,63 +62,85 @@ def prepare(
     scale: str = "difference",
     paired: bool = False,
     movable: bool = True,
+    designed: bool = False,
     reach: Callable[[float, float], float] | None = None,
 ) -> Prepared:
-    """``movable`` allows a change of origin; ``reach(p, n)`` widens the window that is sorted."""
+    """``movable`` allows a change of origin; ``reach(p, n)`` widens the window that is sorted.
+
+    With ``designed``, even plain samples are given a design.
+    """
     ps, single = check_probabilities(p)
     check_choice("scale", scale, ("difference", "ratio"))
     check_nan_policy(nan_policy)
     backend = _backends.resolve(backend)
-    columns = [read_column(data[name], name, allow_counts=not paired) for name in data]
+    if paired:
+        data = as_pairs(data, designed)
+    columns = [read_column(data[name], name) for name in data]
     sizes = [len(column.values) for column in columns]
-    if paired and sizes[0] != sizes[1]:
-        raise ValueError(f"x and y must have the same length, not {sizes[0]} and {sizes[1]}")
     threads = threads_for(workers, sum(sizes) * len(ps))
     origin = common_origin(columns) if movable and scale == "difference" else 0
-
+    designs = {}
+    if designed or any(map(has_design, data.values())):
+        designs = {
+            name: design_of(data[name], size) for name, size in zip(data, sizes, strict=True)
+        }
+        columns = [with_weight(column, designs[column.name]) for column in columns]
     infinite: list[str] = []
 
-    def order(column: Column, checked: bool) -> OrderedSample:
+    def floats(column: Column, checked: bool) -> FloatArray:
         n = len(column.values) if column.counts is None else column.counts.sum()
         check_size(column.name, n, 2)
         values = as_floats(column.values, origin)
         if scale == "ratio":
             values = _logarithms(values, column.name)
         if checked and not is_finite(values):
-            values = values.clip(-LARGEST, LARGEST)
+            values = with_stand_ins(values, column.name)
             infinite.append(column.name)
+        return values
+
+    def order(column: Column, checked: bool) -> OrderedSample:
+        values, n = floats(column, checked), len(column.values)
         if column.counts is not None:
             return OrderedSample.from_counts(values, column.counts, backend)
         half_width = 12 * share_error(ps[0], n) + (reach(ps[0], min(sizes) or 1) if reach else 0)
         focus = (ps[0] - half_width, ps[0] + half_width) if len(ps) <= _MOST_WINDOWS else None
-        share = max(1, threads // len(columns))
-        return OrderedSample.take(values, values is not column.values, focus, backend, share)
+        owned = values is not column.values or isinstance(data[column.name], Sample)
+        return OrderedSample.take(values, owned, focus, backend, max(1, threads // len(columns)))
+
+    def attach(column: Column, checked: bool) -> Designed:
+        values = floats(column, checked)
+        if not checked and not is_finite(values):
+            raise NotFinite
+        if values is column.values and not isinstance(data[column.name], Sample):
+            values = values.copy()
+        return DesignedRows(values, column.counts, designs[column.name], column.rows, backend)
 
     def clean() -> list[Column]:
         if paired:
             return cleaned(columns, nan_policy, infinite=True)
         return [cleaned([column], nan_policy, infinite=True)[0] for column in columns]
 
-    def order_all(checked: bool) -> list[OrderedSample]:
+    def build(checked: bool) -> list[Any]:
+        one: Callable[[Column], Any] = partial(attach if designs else order, checked=checked)
         return interruptible(
-            lambda: parallel_map(
-                partial(order, checked=checked), clean() if checked else columns, threads
-            ),
-            sum(sizes),
+            lambda: parallel_map(one, clean() if checked else columns, threads), sum(sizes)
         )
 
     # Plain arrays are checked by the pass that copies them, and cleaned only if that fails.
     plain = scale != "ratio" and all(c.missing is None and c.counts is None for c in columns)
     try:
-        samples = order_all(checked=not plain)
+        built = build(checked=not plain)
     except NotFinite:
-        samples = []
-    samples = samples or order_all(checked=True)
-    if infinite:
-        _check_infinities(samples, [column.name for column in columns], ps, scale)
-    return Prepared(
-        samples, ps, single, scale, origin, threads, labels_of(columns), paired, bool(infinite)
+        built = []
+    built = built or build(checked=True)
+    samples, attached = ([], built) if designs else (built, [])
+    labels = labels_of(columns)
+    prepared = Prepared(
+        samples, attached, ps, single, scale, origin, threads, labels, paired, bool(infinite)
     )
+    if infinite and scale == "ratio":
+        _check_positive(prepared, list(data))
+    return prepared
 
 
 def labels_of(columns: Sequence[Column]) -> tuple[str, ...]:
@@ -121,18 +159,20 @@ def _logarithms(values: FloatArray, name: str) -> FloatArray:
         return np.log(values)
 
 
-def _check_infinities(
-    samples: list[OrderedSample], names: list[str], ps: list[float], scale: str
-) -> None:
-    for sample, name in zip(samples, names, strict=True):
-        sizes = np.abs(sample.values)
-        if ((sizes > LARGEST_BESIDE_INFINITY) & (sizes < LARGEST)).any():
-            raise ValueError(
-                f"beside infinite values, finite ones must be within {LARGEST_BESIDE_INFINITY:g}, "
-                f"but some of {name} are too large"
-            )
-        if scale == "ratio" and sample.middle(min(ps)) < -AS_GOOD_AS_INFINITE:
+def with_stand_ins(values: FloatArray, name: str) -> FloatArray:
+    sizes = np.abs(values)
+    if ((sizes > LARGEST_BESIDE_INFINITY) & (sizes <= LARGEST)).any():
+        raise ValueError(
+            f"beside infinite values, finite ones must be within {LARGEST_BESIDE_INFINITY:g}, "
+            f"but some of {name} are too large"
+        )
+    return values.clip(-LARGEST, LARGEST)
+
+
+def _check_positive(data: Prepared, names: list[str]) -> None:
+    for sample, name in zip(data.distributions, names, strict=True):
+        if sample.middle(min(data.ps)) < -AS_GOOD_AS_INFINITE:
             raise ValueError(
                 f"scale='ratio' needs positive data at the quantile, but that of {name} at "
-                f"p = {min(ps):g} is 0; use scale='difference', or a higher p"
+                f"p = {min(data.ps):g} is 0; use scale='difference', or a higher p"
             )

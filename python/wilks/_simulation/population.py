@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import partial
 from typing import Any
@@ -10,8 +10,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from .._contrasts.quantile_range import check_range, quantile_range
 from .._income.function import low_income_proportion
-from .._income.line import IncomeLine
+from .._income.line import IncomeLine, line_cut
 from .._means.mean import mean
 from .._one_sample.function import quantile
 from .._paired.function import paired_quantile_diff
@@ -20,14 +21,14 @@ from .._samples.columns import Column, check_size, cleaned, common_origin, read_
 from .._samples.ordered import OrderedSample, rank_of
 from .._samples.sample import Sample
 from .._support.numerics import tidy
-from .._support.options import check_count, check_flag, check_probabilities
+from .._support.options import check_count, check_probabilities
 from .._support.types import EPSILON
 from .._two_sample.function import quantile_diff
 
 _MOST_ROWS = 10**8
 
 
-def _unwrapped(method: Callable[..., Any], options: dict[str, Any]) -> tuple[Any, dict[str, Any]]:
+def unwrapped(method: Callable[..., Any], options: dict[str, Any]) -> tuple[Any, dict[str, Any]]:
     if isinstance(method, partial) and not method.args:
         return method.func, {**method.keywords, **options}
     return method, options
@@ -40,27 +41,14 @@ class Population:
     paired: bool
 
     @classmethod
-    def of(
-        cls,
-        data: Any,
-        size: Any,
-        paired: bool | None,
-        method: Callable[..., Any],
-        options: dict[str, Any],
-    ) -> Population:
-        function, options = _unwrapped(method, options)
-        paired = (
-            function is paired_quantile_diff if paired is None else check_flag("paired", paired)
-        )
-        parts, policy = (
-            data if isinstance(data, tuple) else (data,),
-            options.get("nan_policy", "raise"),
-        )
-        columns = [read_column(part, "draw", allow_counts=not paired) for part in parts]
+    def of(cls, parts: Sequence[Any], size: Any, paired: bool, policy: str) -> Population:
+        columns = [read_column(part, "draw") for part in parts]
+        if paired and any(column.counts is not None for column in columns):
+            raise TypeError("paired data in draw cannot be a Sample with counts")
         if paired and len({len(column.values) for column in columns}) > 1:
             raise ValueError("paired data in draw must have the same length")
         groups = [columns] if paired else [[column] for column in columns]
-        columns = [column for group in groups for column in cleaned(group, policy)]
+        columns = [column for group in groups for column in cleaned(group, policy, infinite=True)]
         sizes = [len(c.values) if c.counts is None else int(c.counts.sum()) for c in columns]
         check_size("draw", min(sizes, default=0), 1)
         if size is not None:
@@ -85,9 +73,9 @@ class Population:
 
     def true_value(self, method: Callable[..., Any], options: dict[str, Any]) -> Any:
         """The population's value of what a function of this package estimates; otherwise None."""
-        function, options = _unwrapped(method, options)
+        function, options = unwrapped(method, options)
         compares = function in (quantile_diff, paired_quantile_diff)
-        if not compares and function not in (quantile, low_income_proportion, mean):
+        if not compares and function not in (quantile, quantile_range, low_income_proportion, mean):
             return None
         if len(self.columns) != 1 + compares:
             raise ValueError(
@@ -106,12 +94,16 @@ class Population:
         ]
 
         def at(p: float) -> float:
+            if function is low_income_proportion and options.get("line") is not None:
+                return samples[0].count(line_cut(1.0, options["line"]), True) / samples[0].n
             if function is low_income_proportion:
                 return IncomeLine(
                     samples[0], options.get("fraction", 0.6), p, 0.0
                 ).empirical_share()
             x, *others = (sample.order(rank_of(p, sample.n)) for sample in samples)
-            if not compares:
+            if function is quantile_range:
+                others = [samples[0].order(rank_of(ps[0], samples[0].n))]
+            if not others:
                 return x
             if options.get("scale") != "ratio":
                 return tidy(x - others[0], EPSILON * (abs(x) + abs(others[0])))
@@ -119,5 +111,8 @@ class Population:
                 raise ValueError("scale='ratio' needs positive data")
             return x / others[0]
 
+        if function is quantile_range:
+            ps = check_range(options.get("p", (0.25, 0.75)))
+            return at(ps[1])
         ps, single = check_probabilities(options.get("p", 0.5))
         return at(ps[0]) if single else [at(p) for p in ps]

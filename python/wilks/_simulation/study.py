@@ -19,7 +19,7 @@ from .._support.parallel import worker_count
 from .._support.progress import StatusLine, is_watched
 from .._support.random import ambient, generator
 from .._support.types import Alternative, FloatArray
-from .population import Population
+from .clustered import population
 
 if TYPE_CHECKING:
     from .._support.types import Seed
@@ -49,7 +49,7 @@ def simulate_coverage(
     ----------
     draw : callable, data, or tuple of data
         ``draw(rng)`` returns one sample or a tuple of them. Data serve as the population, and
-        samples are drawn from them with replacement.
+        samples are drawn from them with replacement: whole clusters, from a `Sample` with a design.
     method : callable
         Called as ``method(*samples, **options)``: one of this package's functions, or any function
         that returns such a result, SciPy's bootstrap result, or a pair ``(low, high)``.
@@ -57,7 +57,8 @@ def simulate_coverage(
         What the interval should cover. If ``draw`` is data and ``method`` one of this package's
         functions, it defaults to the population's own value.
     size : int or tuple of ints, optional
-        The sizes to draw from data; by default, the data's own.
+        The sizes to draw from data; by default, the data's own. With a design, the first sample's
+        number of clusters.
     paired : bool, optional
         Draw the same rows from every array of data. The default for ``paired_quantile_diff``.
     options : mapping, optional
@@ -91,7 +92,7 @@ def simulate_coverage(
         raise ValueError(f"n_simulations is over the limit of {_MOST_SIMULATIONS:,}")
     level, keywords = check_probability("confidence_level", confidence_level), dict(options or {})
     if not callable(draw):
-        draw = Population.of(draw, size, paired, method, keywords)
+        draw = population(draw, size, paired, method, keywords)
         true_value = draw.true_value(method, keywords) if true_value is None else true_value
     elif size is not None or paired is not None:
         raise ValueError("size and paired apply only when draw is data, not a function")

@@ -9,6 +9,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 FloatArray: TypeAlias = NDArray[np.float64]
+Codes: TypeAlias = NDArray[np.int32]
+Mask: TypeAlias = NDArray[np.bool_]
 Alternative: TypeAlias = Literal["two-sided", "less", "greater"]
 BackendName: TypeAlias = Literal["cpp", "python"]
 NanPolicy: TypeAlias = Literal["raise", "omit"]
@@ -20,6 +22,8 @@ if TYPE_CHECKING:
 Piece: TypeAlias = tuple[float, float, float]
 
 EPSILON = 2.0**-52
+SUM_ROUNDING = 1e-13  # a share of a sum of weights this near p is p
+MOST_CORRELATION = 0.98  # a sample cannot tell a higher one from 1, where the form is singular
 UNDERFLOW = 38.0  # beyond this root, a p-value is too small for a float
 LARGEST = 1e307  # beyond this, differences of values could overflow
 # An infinite observation is held as LARGEST, so that no arithmetic meets inf - inf. The finite ones

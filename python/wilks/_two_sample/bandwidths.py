@@ -8,6 +8,7 @@ import numpy as np
 
 from .._inference.bandwidths import balance, one_sided_errors, rank_bandwidth
 from .._inference.halving import least_squares, random_halves
+from .._inference.two_roots import dip_correction
 from .._samples.ordered import OrderedSample, rank_of
 from .._support.kernels import Kernel
 from .._support.numerics import share_error
@@ -15,14 +16,8 @@ from .rank_jackknife import RankJackknife
 
 
 def profile_correction(x: OrderedSample, y: OrderedSample, p: float) -> float:
-    """How much smaller the profile's root is than a standard normal.
-
-    Minimising over two rough distribution functions finds chance dips, whose depth falls as the
-    fourth root of the observations beyond the quantile. The constants are fitted by simulation.
-    """
     errors = [sum(one_sided_errors(sample, p, 2)) for sample in (x, y)]
-    beyond = max(min(p, 1 - p) * math.sqrt(x.n * y.n), 1.0)
-    return 1 - 0.215 * math.pow(balance(*errors), 0.7) * math.pow(beyond, -1 / 4)
+    return dip_correction(balance(*errors), min(p, 1 - p) * math.sqrt(x.n * y.n))
 
 
 def validated_bandwidth(

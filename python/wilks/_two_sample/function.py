@@ -6,9 +6,10 @@ from typing import TYPE_CHECKING, Literal
 
 from numpy.typing import ArrayLike
 
+from .._driver.designs import DESIGN_METHOD, design_call
 from .._driver.run import run
 from .._inference.bandwidths import rank_bandwidth
-from .._results.result import ComparisonResult
+from .._results.kinds import ComparisonResult
 from .._samples.prepare import prepare
 from .._samples.sample import Sample
 from .._support.kernels import choose_kernel
@@ -27,7 +28,7 @@ def quantile_diff(
     p: ArrayLike = 0.5,
     *,
     method: Literal[
-        "auto", "jel", "profile", "profile-corrected", "normal", "harrell-davis"
+        "auto", "jel", "profile", "profile-corrected", "normal", "harrell-davis", "pseudo-el"
     ] = "auto",
     bandwidth: float | Literal["auto", "cv"] = "auto",
     kernel: str | None = None,
@@ -54,7 +55,7 @@ def quantile_diff(
         ``"normal"`` is the normal approximation and ``"harrell-davis"`` a percentile bootstrap.
         ``"auto"`` is ``"profile-corrected"``, or ``"profile"`` for heavy ties, timeouts or very
         few observations beyond the quantile. Setting ``bandwidth``, ``kernel`` or ``reference``
-        makes it ``"jel"``.
+        makes it ``"jel"``. With a design it is ``"pseudo-el"``, the only method that honours one.
     bandwidth : float, "auto" or "cv"
         On the probability scale.
     kernel : str, optional
@@ -102,9 +103,12 @@ def quantile_diff(
         backend=backend,
         nan_policy=nan_policy,
         workers=workers,
+        designed=method == DESIGN_METHOD,
         scale=scale,
         reach=None if method.startswith(("auto", "profile")) and not given else rank_bandwidth,
     )
+    if data.designed:
+        return ComparisonResult(run("quantile_diff", METHODS, design_call(data, method, given)))
     random = generator(rng) if rule == "cv" else None
     call = TwoSampleCall(data, method, given, random, rule, shape, reference, n_resamples, rng)
     return ComparisonResult(run("quantile_diff", METHODS, call))

@@ -7,6 +7,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
 
+from .._driver.designs import DESIGN_METHOD, two_quantiles
 from .._driver.methods import RNG_FOR_CV, Method, Methods
 from .._driver.run import Builder, Call
 from .._inference.approximations import Normal
@@ -165,4 +166,5 @@ METHODS: Methods[Builder[TwoSampleCall]] = Methods(
     Method("profile-corrected", (), _profile),
     Method("normal", ("bandwidth", "kernel"), _normal),
     Method("harrell-davis", ("n_resamples", "rng"), _harrell_davis),
+    Method(DESIGN_METHOD, (), two_quantiles),
 )

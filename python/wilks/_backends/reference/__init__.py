@@ -1,5 +1,6 @@
 """The NumPy backend: the reference for the C++ core, and its baseline for speed."""
 
+from .designs import cluster_totals, encode_labels, split_weighted
 from .kernel_sums import kernel_sums
 from .low_income import low_income_pseudo_values, quantile_shifts
 from .mean_vector import mean_vector_pseudo_values
@@ -10,7 +11,9 @@ from .two_sample import binomial_profile, rank_equation, rank_jackknife_root
 
 __all__ = [
     "binomial_profile",
+    "cluster_totals",
     "collapse_ties",
+    "encode_labels",
     "kernel_sums",
     "low_income_pseudo_values",
     "mean_vector_pseudo_values",
@@ -22,5 +25,6 @@ __all__ = [
     "solve_scalar",
     "solve_vector",
     "split",
+    "split_weighted",
     "tabulate_pairs",
 ]

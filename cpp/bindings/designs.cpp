@@ -1,0 +1,50 @@
+#include "wilks/designs.hpp"
+
+#include <climits>
+
+#include "bindings.hpp"
+#include "wilks/scalar_solver.hpp"
+
+namespace wilks::bindings {
+
+void bind_designs(py::module_& module) {
+  using Labels = py::array_t<std::int64_t, py::array::c_style | py::array::forcecast>;
+  using Codes = py::array_t<Code, py::array::c_style | py::array::forcecast>;
+
+  module.def("encode_labels", [](const Labels& labels) {
+    require(labels.size() <= INT_MAX, "there are too many labels");
+    Codes codes(labels.size());
+    Code* out = codes.mutable_data();
+    const auto distinct =
+        without_gil([&] { return encode_labels(labels.data(), labels.size(), out); });
+    return py::make_tuple(codes, Labels(static_cast<Index>(distinct.size()), distinct.data()));
+  });
+
+  module.def("cluster_totals", [](const Doubles& values, const std::optional<Doubles>& weights,
+                                  const Codes& codes, Index clusters, double cut, bool linear) {
+    require(codes.size() == values.size() && (!weights || weights->size() == values.size()),
+            "one code and one weight are needed for each value");
+    Doubles totals({clusters, Index{2}});
+    double* out = totals.mutable_data();
+    const auto add = [&](auto each) {
+      return cluster_totals(values.data(), each, codes.data(), values.size(), cut, linear, clusters,
+                            out);
+    };
+    require(without_gil([&] { return weights ? add(weights->data()) : add(UnitCounts{}); }),
+            "a cluster's code is out of range");
+    return totals;
+  });
+
+  module.def("split_weighted",
+             [](const Doubles& values, const Doubles& weights, double low, double high) {
+               require(weights.size() == values.size(), "one weight is needed for each value");
+               const WeightedSplit parts = without_gil([&] {
+                 return split_weighted(values.data(), weights.data(), values.size(), low, high);
+               });
+               const auto size = static_cast<Index>(parts.values.size());
+               return py::make_tuple(to_array(parts.values.data(), size),
+                                     to_array(parts.weights.data(), size), parts.below);
+             });
+}
+
+}  // namespace wilks::bindings

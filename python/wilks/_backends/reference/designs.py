@@ -1,0 +1,31 @@
+"""Passes over samples that have weights or clusters."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..._support.types import Codes, FloatArray
+
+
+def encode_labels(labels: NDArray[np.int64]) -> tuple[Codes, NDArray[np.int64]]:
+    distinct, codes = np.unique(labels, return_inverse=True)
+    return codes.astype(np.int32), distinct
+
+
+def cluster_totals(
+    values: FloatArray,
+    weights: FloatArray | None,
+    codes: Codes,
+    clusters: int,
+    cut: float,
+    linear: bool,
+) -> FloatArray:
+    terms = values - cut if linear else (values <= cut).astype(np.float64)
+    columns = weights, terms if weights is None else terms * weights
+    return np.column_stack([np.bincount(codes, column, clusters) for column in columns])
+
+
+def split_weighted(
+    values: FloatArray, weights: FloatArray, low: float, high: float
+) -> tuple[FloatArray, FloatArray, float]:
+    inside = (values >= low) & (values <= high)
+    return values[inside], weights[inside], float(weights[values < low].sum())

@@ -1,0 +1,1 @@
+"""Contrasts between two quantiles of one sample, and between any two results."""

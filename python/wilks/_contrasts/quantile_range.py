@@ -1,0 +1,114 @@
+"""``quantile_range``."""
+
+import math
+from dataclasses import dataclass, replace
+from typing import Any
+
+from numpy.typing import ArrayLike
+
+from .._driver.designs import quantile_contrast
+from .._driver.run import Call, summarise, warn_at
+from .._inference.effective import EffectiveQuantile
+from .._inference.guards import Capped
+from .._inference.margin import Margin, nested_correlation
+from .._inference.problem import Problem
+from .._inference.reliability import heavily_tied, sparse_tail
+from .._inference.shape import has_cliff
+from .._inference.two_roots import two_roots
+from .._results.kinds import RangeResult
+from .._results.summary import DesignReport, Fit
+from .._samples.prepare import prepare
+from .._samples.sample import Sample
+from .._support.options import check_probabilities
+from .._support.types import BackendName, NanPolicy, Scale
+
+
+def quantile_range(
+    x: ArrayLike | Sample,
+    p: tuple[float, float] | ArrayLike = (0.25, 0.75),
+    *,
+    scale: Scale = "difference",
+    nan_policy: NanPolicy = "raise",
+    backend: BackendName = "cpp",
+    workers: int | None = None,
+) -> RangeResult:
+    """One sample's upper quantile minus its lower: by default, the interquartile range.
+
+    Parameters
+    ----------
+    x : array-like or Sample
+    p : pair of floats
+        The lower probability, then the upper.
+    scale : {"difference", "ratio"}
+        ``"ratio"`` gives the upper quantile over the lower, such as P90/P10.
+
+    The other parameters are those of `quantile_diff`.
+
+    Examples
+    --------
+    >>> import wilks
+    >>> wilks.quantile_range(range(1, 101)).estimate
+    50.0
+    """
+    check_range(p)
+    data = prepare(
+        {"x": x}, p, backend=backend, nan_policy=nan_policy, workers=workers, scale=scale
+    )
+    call, (low, high) = Call(data, "auto", set(), None), data.ps
+    if data.designed:
+        upper, lower = (EffectiveQuantile(data.designed[0], each) for each in (high, low))
+        fit = quantile_contrast(call, upper, lower)
+        if report := fit.design:
+            sizes = min(upper.size, lower.size), round(upper.scores.spread.clusters)
+            fit = replace(fit, design=DesignReport(*sizes, report.df, report.influence))
+    else:
+        fit = _independent_rows(call, low, high)
+    for message in dict.fromkeys(call.found):
+        warn_at(message, [min(low, high, key=lambda each: min(each, 1 - each))])
+    fit = replace(fit, problem=NotNegative(fit.problem), details={"p_low": low, "p_high": high})
+    return RangeResult(replace(summarise("quantile_range", data, [fit]), single=True))
+
+
+def check_range(p: Any) -> list[float]:
+    ps = check_probabilities(p)[0]
+    if len(ps) != 2 or ps[0] >= ps[1]:
+        raise ValueError(
+            f"p must be a lower probability and a higher one, such as (0.25, 0.75), not {p!r}"
+        )
+    return ps
+
+
+def _independent_rows(call: Call, low: float, high: float) -> Fit:
+    (x,) = call.data.samples
+    call.found += [message for p in (low, high) for message in sparse_tail(p, x.n)]
+    steps = any(heavily_tied(x, p) or has_cliff(x, p) for p in (low, high))
+    upper, lower = (Margin(x, p, x.n, not steps) for p in (high, low))
+    problem = two_roots(upper, lower, nested_correlation(low, high))
+    name = "profile" if steps else "profile-corrected"
+    capped = Capped(
+        problem,
+        (
+            min(upper.edges[0] ** 2, lower.edges[1] ** 2),
+            min(upper.edges[1] ** 2, lower.edges[0] ** 2),
+        ),
+    )
+    return Fit(capped, name, None, 0.0, quantiles=(upper.estimate, lower.estimate))
+
+
+@dataclass(eq=False)
+class NotNegative(Problem, tag="not-negative"):
+    inner: Problem
+
+    @property
+    def estimate(self) -> float:
+        return self.inner.estimate
+
+    @property
+    def bounds(self) -> tuple[float, float]:
+        return 0.0, math.inf
+
+    def root(self, theta: float) -> float:
+        return self.inner.root(theta) if theta > -1e-14 else -math.inf
+
+    def end(self, side: int, z: float) -> float:
+        return max(self.inner.end(side, z), 0.0)

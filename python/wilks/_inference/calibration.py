@@ -1,0 +1,120 @@
+"""From clusters' scores to degrees of freedom and skewness, and roots calibrated by them."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import NamedTuple, TypeAlias
+
+from scipy import special
+
+from .._samples.scores import Overlap, Scores
+from .._support.types import LARGEST
+from .problem import Problem
+
+# An estimate's error, as a sum of coefficients times the errors of others.
+Influence: TypeAlias = list[tuple[float, Scores]]
+
+
+class Calibration(NamedTuple):
+    variance: float
+    df: float
+    skewness: float
+
+
+def covariance(a: Influence, b: Influence) -> float:
+    return sum(c * d * first.overlap(second).covariance for c, first in a for d, second in b)
+
+
+def correlation(a: Influence, b: Influence) -> float:
+    scale = math.sqrt(max(covariance(a, a), 0.0)) * math.sqrt(max(covariance(b, b), 0.0))
+    return min(max(covariance(a, b) / scale, -1.0), 1.0) if scale > 0 else 0.0
+
+
+def calibrate(
+    influence: Influence, overlaps: dict[tuple[int, int], Overlap] | None = None
+) -> Calibration:
+    """Satterthwaite's degrees of freedom, pooled by each part's share of the variance."""
+    spreads = [scores.spread for _, scores in influence]
+    if any(math.isinf(each.variance) for each in spreads):
+        return Calibration(math.inf, 1.0, 0.0)
+    parts = [c * c * each.variance for (c, _), each in zip(influence, spreads, strict=True)]
+    shares = [part / sum(parts) if any(parts) else 1 / len(parts) for part in parts]
+    variance, instability, skewness, most = sum(parts), 0.0, 0.0, 0.0
+    for i, (c, scores) in enumerate(influence):
+        own = max(scores.overlap(scores).instability, 2 / spreads[i].df)
+        instability += shares[i] ** 2 * own
+        skewness += math.copysign(shares[i] ** 1.5, c) * spreads[i].skewness
+        common = 0.0
+        for k, (d, other) in enumerate(influence[:i]):
+            overlap = (overlaps or {}).get((k, i)) or other.overlap(scores)
+            variance += 2 * c * d * overlap.covariance
+            instability += 2 * shares[i] * shares[k] * max(overlap.instability, 0.0)
+            common = max(common, overlap.df)
+        most += spreads[i].df - common
+    return Calibration(max(variance, 0.0), max(min(2 / instability, most), 1.0), skewness)
+
+
+@dataclass(eq=False)
+class Calibrated(Problem, tag="calibrated"):
+    """Refers a root to Student's t, stretched on the side to which the scores are skewed.
+
+    Where heavy clusters hold the extreme values, a sample that misses them has both too small an
+    estimate and too small a variance. ``value`` is the estimate to report.
+    """
+
+    inner: Problem
+    value: float
+    df: float
+    skewness: float
+
+    @property
+    def estimate(self) -> float:
+        return self.value
+
+    def root(self, theta: float) -> float:
+        root = self.inner.root(theta) if theta != self.value else 0.0
+        if not 0 < abs(root) < math.inf or (root > 0) != (theta > self.value):
+            return root if math.isinf(root) else 0.0
+        t = abs(root) / self._stretch(1 if root > 0 else -1)
+        tail = float(special.stdtr(self.df, -t))
+        z = (
+            -float(special.ndtri(tail))
+            if tail > 1e-300
+            else math.sqrt(self.df * math.log1p(min(t / self.df * t, LARGEST)))
+        )
+        return math.copysign(z, root)
+
+    def end(self, side: int, z: float) -> float:
+        t = max(-float(special.stdtrit(self.df, special.ndtr(-z))), z)
+        end = self.inner.end(side, min(t * self._stretch(side), 1e100))
+        return side * max(side * end, side * self.value)
+
+    def _stretch(self, side: int) -> float:
+        """Edgeworth's term (2 z² + 1) skewness / 6 at the 95% level, as a share of z.
+
+        The skewness is too noisy to shorten the other side by: that cost coverage.
+        """
+        return 1 + 0.738 * max(side * self.skewness, 0.0)
+
+
+@dataclass(eq=False)
+class Unknown(Problem, tag="unknown"):
+    """An estimate from a single cluster, which says nothing of how clusters vary."""
+
+    value: float
+
+    @property
+    def estimate(self) -> float:
+        return self.value
+
+    def root(self, theta: float) -> float:
+        return 0.0
+
+    def end(self, side: int, z: float) -> float:
+        return side * math.inf
+
+
+def calibrated(build: Callable[[], Problem], value: float, calibration: Calibration) -> Problem:
+    if math.isinf(calibration.variance):
+        return Unknown(value)
+    return Calibrated(build(), value, calibration.df, calibration.skewness)

@@ -1,0 +1,86 @@
+"""A share or a quantile under a design, with an effective size from its clusters' scores."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from .._samples.designed import Designed
+from .._samples.distribution import Distribution
+from .._samples.scores import Scores, Spread, effective_size
+from .._support.types import SUM_ROUNDING
+from .margin import Margin
+from .reliability import AT, FEWEST_BEYOND, heavily_tied
+from .shape import has_cliff
+
+
+def informative_cut(sample: Distribution, p: float) -> float:
+    """At the quantile or just under it, whichever leaves a share nearer p; a tie can leave 1."""
+    values, cumulative = sample.around(p, 0.0)
+    shares = cumulative[1:] / sample.n
+    distances = np.where(shares < 1 - SUM_ROUNDING, np.abs(shares - p), 2.0)
+    return float(values[(distances <= distances.min() + SUM_ROUNDING).argmax()])
+
+
+@dataclass(eq=False)
+class EffectiveQuantile:
+    sample: Designed
+    p: float
+
+    def __post_init__(self) -> None:
+        rows, p = self.sample.distribution, self.p
+        self.scores = self.sample.cut(informative_cut(rows, p))
+        self.size = size_of(self.scores.spread, self.sample.nobs)
+        self.estimate = rows.middle(p)
+        self.steps = heavily_tied(rows, p, size=self.size) or has_cliff(
+            rows, p, 3.5 * math.sqrt(rows.n / self.size)
+        )
+
+    def margin(self, steps: bool) -> Margin:
+        return Margin(self.sample.distribution, self.p, self.size, not steps)
+
+    def influence(self, error: float) -> tuple[float, Scores]:
+        """The quantile falls as the share below a cut rises."""
+        variance = self.scores.spread.variance
+        return -error / math.sqrt(variance) if variance > 0 else 0.0, self.scores
+
+    def troubles(self) -> Iterator[str]:
+        return design_troubles(
+            self.scores.spread, self.size * min(self.p, 1 - self.p), "the quantile"
+        )
+
+
+def size_of(spread: Spread, nobs: float) -> float:
+    """Where all values are on one side of the cut, each cluster counts as one observation."""
+    if not (SUM_ROUNDING < spread.estimate < 1 - SUM_ROUNDING and math.isfinite(spread.variance)):
+        return spread.even_clusters
+    return max(effective_size(spread.estimate, spread.variance, nobs), 1.0)
+
+
+def design_troubles(spread: Spread, beyond: float, what: str) -> Iterator[str]:
+    if math.isinf(spread.variance):
+        yield "all the data lie in one cluster, so the interval is unbounded; use more clusters"
+        return
+    if spread.lonely_strata:
+        yield (
+            f"{spread.lonely_strata} of the strata hold only one cluster, and were centred on the "
+            "overall mean, which is cautious; merge each with a similar stratum"
+        )
+    if beyond < FEWEST_BEYOND:
+        yield (
+            f"after weights and clusters, fewer than {FEWEST_BEYOND} effective observations lie "
+            f"beyond {what} {AT}, so the interval may be unbounded or cover poorly; use more "
+            "clusters or a less extreme p"
+        )
+    elif spread.clusters_beyond < _clusters_needed(spread):
+        yield (
+            f"few effective clusters lie beyond {what} {AT}, so a 95% interval may cover 90% or "
+            "less; use more clusters or a less extreme p"
+        )
+
+
+def _clusters_needed(spread: Spread) -> float:
+    """Where weights are very uneven, a tail can lack its heaviest clusters and show no sign."""
+    uneven = spread.even_clusters < spread.clusters / 2
+    return 30 if uneven and min(spread.estimate, 1 - spread.estimate) < 0.25 else 8

@@ -1,0 +1,111 @@
+"""The results that add members for their own question."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from .._support.types import Alternative, lazy
+from .result import Result, TestResult
+from .summary import Fit
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class ComparisonResult(Result, tag="ComparisonResult"):
+    """A result for x against y, with the two-sided test of no difference."""
+
+    @property
+    def statistic(self) -> Any:
+        """The statistic for a difference of 0, or a ratio of 1."""
+        return self._no_difference.statistic
+
+    @property
+    def pvalue(self) -> Any:
+        """The two-sided p-value for a difference of 0, or a ratio of 1."""
+        return self._no_difference.pvalue
+
+    @property
+    def df(self) -> int:
+        """The statistic's degrees of freedom."""
+        return 1
+
+    @property
+    def scale(self) -> str:
+        """``"difference"`` or ``"ratio"``."""
+        return self._summary.scale
+
+    @property
+    def reference(self) -> Any:
+        """The sample in which ``jel`` took ranks: ``"x"``, ``"y"``, ``"both"`` or ``None``."""
+        return self._detail("reference")
+
+    @property
+    def quantiles(self) -> tuple[Any, Any]:
+        """x's own quantile, and y's. An unsmoothed ``estimate`` is their difference or ratio."""
+        pairs = [fit.quantiles or (None, None) for fit in self._summary.fits]
+        return self._gather([x for x, _ in pairs]), self._gather([y for _, y in pairs])
+
+    @lazy
+    def _no_difference(self) -> TestResult:
+        return self.test(float(self.scale == "ratio"))
+
+    def _test_columns(self, alternative: Alternative) -> dict[str, list[float]]:
+        null, two_sided = float(self.scale == "ratio"), alternative == "two-sided"
+        test = self._no_difference if two_sided else self.test(null, alternative)
+        return {name: np.atleast_1d(getattr(test, name)).tolist() for name in test._fields[:2]}
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class LowIncomeResult(Result, tag="LowIncomeResult"):
+    """A result for the share of incomes below a line."""
+
+    @property
+    def line(self) -> Any:
+        """The income line that ``estimate`` uses: ``fraction`` times the quantile."""
+        return self._detail("line")
+
+    @property
+    def fraction(self) -> Any:
+        """The line's fraction of the quantile; ``None`` for a fixed line."""
+        return self._summary.fits[0].details["fraction"]
+
+    @property
+    def kernel_estimate(self) -> Any:
+        """The smoothed share below the smoothed line."""
+        return self._detail("kernel_estimate")
+
+    @property
+    def empirical_estimate(self) -> Any:
+        """The share at or below ``fraction`` times the sample quantile."""
+        return self._detail("empirical_estimate")
+
+    @property
+    def quantile_bandwidth(self) -> Any:
+        """The quantile's bandwidth, on the probability scale."""
+        return self._detail("quantile_bandwidth")
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class RangeResult(Result, tag="RangeResult"):
+    """A result for the distance between two quantiles of one sample, or their ratio."""
+
+    @property
+    def p(self) -> Any:
+        """The lower and the upper quantile's probabilities."""
+        return self._detail("p_low"), self._detail("p_high")
+
+    @property
+    def quantiles(self) -> tuple[Any, ...]:
+        """The lower quantile, and the upper."""
+        return (self._summary.fits[0].quantiles or ())[::-1]
+
+    @property
+    def scale(self) -> str:
+        """``"difference"`` or ``"ratio"``."""
+        return self._summary.scale
+
+    def _quantile_columns(self, fit: Fit) -> dict[str, Any]:
+        return {
+            "scale": self.scale,
+            **dict(zip(("quantile_low", "quantile_high"), self.quantiles, strict=True)),
+        }
