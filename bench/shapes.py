@@ -44,13 +44,14 @@ SHAPES: dict[str, Shape] = {
     "spike": lambda u, c, s: _stretched(u, c, _within(c, 2 * s), 0.02),
     "floor": lambda u, c, s: _smooth(np.maximum(u, c)),
     "three modes": lambda u, c, s: _modes(u, [c, _within(c, 3 * s)], [(10, 1), (50, 3), (400, 40)]),
+    "narrow gap": lambda u, c, s: _smooth(u) + (u > c) * 2 * (_smooth(c) - _smooth(c - s)),
     # No rule was tuned on these.
     "timeouts": lambda u, c, s: np.where(u > c, 30_000, _smooth(u)),
-    "narrow gap": lambda u, c, s: _smooth(u) + (u > c) * 2 * (_smooth(c) - _smooth(c - s)),
+    "retries": lambda u, c, s: _smooth(u) * (1 + (u > c) + (u > _within(c, 4 * s))),
     "wall": lambda u, c, s: _stretched(u, c, 1, 0.1),
     "valley": lambda u, c, s: _stretched(u, c, _within(c, s), 8),
 }
-TUNED, HELD_OUT = list(SHAPES)[1:6], list(SHAPES)[6:]
+TUNED, HELD_OUT = list(SHAPES)[1:7], list(SHAPES)[7:]
 
 
 @dataclass(frozen=True)

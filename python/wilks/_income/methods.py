@@ -83,12 +83,15 @@ def _automatic(call: IncomeCall, _: str, p: float) -> Fit:
         return _jackknife(call, "jel", p)
     if _hardly_any_below(call.plain[p]):
         fit = _exact(call, "binomial", p)
-        return replace(fit, problem=Proportion(Capped(fit.problem, ceiling(p, call.x.n))))
-    rough = line.g == 0 or is_heaped(line, h) or is_near_a_floor(line, h)
-    if rough or has_feature(line, h, call.kernel):
+    elif (
+        line.g == 0
+        or is_heaped(line, h)
+        or is_near_a_floor(line, h)
+        or has_feature(line, h, call.kernel)
+    ):
         return _profile(call, "profile", p)
-    # The mean of the pseudo-values is noisy until many incomes fix the quantile.
-    fit = _jackknife(call, "jel" if call.x.n * min(p, 1 - p) >= 250 else "jel-centered", p)
+    else:  # the mean of the pseudo-values is noisy until many incomes fix the quantile
+        fit = _jackknife(call, "jel" if call.x.n * min(p, 1 - p) >= 250 else "jel-centered", p)
     supported = Supported(fit.problem, _unsmoothed(call.plain[p]), SMOOTHING_ALLOWANCE)
     return replace(fit, problem=Proportion(Capped(supported, ceiling(p, call.x.n))))
 

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from .._inference.shape import slope_breaks
+from .._inference.shape import has_gap, slope_breaks
 from .._samples.ordered import largest_tie
 from .._support.kernels import Kernel
 from .._support.numerics import share_error
@@ -48,6 +48,8 @@ def has_feature(line: IncomeLine, h: float, kernel: Kernel) -> bool:
     if abs(bias) > _BIASED:
         return True
     share = min(max(line.empirical_share(), 0.5 / x.n), 1 - 0.5 / x.n)
+    if has_gap(x, p) or (x.n * min(share, 1 - share) >= 25 and has_gap(x, share)):
+        return True
     places = [(p, 0.0), (share, 0.0)]
     for at, width in ((p, line.g / 2), (share, float(near.counts.sum()) / x.n / 4)):
         if width > 3 * share_error(at, x.n):

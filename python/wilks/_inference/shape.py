@@ -49,3 +49,10 @@ def has_cliff(sample: Distribution, p: float, errors: float = 3.5) -> bool:
     if max(-values[0], values[-1]) >= LARGEST:
         return True
     return bool(gaps) and gaps[-1] / (_CLIFF * len(gaps)) > gaps[(len(gaps) - 1) // 2]
+
+
+def has_gap(sample: Distribution, p: float) -> bool:
+    """Whether one spacing near p is both twelve typical ones and the quantile's standard error."""
+    gaps = np.sort(np.diff(sample.around(p, 2.5 * share_error(p, sample.n)).values))
+    # The window is 5 s wide, and an exponential's median is 0.69 of its mean.
+    return len(gaps) > 2 and bool(gaps[-1] > max(12, 0.29 * len(gaps)) * gaps[len(gaps) // 2])
