@@ -144,3 +144,21 @@ def test_the_coverage_command_runs():
         command, capture_output=True, check=True, env={**os.environ, "PYTHONUTF8": "1"}
     ).stdout
     assert b"Over these 35 cells" in output
+
+
+def test_workers_take_polars_and_functions_from_a_notebook():
+    """Forking after Polars has run hangs, and a spawned process cannot import ``__main__``."""
+    code = (
+        "import multiprocessing, polars as pl, wilks\n"
+        "multiprocessing.set_start_method('spawn')\n"
+        "def draw(rng): return pl.DataFrame({'v': rng.normal(size=50)}).sort('v')['v']\n"
+        "def study(n): return wilks.simulate_coverage(\n"
+        "    draw, wilks.quantile, 0, n_simulations=9, rng=1, workers=n)\n"
+        "assert study(1).to_dicts() == study(2).to_dicts()"
+    )
+    assert subprocess.run([sys.executable, "-c", code], timeout=100).returncode == 0
+
+
+def test_workers_without_joblib(monkeypatch):
+    monkeypatch.setitem(sys.modules, "joblib", None)
+    assert np.array_equal(resampling_study(2).lows, resampling_study(1).lows)

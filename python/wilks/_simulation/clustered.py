@@ -43,7 +43,10 @@ class _Members:
             clusters=labels,
             strata=None if strata is None else strata[clusters][labels],
         )
-        return drawn if sample._subgroup is None else drawn.where(sample._subgroup[rows])
+        drawn = drawn._with(
+            _unit=sample._unit, _high=None if sample._high is None else sample._high[rows]
+        )
+        return drawn if sample._subgroup is None else drawn.where(np.isin(rows, sample._subgroup))
 
 
 class ClusteredPopulation:

@@ -17,7 +17,7 @@ from .._means.mean import mean
 from .._one_sample.function import quantile
 from .._paired.function import paired_quantile_diff
 from .._samples.arrays import as_floats
-from .._samples.columns import Column, check_size, cleaned, common_origin, read_column
+from .._samples.columns import Column, check_size, cleaned, common_origin, in_one_unit, read_column
 from .._samples.ordered import OrderedSample, rank_of
 from .._samples.sample import Sample
 from .._support.numerics import tidy
@@ -42,7 +42,7 @@ class Population:
 
     @classmethod
     def of(cls, parts: Sequence[Any], size: Any, paired: bool, policy: str) -> Population:
-        columns = [read_column(part, "draw") for part in parts]
+        columns = in_one_unit([read_column(part, "draw") for part in parts])
         if paired and any(column.counts is not None for column in columns):
             raise TypeError("paired data in draw cannot be a Sample with counts")
         if paired and len({len(column.values) for column in columns}) > 1:

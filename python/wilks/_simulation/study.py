@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-import pickle
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
@@ -15,7 +14,7 @@ from .._results.records import CoverageResult
 from .._results.result import Result
 from .._support.errors import collected_warnings
 from .._support.options import check_count, check_flag, check_probability, check_values
-from .._support.parallel import worker_count
+from .._support.parallel import parallel_map, worker_count
 from .._support.progress import StatusLine, is_watched
 from .._support.random import ambient, generator
 from .._support.types import Alternative, FloatArray
@@ -71,8 +70,8 @@ def simulate_coverage(
         resampling methods.
     workers : int or map-like callable
         A number of processes (-1 for all cores), or a callable used as ``workers(function,
-        tasks)``, such as a pool's ``map`` or a Dask client's. Functions that cannot be pickled
-        run in threads instead of processes.
+        tasks)``, such as a pool's ``map`` or a Dask client's. Processes need the ``parallel``
+        extra; without it, threads give the same result more slowly.
     progress : bool, optional
         Show progress on standard error; by default, only in a terminal or a notebook.
 
@@ -166,20 +165,18 @@ def _run(study: _Study, tasks: list[range], workers: Any) -> Iterator[list[_Outc
     if count == 1:
         yield from map(study, tasks)
         return
-    from concurrent import futures
+    try:
+        import joblib
+    except ImportError:
+        yield from parallel_map(study, tasks, count)
+        return
+    # Its processes are fresh ones, take functions from notebooks, and share large arrays.
+    pool = joblib.Parallel(count, "loky", return_as="generator", max_nbytes="200K", mmap_mode="c")
+    yield from pool(joblib.delayed(_finish)(study, task) for task in tasks)
 
-    pool: futures.Executor
-    try:
-        pickle.dumps(study)
-        pool = futures.ProcessPoolExecutor(count)
-    except (pickle.PicklingError, AttributeError, TypeError):
-        pool = futures.ThreadPoolExecutor(count)
-    try:
-        yield from pool.map(study, tasks)
-    except BaseException:
-        pool.shutdown(wait=False, cancel_futures=True)
-        raise
-    pool.shutdown()
+
+def _finish(study: _Study, task: range) -> list[_Outcome]:
+    return study(task)
 
 
 def _summarise(
