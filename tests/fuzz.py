@@ -134,7 +134,7 @@ def one_call(seed, backend="cpp"):
         try:
             (matrix_call if rng.random() < 0.2 else interval_call)(rng, backend)
         except Exception as error:
-            if type(error) is ValueError and any(text in str(error) for text in EXPECTED):
+            if isinstance(error, ValueError) and any(text in str(error) for text in EXPECTED):
                 return False
             raise AssertionError(f"seed {seed} on {backend}: {error!r}") from error
     return True

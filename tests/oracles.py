@@ -249,22 +249,18 @@ def cluster_jackknife(values, subgroup, weights, clusters, strata):
 
 
 def weighted_two_roots(x, y, weights, p, sizes, rho, theta, tied):
-    """The least form over nuisance quantiles whose difference is theta, or farther out."""
+    """The least form over nuisance quantiles whose difference is theta."""
 
-    def quantiles(sample, size):
+    def roots(sample, size, ts):
         values = np.unique(sample)
         up_to = np.array([np.average(sample <= v, weights=weights) for v in values])
-        shares = np.union1d(np.linspace(p - 0.45, p + 0.35, 4000), [*up_to, *(up_to + 1e-12)]).clip(
-            0, 1
-        )
-        if tied:
-            return binomial_root(shares, p, size), values.take(
-                up_to.searchsorted(shares), mode="clip"
-            )
         middles = up_to - np.diff(up_to, prepend=0) / 2
-        return binomial_root(shares, p, size), np.interp(shares, middles, values)
+        if not tied:
+            return np.interp(ts, values, binomial_root(middles, p, size))[:, None]
+        shares = [np.append(0, up_to)[values.searchsorted(ts, side)] for side in ("left", "right")]
+        return np.linspace(*binomial_root(np.array(shares).clip(0, 1), p, size), 300).T
 
-    (r, a), (s, b) = quantiles(x, sizes[0]), quantiles(y, sizes[1])
-    form, gaps = two_root_form(r[:, None], s, rho), a[:, None] - b
-    side = np.sign(theta - gaps.flat[form.argmin()])
-    return form[side * (gaps - theta) >= 0].min()
+    knots = np.union1d(x - theta, y)
+    ts = knots if tied else np.union1d(knots, np.linspace(*np.quantile(y, [0.1, 0.9]), 10**5))
+    r, s = roots(x, sizes[0], ts + theta), roots(y, sizes[1], ts)
+    return two_root_form(r[:, :, None], s[:, None, :], rho).min()

@@ -20,6 +20,19 @@ void bind_designs(py::module_& module) {
     return py::make_tuple(codes, Labels(static_cast<Index>(distinct.size()), distinct.data()));
   });
 
+  module.def("sort_by_code",
+             [](const std::optional<Labels>& items, const Codes& codes, Index groups) {
+               require(groups >= 0 && (!items || items->size() == codes.size()),
+                       "one code is needed for each item");
+               Labels sorted(codes.size()), starts(groups + 1);
+               std::int64_t *out = sorted.mutable_data(), *firsts = starts.mutable_data();
+               without_gil([&] {
+                 sort_by_code(items ? items->data() : nullptr, codes.data(), codes.size(), groups,
+                              out, firsts);
+               });
+               return py::make_tuple(sorted[py::slice(0, firsts[groups], 1)], starts);
+             });
+
   module.def("cluster_totals", [](const Doubles& values, const std::optional<Doubles>& weights,
                                   const Codes& codes, Index clusters, double cut, bool linear) {
     require(codes.size() == values.size() && (!weights || weights->size() == values.size()),

@@ -92,7 +92,7 @@ def test_the_two_root_form_is_the_literal_minimum(tied, rng):
             x, y, design["weights"], 0.6, result.effective_nobs, problem.correlation, theta, tied
         )
         found = (problem.root(theta) * problem.correction) ** 2
-        assert found == pytest.approx(expected, rel=3e-3, abs=1e-3)
+        assert found == pytest.approx(expected, rel=1e-4, abs=1e-3)
 
 
 @every_question

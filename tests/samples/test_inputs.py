@@ -73,7 +73,7 @@ def test_the_copying_pass_finds_bad_values(bad, row, backend, rng):
         (["1", "2"], {}, TypeError, "x must hold real numbers, not text"),
         (pd.Series([1, "2"]), {}, TypeError, "text such as '2'"),
         ([1j, 2], {}, TypeError, "complex"),
-        (np.array([1, 2], "m8[ms]"), {}, TypeError, "durations; divide"),
+        (np.array([1, 2], "m8[ms]"), {}, ValueError, "y has no unit, but x is in 's'"),
         ({1, 2}, {}, TypeError, "not a set"),
         (3.0, {}, ValueError, "one-dimensional"),
         ([[1, 2], [3]], {}, ValueError, "rectangular"),
@@ -105,7 +105,7 @@ def test_bad_pairs():
     with pytest.raises(ValueError, match="same length, not 70 and 69"):
         wilks.paired_quantile_diff(VALUES, VALUES[1:])
     with pytest.raises(TypeError, match="cannot be a Sample"):
-        wilks.paired_quantile_diff(wilks.Sample(VALUES), VALUES)
+        wilks.paired_quantile_diff(wilks.Sample(VALUES, [2] * 70), VALUES)
 
 
 @pytest.mark.parametrize("counts", [[1, -1], [1, 0.5], [1, None], [1], [2**53, 1]])

@@ -3,6 +3,7 @@
 
 #include <algorithm>
 #include <cstdint>
+#include <numeric>
 #include <vector>
 
 #include "wilks/masks.hpp"
@@ -114,6 +115,25 @@ bool cluster_totals(const double* values, Weights weights, const Code* codes, In
     if (i % (1 << 22) == 0) poll();
   }
   return true;
+}
+
+// A stable counting sort of `items`, or of the row numbers if that is null. Rows with a negative
+// code are left out. `starts` has one more entry than there are groups.
+inline void sort_by_code(const std::int64_t* items, const Code* codes, Index size, Index groups,
+                         std::int64_t* sorted, std::int64_t* starts) {
+  std::fill(starts, starts + groups + 1, 0);
+  for (Index i = 0; i < size; ++i) {
+    if (codes[i] >= groups) throw std::invalid_argument("a group's code is out of range");
+    if (codes[i] >= 0) ++starts[codes[i] + 1];
+  }
+  std::partial_sum(starts, starts + groups + 1, starts);
+  std::vector<std::int64_t> next(starts, starts + groups);
+  for (Index i = 0; i < size; ++i) {
+    if (codes[i] < 0) continue;
+    const std::int64_t place = next[codes[i]]++;
+    prefetch(sorted + std::min<std::int64_t>(place + 16, size - 1));
+    sorted[place] = items ? items[i] : i;
+  }
 }
 
 struct WeightedSplit {

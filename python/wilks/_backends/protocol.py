@@ -51,6 +51,11 @@ class Backend(Protocol):
     def encode_labels(self, labels: NDArray[np.int64], /) -> tuple[Codes, NDArray[np.int64]]:
         """Each label's position among the distinct ones, and those, in any order."""
 
+    def sort_by_code(
+        self, items: NDArray[np.int64] | None, codes: Codes, groups: int, /
+    ) -> tuple[NDArray[np.int64], NDArray[np.int64]]:
+        """The items (or row numbers) whose codes are not negative, by code; and each start."""
+
     def cluster_totals(
         self,
         values: FloatArray,

@@ -54,6 +54,8 @@ def compare(a: Result, b: Result, *, scale: Scale = "difference") -> ComparisonR
         raise ValueError(
             f"a and b must have as many quantiles, not {len(first.fits)} and {len(second.fits)}"
         )
+    if a.unit != b.unit:
+        raise ValueError(f"a and b must have one unit, not {a.unit!r} and {b.unit!r}")
     fits = tuple(
         _fit(*pair, scale == "ratio") for pair in zip(first.fits, second.fits, strict=True)
     )
@@ -63,7 +65,18 @@ def compare(a: Result, b: Result, *, scale: Scale = "difference") -> ComparisonR
     sizes = tuple(int(np.sum(summary.nobs)) for summary in (first, second))
     labels = labels if labels[0] != labels[1] else ("a", "b")
     single = first.single and second.single
-    return ComparisonResult(Summary("compare", fits, single, sizes, first.backend, labels, scale))
+    return ComparisonResult(
+        Summary(
+            "compare",
+            fits,
+            single,
+            sizes,
+            first.backend,
+            labels,
+            scale,
+            unit=first.unit if a.unit else None,
+        )
+    )
 
 
 def _fit(a: Fit, b: Fit, ratio: bool) -> Fit:

@@ -96,6 +96,7 @@ def summarise(function: str, data: Prepared, fits: Sequence[Fit]) -> Summary:
         data.labels,
         data.scale,
         data.threads,
+        data.unit and data.unit.stored,
     )
 
 

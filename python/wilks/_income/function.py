@@ -14,8 +14,10 @@ from .._inference.bootstrap import check_resamples
 from .._results.kinds import LowIncomeResult
 from .._samples.prepare import prepare
 from .._samples.sample import Sample
+from .._samples.units import in_unit
+from .._support.errors import warn
 from .._support.kernels import choose_kernel
-from .._support.options import check_bandwidth, check_number, check_positive
+from .._support.options import check_bandwidth, check_number, check_positive, percent_hint
 from .._support.random import generator
 from .._support.types import BackendName, NanPolicy
 from .bandwidths import line_bandwidth
@@ -108,9 +110,11 @@ def low_income_proportion(
     takes = METHODS[method].takes
     rule = check_bandwidth(bandwidth, ("auto", "cv") if "rng" in takes else ("auto",))
     fraction, shape = check_positive("fraction", fraction), choose_kernel(kernel, "triweight")
+    if hint := percent_hint(fraction):
+        warn(f"the line is {fraction:g} times the quantile{hint}")
     samples = {"x": x}
-    if line is None and isinstance(x, Sample) and x._subgroup is not None:
-        samples["the whole sample"] = x._with(_subgroup=None)
+    if line is None and isinstance(x, Sample) and (x._whole or x._subgroup is not None):
+        samples["the whole sample"] = x._whole or x._with(_subgroup=None)
     data = prepare(
         samples,
         p,
@@ -126,7 +130,11 @@ def low_income_proportion(
             raise ValueError(
                 "a fixed line takes the place of fraction and p; give one or the other"
             )
-        return LowIncomeResult(below_a_fixed_line(data, method, given, check_number("line", line)))
+        return LowIncomeResult(
+            below_a_fixed_line(
+                data, method, given, check_number("line", in_unit(line, data.unit, "line"))
+            )
+        )
     if data.designed:
         design_call(data, method, given)
         designed = DesignedIncomeCall(data, DESIGN_METHOD, given, None, fraction)

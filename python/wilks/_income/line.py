@@ -10,6 +10,7 @@ from .._inference.kernel_quantile import kernel_quantile
 from .._inference.order_statistics import sample_quantile
 from .._inference.smoothing import SmoothedDistribution
 from .._samples.ordered import OrderedSample, rank_of
+from .._support.errors import Unanswerable
 from .._support.kernels import KERNELS, Kernel
 from .._support.numerics import restored_infinity
 from .._support.types import EPSILON, FloatArray, Window, lazy
@@ -97,7 +98,7 @@ class IncomeLine:
 
 def check_line(value: float, fraction: float, p: float) -> None:
     if not 1e-300 < value < 1e300:
-        raise ValueError(
+        raise Unanswerable(
             f"the income line must be positive (from 1e-300 to 1e300), but {fraction:g} "
             f"times the quantile of x at p = {p:g} is {restored_infinity(value):g}"
         )

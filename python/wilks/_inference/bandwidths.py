@@ -3,6 +3,7 @@
 import math
 
 from .._samples.ordered import OrderedSample
+from .._support.errors import Unanswerable
 from .._support.kernels import KERNELS, Kernel
 from .._support.numerics import share_error
 
@@ -52,7 +53,7 @@ def balance(a: float, b: float) -> float:
 
 def usable(bandwidth: float, name: str) -> float:
     if not bandwidth > 1e-305:
-        raise ValueError(
+        raise Unanswerable(
             f"no bandwidth can be chosen, because {name} is constant; use method='auto'"
         )
     return bandwidth

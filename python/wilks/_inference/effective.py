@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .._samples.designed import Designed
+from .._samples.designed import DesignedRows
 from .._samples.distribution import Distribution
 from .._samples.scores import Scores, Spread, effective_size
 from .._support.types import SUM_ROUNDING
@@ -25,7 +25,7 @@ def informative_cut(sample: Distribution, p: float) -> float:
 
 @dataclass(eq=False)
 class EffectiveQuantile:
-    sample: Designed
+    sample: DesignedRows
     p: float
 
     def __post_init__(self) -> None:

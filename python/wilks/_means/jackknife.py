@@ -11,6 +11,7 @@ from .._inference.mean import Mean
 from .._results.result import Result
 from .._results.summary import Fit, Summary
 from .._samples.columns import check_nan_policy, read_rows
+from .._samples.units import split_unit
 from .._support.errors import warn
 from .._support.options import check_flag
 from .._support.types import LARGEST, BackendName, FloatArray, NanPolicy
@@ -51,6 +52,11 @@ def jackknife(
         raise TypeError(f"statistic must be a function, not {type(statistic).__name__}")
     if not samples:
         raise TypeError("jackknife needs at least one sample")
+    units = [
+        split_unit(s)[1] for s in samples if type(s).__module__.startswith(("pint", "astropy"))
+    ]
+    if any(a and b and a.base == b.base and a.name != b.name for a in units for b in units):
+        raise ValueError("the samples measure one thing in different units; give them in one unit")
     arrays = [read_rows(s, f"samples[{i}]", nan_policy, 2) for i, s in enumerate(samples)]
     arrays = [_exact_floats(array, i) for i, array in enumerate(arrays)]
 

@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 
 from .. import _backends
 from .._driver.designs import design_fit
+from .._driver.ranges import honours_ranges
 from .._inference.approximations import Normal
 from .._inference.calibration import calibrate, calibrated
 from .._inference.effective import design_troubles
@@ -27,6 +28,7 @@ from .._support.types import BackendName, FloatArray, NanPolicy
 _SKEWED = 0.5  # the estimate's own skewness, as when one cluster is two thirds of the variance
 
 
+@honours_ranges
 def mean(
     x: ArrayLike | Sample,
     *,
@@ -71,7 +73,17 @@ def mean(
         fit = _designed(DesignedRows(owned, column.counts, design, column.rows, backend))
     if origin:
         fit = replace(fit, problem=Shifted(fit.problem, origin))
-    return Result(Summary("mean", (fit,), True, n, backend, (column.label or "x",)))
+    return Result(
+        Summary(
+            "mean",
+            (fit,),
+            True,
+            n,
+            backend,
+            (column.label or "x",),
+            unit=column.unit and column.unit.stored,
+        )
+    )
 
 
 def _designed(rows: DesignedRows) -> Fit:

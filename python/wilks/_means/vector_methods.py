@@ -16,6 +16,7 @@ from .._inference.binomial import at_most
 from .._results.records import MeanVectorResult
 from .._samples.arrays import as_matrix, read_array
 from .._samples.columns import check_size, read_rows
+from .._samples.units import conversion, rescaled, split_unit
 from .._support import progress
 from .._support.errors import warn
 from .._support.numerics import is_finite
@@ -38,6 +39,9 @@ def _shuffled(sample: FloatArray, rng: np.random.Generator) -> FloatArray:
 
 def _read(x: Any, y: Any, nan_policy: str, check: bool) -> tuple[FloatArray, FloatArray]:
     arrays = []
+    if any(type(each).__module__.startswith(("pint", "astropy")) for each in (x, y)):
+        (x, unit), (y, other) = split_unit(x), split_unit(y)
+        y = rescaled(y, conversion(other, unit, ("y", "x")))
     for data, name in ((x, "x"), (y, "y")):
         values, missing = read_array(data, name)
         if values.ndim != 2 or values.shape[1] == 0:

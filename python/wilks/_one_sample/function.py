@@ -5,6 +5,7 @@ from typing import Literal
 from numpy.typing import ArrayLike
 
 from .._driver.designs import DESIGN_METHOD, design_call
+from .._driver.ranges import honours_ranges
 from .._driver.run import run
 from .._results.result import Result
 from .._samples.prepare import prepare
@@ -15,6 +16,7 @@ from .._support.types import BackendName, NanPolicy
 from .methods import METHODS, OneSampleCall
 
 
+@honours_ranges
 def quantile(
     x: ArrayLike | Sample,
     p: ArrayLike = 0.5,

@@ -47,7 +47,7 @@ class OneSampleCall(Call):
 def _automatic(call: OneSampleCall, _: str, p: float) -> Fit:
     if call.given:
         name = "zhou-jing"
-    elif call.tied[p] or too_few_beyond(p, call.x.n) or has_cliff(call.x, p):
+    elif call.tied[p] or too_few_beyond(p, call.x.n) or has_cliff(call.x, p, errors=2.6):
         name = "binomial"
     else:  # smoothing in the data's units is biased beside a gap, and ranks are not
         name = "adimari"

@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .._driver.designs import DESIGN_METHOD, design_call
+from .._driver.ranges import honours_ranges
 from .._driver.run import run
 from .._results.kinds import ComparisonResult
 from .._samples.prepare import prepare
@@ -24,6 +25,7 @@ if TYPE_CHECKING:
     from .._support.types import Seed
 
 
+@honours_ranges
 def paired_quantile_diff(
     x: ArrayLike | Sample,
     y: ArrayLike | Sample,

@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from .._storage import Stored
 from .._support.types import FloatArray
+from .containers import only_column, unwrapped_array
 
 _MOST_OBSERVATIONS = 2**53  # counts are held exactly in doubles
 
@@ -38,11 +39,7 @@ def read_array(data: Any, name: str) -> tuple[NDArray[Any], NDArray[np.bool_] | 
         raise TypeError(
             f"{name} cannot be a {type(data).__name__} here: this function needs the rows"
         )
-    missing = None
-    if isinstance(data, np.ma.MaskedArray):
-        data, missing = data.data, np.ma.getmaskarray(data)
-    elif "int64" in str(getattr(data, "dtype", getattr(data, "type", ""))).lower():
-        data, missing = _fill_missing_integers(data)
+    data, missing = unwrapped_array(data)
     try:
         array = np.asarray(data)
     except ValueError:
@@ -52,7 +49,7 @@ def read_array(data: Any, name: str) -> tuple[NDArray[Any], NDArray[np.bool_] | 
         array = np.array([_to_float(cell, name) for cell in cells.flat]).reshape(array.shape)
         missing = np.isnan(array)
         whole = np.where(missing, 0, cells)
-        if all(isinstance(cell, Integral) and abs(int(cell)) < 2**63 for cell in whole.flat):
+        if all(_is_whole(cell) and abs(int(cell)) < 2**63 for cell in whole.flat):
             array = whole.astype(np.int64)
     if array.dtype.kind not in "fiub":
         found = {
@@ -66,16 +63,10 @@ def read_array(data: Any, name: str) -> tuple[NDArray[Any], NDArray[np.bool_] | 
     return array, missing if missing is not None and missing.any() else None
 
 
-def _fill_missing_integers(data: Any) -> tuple[Any, NDArray[np.bool_] | None]:
-    """Data frames turn integers with gaps into floats, which would round nanosecond times."""
-    for find, fill in (("isna", "fillna"), ("is_null", "fill_null")):
-        if hasattr(data, find) and hasattr(data, fill):
-            missing = np.asarray(getattr(data, find)(), dtype=bool)
-            try:
-                return (getattr(data, fill)(0), missing) if missing.any() else (data, None)
-            except (TypeError, ValueError, NotImplementedError):
-                break  # a nested or dictionary type: NumPy's conversion decides
-    return data, None
+def _is_whole(cell: Any) -> bool:
+    if type(cell).__name__ == "Decimal":
+        return bool(cell.is_finite() and cell == cell.to_integral_value())
+    return isinstance(cell, Integral)
 
 
 def is_missing(cell: Any) -> bool:
@@ -95,7 +86,7 @@ def _to_float(cell: Any, name: str) -> float:
 
 
 def read_vector(data: Any, name: str) -> tuple[NDArray[Any], NDArray[np.bool_] | None]:
-    array, missing = read_array(data, name)
+    array, missing = read_array(only_column(data), name)
     if array.ndim == 2 and array.shape[1] == 1:
         return array[:, 0], None if missing is None else missing[:, 0]
     if array.ndim != 1:

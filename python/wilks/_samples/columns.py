@@ -9,11 +9,13 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from .._support.errors import Unanswerable
 from .._support.numerics import is_finite
 from .._support.options import check_choice
 from .._support.types import LARGEST, FloatArray
 from .arrays import read_array, read_vector
 from .sample import Sample
+from .units import Unit, conversion, rescaled, split_unit
 
 
 @dataclass(frozen=True)
@@ -26,6 +28,7 @@ class Column:
     missing: NDArray[np.bool_] | None = None
     label: str | None = None
     rows: NDArray[np.intp] | None = None  # their places in a Sample, unless they are all of it
+    unit: Unit | None = None
 
     def keep(self, rows: NDArray[np.bool_]) -> Column:
         counts = None if self.counts is None else self.counts[rows]
@@ -36,21 +39,39 @@ class Column:
 def read_column(data: Any, name: str) -> Column:
     """Of a ``Sample``, the rows that count: those in its subgroup, with a count above zero."""
     if not isinstance(data, Sample):
-        values, missing = read_vector(data, name)
         label = getattr(data, "name", None)
+        data, unit = split_unit(data)
+        values, missing = read_vector(data, name)
         return Column(
-            name, values, None, missing, label if isinstance(label, str) and label else None
+            name,
+            values,
+            None,
+            missing,
+            label if isinstance(label, str) and label else None,
+            None,
+            unit,
         )
-    counts, used = data._counts, data._subgroup
+    if data._high is not None:
+        raise ValueError(
+            f"{name} is known only within ranges, which quantile, quantile_diff, "
+            "paired_quantile_diff and mean can use, but not this function"
+        )
+    counts, rows = data._counts, data._subgroup
     if counts is not None:
-        used = counts > 0 if used is None else used & (counts > 0)
-    if used is None:
-        values, missing = read_vector(data.values, name)
-        return Column(name, values, None, missing)
-    rows = np.flatnonzero(used)
-    values, missing = read_vector(data.values[rows], name)
+        rows = np.flatnonzero(counts) if rows is None else rows[counts[rows] > 0]
+    values, missing = read_vector(data.values if rows is None else data.values[rows], name)
     frequencies = None if counts is None else counts[rows].astype(np.float64)
-    return Column(name, values, frequencies, missing, None, rows)
+    return Column(name, values, frequencies, missing, None, rows, data._full_unit)
+
+
+def in_one_unit(columns: list[Column]) -> list[Column]:
+    """The first column's."""
+    first, *others = columns
+    for i, column in enumerate(others):
+        if column.unit or first.unit:
+            factor = conversion(column.unit, first.unit, (column.name, first.name))
+            others[i] = replace(column, values=rescaled(column.values, factor), unit=first.unit)
+    return [first, *others]
 
 
 def check_nan_policy(nan_policy: str) -> None:
@@ -101,7 +122,7 @@ def cleaned(columns: Sequence[Column], nan_policy: str, infinite: bool = False) 
 def check_size(name: str, size: float, least: int) -> None:
     if size < least:
         found = "is empty" if size == 0 else f"has only {size:g}"
-        raise ValueError(f"{name} needs at least {least} observations, but {found}")
+        raise Unanswerable(f"{name} needs at least {least} observations, but {found}")
 
 
 def common_origin(columns: Sequence[Column]) -> int:

@@ -70,6 +70,10 @@ class Design(Stored, tag="design"):
     replicates: FloatArray | None = None
     replicate_scale: float | None = None
 
+    @lazy
+    def has_zero_weights(self) -> bool:
+        return self.weights is not None and not self.weights.all()
+
     @property
     def is_plain(self) -> bool:
         parts = self.codes, self.weights, self.clusters.strata, self.replicates

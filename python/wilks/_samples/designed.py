@@ -1,7 +1,7 @@
 """A sample together with its design."""
 
 from dataclasses import dataclass, replace
-from typing import Any, Protocol
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -15,20 +15,8 @@ from .labels import encode
 from .ordered import OrderedSample
 from .sample import Sample
 from .scores import Scores, jackknife_scores, replicate_scores
+from .summed_scores import Queried
 from .weighted import WeightedSample
-
-
-class Designed(Protocol):
-    """A sample that can give its clusters' scores, from memory or from an engine."""
-
-    @property
-    def distribution(self) -> Distribution: ...
-
-    @property
-    def nobs(self) -> int: ...
-
-    def cut(self, value: float) -> Scores:
-        """Of the share at or below a value."""
 
 
 @dataclass(eq=False)
@@ -40,6 +28,7 @@ class DesignedRows:
     design: Design
     rows: NDArray[np.intp] | None
     backend: str
+    queried: Queried | None = None
 
     def __post_init__(self) -> None:
         design, rows = self.design, self.rows
@@ -48,6 +37,7 @@ class DesignedRows:
         if self.each is not None and not 1e-50 < self.each.max() < 1e50:
             self.each = self.each / self.each.max()  # so that squares stay in range
         self.weights = self.each
+        self._cuts: dict[float, Scores] = {}
         if self.counts is not None:
             self.weights = self.counts if self.each is None else self.counts * self.each
         self.codes, self.ids = design.codes, None if rows is None else rows.astype(np.int32)
@@ -58,13 +48,19 @@ class DesignedRows:
     @lazy
     def distribution(self) -> Distribution:
         if self.each is not None and self.weights is not None:
-            return WeightedSample(self.values, self.weights, self.counts, self.backend)
+            size = self.queried.kish_size if self.queried else 0.0
+            return WeightedSample(self.values, self.weights, self.counts, self.backend, size)
         if self.counts is not None:
             return OrderedSample.from_counts(self.values, self.counts, self.backend)
         return OrderedSample(self.values, None, self.backend)
 
     def cut(self, value: float) -> Scores:
-        return self._scores(value, linear=False)
+        if self.queried:
+            share = self.distribution.count(value, True) / self.distribution.n
+            return min(self.queried.scores, key=lambda each: abs(each.spread.estimate - share))
+        if value not in self._cuts:
+            self._cuts[value] = self._scores(value, linear=False)
+        return self._cuts[value]
 
     def deviations(self, centre: float) -> Scores:
         """Of the mean, less ``centre``."""
@@ -97,12 +93,12 @@ def design_of(data: Any, size: int) -> Design:
 
 
 def has_design(data: Any) -> bool:
-    return isinstance(data, Sample) and not data._design.is_plain
+    return isinstance(data, Sample) and (data._queried is not None or not data._design.is_plain)
 
 
 def with_weight(column: Column, design: Design) -> Column:
     """Rows without weight are outside the sample, whatever their values."""
-    if design.weights is None or design.weights.all():
+    if design.weights is None or not design.has_zero_weights:
         return column
     used = (design.weights if column.rows is None else design.weights[column.rows]) > 0
     missing = None if column.missing is None else column.missing[used]

@@ -1,6 +1,8 @@
 """Labels of clusters and strata, as codes."""
 
 import datetime
+import sys
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -9,28 +11,77 @@ from numpy.typing import NDArray
 from .. import _backends
 from .._support.types import Codes
 from .arrays import is_missing
+from .containers import computed, only_column, type_name, unwrapped_array
 
 
 def read_labels(data: Any, name: str, size: int) -> tuple[Codes, NDArray[Any]]:
     """Each row's position among the distinct labels, and those labels."""
-    labels, missing = np.asarray(data), np.ma.getmask(data)
-    if labels.ndim == 2 and labels.shape[1] == 1:
-        labels = labels[:, 0]
-    if labels.shape != (size,):
+    codes, distinct = factorise(only_column(computed(data)))
+    if codes.shape != (size,):
         raise ValueError(
-            f"{name} must have one label for each of {size} values, not shape {labels.shape}"
+            f"{name} must have one label for each of {size} values, not shape {codes.shape}"
         )
-    codes, distinct = encode(labels)
-    if distinct.dtype.kind == "O":
-        absent = np.array([is_missing(label) or label != label for label in distinct], dtype=bool)
-    else:
-        absent = distinct != distinct
-    nulls = getattr(data, "null_count", 0)  # Arrow's dictionaries hide theirs from NumPy
-    if absent.any() or np.any(missing) or (nulls() if callable(nulls) else nulls):
-        rows = np.flatnonzero(absent[codes] | np.ravel(missing))
-        place = f", in row {rows[0]}" if len(rows) else ""
-        raise ValueError(f"{name} has a missing label{place}; every row needs one")
+    if codes.min(initial=0) < 0:
+        raise ValueError(
+            f"{name} has a missing label, in row {codes.argmin()}; every row needs one"
+        )
     return codes, distinct
+
+
+def factorise(data: Any) -> tuple[Codes, NDArray[Any]]:
+    """Codes, which are -1 for a missing label, and the distinct labels."""
+    if (coded := _own_codes(data)) is not None:
+        codes, numbers = encode(coded[0])
+        distinct, absent = np.asarray(coded[1](np.maximum(numbers, 0))), numbers < 0
+    else:
+        plain, missing = unwrapped_array(data)
+        labels = np.asarray(plain)
+        if labels.ndim != 1 and labels.shape[1:] != (1,):
+            return np.zeros(labels.shape, np.int32), labels
+        if missing is not None and missing.any():
+            codes, present = np.full(len(labels), -1, np.int32), ~missing.ravel()
+            codes[present], distinct = factorise(labels.ravel()[present])
+            return codes, distinct
+        codes, distinct = encode(labels.ravel())
+        absent = (
+            distinct != distinct
+            if distinct.dtype.kind != "O"
+            else np.array([is_missing(c) or c != c for c in distinct], dtype=bool)
+        )
+    if not absent.any():
+        return codes, distinct
+    return np.where(absent, -1, np.cumsum(~absent) - 1).astype(np.int32)[codes], distinct[~absent]
+
+
+def _own_codes(data: Any) -> tuple[NDArray[Any], Callable[[Any], Any]] | None:
+    """Data frames code their text far faster than Python can. Gives codes, and their labels."""
+    kind = type_name(data)
+    if not (kind.startswith(("str", "large_str", "categor", "enum", "dictionary")) and len(data)):
+        return None
+    if hasattr(data, "factorize"):  # pandas
+        codes, labels = data.factorize()
+        return codes, np.array([*labels, None], dtype=object).take
+    if hasattr(data, "dictionary_encode"):  # Arrow
+        coded = data.dictionary_encode()
+        coded = coded.unify_dictionaries().combine_chunks() if hasattr(coded, "chunks") else coded
+        labels = coded.dictionary.to_numpy(zero_copy_only=False)
+        indices = np.asarray(coded.indices.cast("int64").fill_null(-1))
+        return (indices, labels.take) if len(labels) and not coded.dictionary.null_count else None
+    if hasattr(data, "to_physical"):  # Polars
+        polars = sys.modules["polars"]
+        coded = data.cast(polars.Categorical) if kind == "string" else data
+        physical = coded.to_physical()
+
+        def labels_of(numbers: Any) -> Any:
+            firsts = coded.drop_nulls().unique()
+            if not len(firsts):
+                return np.full(len(numbers), None)
+            known = firsts.to_physical().to_numpy()
+            order = known.argsort()
+            return firsts.cast(polars.String).to_numpy()[order[known[order].searchsorted(numbers)]]
+
+        return physical.cast(polars.Int64).fill_null(-1).to_numpy(), labels_of
+    return None
 
 
 def encode(labels: NDArray[Any]) -> tuple[Codes, NDArray[Any]]:

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from .arrays import read_vector
+from .columns import read_column
 from .design import read_design
 from .designed import has_design
 from .sample import Sample
@@ -14,7 +14,7 @@ def as_pairs(data: dict[str, Any], designed: bool) -> dict[str, Any]:
     """Equally long samples. A design or a subgroup that either has serves both."""
     samples = [each for each in data.values() if isinstance(each, Sample)]
     sizes = [
-        len(each.values if isinstance(each, Sample) else read_vector(each, name)[0])
+        len(each.values if isinstance(each, Sample) else read_column(each, name).values)
         for name, each in data.items()
     ]
     if sizes[0] != sizes[1]:

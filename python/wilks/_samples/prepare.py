@@ -4,23 +4,32 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from functools import partial
 from typing import Any
 
 import numpy as np
 
 from .. import _backends
+from .._support.errors import Unanswerable
 from .._support.numerics import is_finite, share_error
 from .._support.options import check_choice, check_probabilities
 from .._support.parallel import interruptible, parallel_map, threads_for
 from .._support.types import AS_GOOD_AS_INFINITE, LARGEST, LARGEST_BESIDE_INFINITY, FloatArray
 from .arrays import as_floats
-from .columns import Column, check_nan_policy, check_size, cleaned, common_origin, read_column
-from .designed import Designed, DesignedRows, design_of, has_design, with_weight
+from .columns import (
+    Column,
+    check_nan_policy,
+    check_size,
+    cleaned,
+    common_origin,
+    in_one_unit,
+    read_column,
+)
+from .designed import DesignedRows, design_of, has_design, with_weight
 from .distribution import Distribution
 from .ordered import NotFinite, OrderedSample
 from .pairs import as_pairs
 from .sample import Sample
+from .units import Unit
 
 _MOST_WINDOWS = 6  # with more quantiles than this, one sort serves them all
 
@@ -33,7 +42,7 @@ class Prepared:
     """
 
     samples: list[OrderedSample]
-    designed: list[Designed]
+    designed: list[DesignedRows]
     ps: list[float]
     single: bool
     scale: str
@@ -42,6 +51,7 @@ class Prepared:
     labels: tuple[str, ...]
     paired: bool
     infinite: bool  # whether LARGEST stands for infinity
+    unit: Unit | None
 
     @property
     def distributions(self) -> Sequence[Distribution]:
@@ -75,7 +85,7 @@ def prepare(
     backend = _backends.resolve(backend)
     if paired:
         data = as_pairs(data, designed)
-    columns = [read_column(data[name], name) for name in data]
+    columns = in_one_unit([read_column(data[name], name) for name in data])
     sizes = [len(column.values) for column in columns]
     threads = threads_for(workers, sum(sizes) * len(ps))
     origin = common_origin(columns) if movable and scale == "difference" else 0
@@ -107,13 +117,14 @@ def prepare(
         owned = values is not column.values or isinstance(data[column.name], Sample)
         return OrderedSample.take(values, owned, focus, backend, max(1, threads // len(columns)))
 
-    def attach(column: Column, checked: bool) -> Designed:
+    def attach(column: Column, checked: bool) -> DesignedRows:
         values = floats(column, checked)
         if not checked and not is_finite(values):
             raise NotFinite
         if values is column.values and not isinstance(data[column.name], Sample):
             values = values.copy()
-        return DesignedRows(values, column.counts, designs[column.name], column.rows, backend)
+        design, queried = designs[column.name], getattr(data[column.name], "_queried", None)
+        return DesignedRows(values, column.counts, design, column.rows, backend, queried)
 
     def clean() -> list[Column]:
         if paired:
@@ -121,7 +132,14 @@ def prepare(
         return [cleaned([column], nan_policy, infinite=True)[0] for column in columns]
 
     def build(checked: bool) -> list[Any]:
-        one: Callable[[Column], Any] = partial(attach if designs else order, checked=checked)
+        def one(column: Column) -> Any:
+            memo = None if paired else getattr(data[column.name], "_prepared", None)
+            memo, key = {} if memo is None else memo, (backend, scale, origin, bool(designs))
+            if key not in memo:
+                memo[key] = (attach if designs else order)(column, checked), column.name in infinite
+            infinite.extend([column.name] * memo[key][1])
+            return memo[key][0]
+
         return interruptible(
             lambda: parallel_map(one, clean() if checked else columns, threads), sum(sizes)
         )
@@ -136,10 +154,20 @@ def prepare(
     samples, attached = ([], built) if designs else (built, [])
     labels = labels_of(columns)
     prepared = Prepared(
-        samples, attached, ps, single, scale, origin, threads, labels, paired, bool(infinite)
+        samples,
+        attached,
+        ps,
+        single,
+        scale,
+        origin,
+        threads,
+        labels,
+        paired,
+        bool(infinite),
+        columns[0].unit,
     )
     if infinite and scale == "ratio":
-        _check_positive(prepared, list(data))
+        _check_positive(prepared, data)
     return prepared
 
 
@@ -169,10 +197,11 @@ def with_stand_ins(values: FloatArray, name: str) -> FloatArray:
     return values.clip(-LARGEST, LARGEST)
 
 
-def _check_positive(data: Prepared, names: list[str]) -> None:
-    for sample, name in zip(data.distributions, names, strict=True):
-        if sample.middle(min(data.ps)) < -AS_GOOD_AS_INFINITE:
-            raise ValueError(
+def _check_positive(data: Prepared, given: dict[str, Any]) -> None:
+    for sample, name in zip(data.distributions, given, strict=True):
+        is_bound = getattr(given[name], "_is_bound", False)  # a range may well start at zero
+        if not is_bound and sample.middle(min(data.ps)) < -AS_GOOD_AS_INFINITE:
+            raise Unanswerable(
                 f"scale='ratio' needs positive data at the quantile, but that of {name} at "
                 f"p = {min(data.ps):g} is 0; use scale='difference', or a higher p"
             )

@@ -4,16 +4,17 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from .._storage import Stored
 from .._support.parallel import parallel_map, threads_for
-from .._support.types import Mask
 from .arrays import read_counts, read_vector
 from .design import Design, read_design
+from .summed_scores import Queried
+from .units import Unit, conversion, rescaled, split_unit
 
 
 @dataclass(frozen=True, eq=False, init=False, repr=False)
@@ -53,7 +54,15 @@ class Sample(Stored, tag="Sample"):
     values: NDArray[Any]
     _counts: NDArray[np.int64] | None
     _design: Design
-    _subgroup: Mask | None
+    _subgroup: NDArray[np.intp] | None
+    _unit: tuple[str, str, float] | None
+    _high: NDArray[Any] | None  # where each value is known only to lie from itself to this
+
+    # These are not stored. A table's baseline and its whole are prepared only once.
+    _prepared: ClassVar[dict[Any, Any] | None] = None
+    _whole: ClassVar[Sample | None] = None
+    _queried: ClassVar[Queried | None] = None
+    _is_bound: ClassVar[bool] = False
 
     def __init__(
         self,
@@ -66,6 +75,7 @@ class Sample(Stored, tag="Sample"):
         replicate_weights: ArrayLike | None = None,
         replicate_scale: float | None = None,
     ) -> None:
+        values, unit = split_unit(values)
         numbers, missing = read_vector(values, "values")
         given = None if counts is None else read_counts(counts, len(numbers))
         parts = weights, clusters, strata, replicate_weights, replicate_scale
@@ -79,6 +89,7 @@ class Sample(Stored, tag="Sample"):
         owned, design = parallel_map(lambda job: job(), jobs, threads_for(None, len(numbers)))
         frequencies = None if given is None else given.astype(np.int64)
         self._set(values=owned, _counts=frequencies, _design=design, _subgroup=None)
+        self._set(_unit=unit and unit.stored, _high=None)
 
     def _set(self, **members: Any) -> None:
         for name, member in members.items():
@@ -95,7 +106,72 @@ class Sample(Stored, tag="Sample"):
         return sample
 
     def _with(self, **changes: Any) -> Sample:
-        return self._restore({**vars(self), **changes})
+        return self._restore({**vars(self), "_prepared": None, **changes})
+
+    @classmethod
+    def _owning(cls, values: NDArray[Any], counts: NDArray[np.int64] | None = None) -> Sample:
+        """Without a copy or a check."""
+        design = read_design(len(values), None if counts is None else counts.astype(np.float64))
+        unset = dict.fromkeys(("_subgroup", "_unit", "_high"))
+        return cls._restore({"values": values, "_counts": counts, "_design": design, **unset})
+
+    @classmethod
+    def between(
+        cls, low: ArrayLike, high: ArrayLike, counts: ArrayLike | None = None, **design: Any
+    ) -> Sample:
+        """Values that are each known only to lie from ``low`` to ``high``.
+
+        An end may be infinite, as for a timeout or a value under a detection limit, and equal ends
+        make an exact value. Each end of an interval is taken from the least favourable place in
+        the ranges. The other parameters are those of `Sample`.
+
+        >>> import numpy as np, wilks
+        >>> low, high = np.arange(1.0, 200), np.arange(1.0, 200)
+        >>> low[:9], high[:9] = -np.inf, 9.5
+        >>> wilks.quantile(wilks.Sample.between(low, high)).estimate
+        100.0
+        """
+        sample, upper = cls(low, counts, **design), cls(high)
+        if len(upper.values) != len(sample.values):
+            raise ValueError(
+                f"low has {len(sample.values)} entries, but high has {len(upper.values)}"
+            )
+        factor = conversion(upper._full_unit, sample._full_unit, ("high", "low"))
+        highs = rescaled(upper.values, factor)
+        gaps = [np.ma.getmaskarray(v) | np.isnan(np.ma.getdata(v)) for v in (sample.values, highs)]
+        if (bad := np.ma.filled(sample.values > highs, False) | (gaps[0] != gaps[1])).any():
+            row = int(bad.argmax())
+            raise ValueError(
+                f"low must be at most high, and an unknown end infinite, but row {row} holds "
+                f"{sample.values[row]} and {highs[row]}"
+            )
+        return sample._with(_high=highs)
+
+    @classmethod
+    def from_histogram(cls, edges: ArrayLike, counts: ArrayLike) -> Sample:
+        """``counts[i]`` values from ``edges[i]`` to ``edges[i + 1]``, which may be infinite.
+
+        The counts are each bucket's own. For Prometheus's cumulative ones, pass
+        ``np.diff(cumulative, prepend=0)``.
+        """
+        bounds = cls(edges)
+        values, size = bounds.values, len(read_vector(counts, "counts")[0])
+        if len(values) != size + 1:
+            raise ValueError(
+                f"edges must have one more entry than counts, not {len(values)} for {size}"
+            )
+        if not np.ma.filled(values[1:] > values[:-1], False).all():
+            raise ValueError("edges must rise, and none may be missing")
+        return cls.between(values[:-1], values[1:], counts)._with(_unit=bounds._unit)
+
+    @property
+    def _full_unit(self) -> Unit | None:
+        return None if self._unit is None else Unit(*self._unit)
+
+    @property
+    def unit(self) -> str | None:
+        """The values' unit: ``"s"`` for durations, a quantity's own, or ``None``."""
+        return self._unit[0] if self._unit else None
 
     @property
     def counts(self) -> NDArray[np.int64]:
@@ -115,13 +191,12 @@ class Sample(Stored, tag="Sample"):
             raise ValueError(
                 f"mask must be True or False for each of the {len(self.values)} values"
             )
-        return self._with(
-            _subgroup=chosen.copy() if self._subgroup is None else chosen & self._subgroup
-        )
+        rows = self._subgroup
+        return self._with(_subgroup=np.flatnonzero(chosen) if rows is None else rows[chosen[rows]])
 
     def __repr__(self) -> str:
         design, units = self._design, self._design.clusters
-        parts = [f"{len(self.values):,} values"]
+        parts = [f"{len(self.values):,} {'values' if self._high is None else 'ranges'}"]
         if self._counts is not None:
             parts.append(f"{self._counts.sum():,} observations")
         parts += ["weighted"] * (design.weights is not None)
@@ -131,5 +206,5 @@ class Sample(Stored, tag="Sample"):
         if design.replicates is not None:
             parts.append(f"{design.replicates.shape[1]:,} replicates")
         if self._subgroup is not None:
-            parts.append(f"a subgroup of {self._subgroup.sum():,}")
+            parts.append(f"a subgroup of {len(self._subgroup):,}")
         return f"<wilks.Sample: {', '.join(parts)}>"

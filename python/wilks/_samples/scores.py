@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
 from typing import Any, NamedTuple, Protocol
@@ -138,6 +137,34 @@ def repeats_of(units: Clusters, ids: Codes | None) -> FloatArray | float:
     return 1.0 if units.repeats is None else units.repeats if ids is None else units.repeats[ids]
 
 
+class Strata(NamedTuple):
+    """A cluster with weight b and total u has the score (u - centre) / (room - b) / sqrt(boost)."""
+
+    centre: FloatArray
+    room: FloatArray
+    boost: FloatArray
+
+    @classmethod
+    def of(cls, sizes: FloatArray, weights: FloatArray, totals: FloatArray) -> Strata:
+        # A stratum with one cluster is centred on the overall mean, which is zero.
+        shares = np.where(sizes < 2, 0, 1 / np.maximum(sizes, 1))
+        centre = totals * shares * (len(sizes) > 1)
+        return cls(centre, 1 - shares + weights * shares, 1 / (1 - shares))
+
+    @property
+    def background(self) -> FloatArray:
+        """The score of a cluster without weight."""
+        scores: FloatArray = -self.centre / self.room / np.sqrt(self.boost)
+        return scores
+
+
+def cluster_counts(held: FloatArray, sizes: FloatArray) -> tuple[float, float, int]:
+    """The most degrees of freedom, the clusters that hold data, and the strata with just one."""
+    df = float(np.minimum(held, sizes - 1).sum()) - (not (held == sizes).any())
+    lonely = int(np.count_nonzero((sizes < 2) & (held > 0))) * (len(sizes) > 1)
+    return max(df, 1.0), float(held.sum()), lonely
+
+
 def jackknife_scores(
     units: Clusters, ids: Codes | None, weights: FloatArray, totals: FloatArray, is_cut: bool
 ) -> ClusterScores:
@@ -151,31 +178,18 @@ def jackknife_scores(
     ratio = _sum(repeats, totals) / whole
     b, u = weights * (1 / whole), totals * (1 / whole)
     u -= ratio * b
-    alone, held = sizes < 2, units.by_stratum(ids, repeats)
-    # A stratum with one cluster is centred on the overall mean, which is zero.
-    mean_b, mean_u = (
-        np.where(
-            alone,
-            0,
-            units.by_stratum(ids, each if units.repeats is None else repeats * each)
-            / np.maximum(sizes, 1),
-        )
-        for each in (b, u)
+    held = units.by_stratum(ids, repeats)
+    sums = (
+        units.by_stratum(ids, each if units.repeats is None else repeats * each) for each in (b, u)
     )
-    boost = np.where(alone, 1, sizes / np.maximum(sizes - 1, 1))
-    if units.strata is None:
-        mean_u[:] = 0  # as it is, but for rounding
-
-    def score(u: Any, b: Any, of: Callable[[FloatArray], FloatArray]) -> FloatArray:
-        left = of((1 + boost * mean_b) / boost) - b
-        scores: FloatArray = u - of(mean_u)
-        scores /= np.maximum(left, 1e-100, out=left)
-        scores *= of(1 / np.sqrt(boost))
-        return scores
-
+    strata = Strata.of(sizes, *sums)
     spread, empty = partial(units.spread, ids), sizes - held
     terms, background = np.empty((2, len(b))), np.zeros((2, len(sizes)))
-    terms[0], background[0] = score(u, b, spread), score(0.0, 0.0, lambda each: each) * (empty > 0)
+    left = spread(strata.room) - b
+    np.subtract(u, spread(strata.centre), out=terms[0])
+    terms[0] /= np.maximum(left, 1e-100, out=left)
+    terms[0] *= spread(1 / np.sqrt(strata.boost))
+    background[0], boost = strata.background * (empty > 0), strata.boost
     (j, influence), j0 = terms, background[0]
     variance = _sum(repeats, j, j) + _sum(empty, j0, j0)
     skewness, beyond = 0.0, math.inf
@@ -199,9 +213,7 @@ def jackknife_scores(
     if informative:
         rarer = totals if ratio < 0.5 else weights - totals
         beyond = _sum(repeats, rarer) ** 2 / _sum(repeats, rarer, rarer)
-    count, lonely = float(held.sum()), int(np.count_nonzero(alone & (held > 0)))
-    df = max(float(np.minimum(held, sizes - 1).sum()) - (not (held == sizes).any()), 1.0)
-    lonely *= units.strata is not None
+    df, count, lonely = cluster_counts(held, sizes)
     summary = Spread(ratio, variance, skewness, df, count, 1 / _sum(repeats, b, b), beyond, lonely)
     return ClusterScores(tuple(summary), units, ids, terms, background)
 

@@ -1,9 +1,10 @@
 """The package's error and warning, and how warnings reach the caller."""
 
 import os
+import re
 import sys
 import warnings
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 from types import FrameType
@@ -13,6 +14,10 @@ class ConvergenceError(RuntimeError):
     """A solver failed to converge."""
 
     __module__ = "wilks"
+
+
+class Unanswerable(ValueError):
+    """These data cannot answer the question, so a table of groups carries on without them."""
 
 
 class ReliabilityWarning(UserWarning):
@@ -47,3 +52,15 @@ def collected_warnings() -> Iterator[list[str]]:
         yield messages
     finally:
         _collector.reset(token)
+
+
+def warn_once_a_kind(troubles: Iterable[tuple[str, str]], things: str) -> None:
+    """For pairs of a name and a warning about it. Warnings that differ in numbers are one kind."""
+    kinds: dict[str, tuple[str, dict[str, None]]] = {}
+    for name, message in troubles:
+        kind = re.sub(r"-?\d[\d.e+-]*(, |( and \d+ more))?", "", message)
+        kinds.setdefault(kind, (message, {}))[1][name] = None
+    for message, names in kinds.values():
+        listed = ", ".join(list(names)[:3]) + ", ..." * (len(names) > 3)
+        count = f"{len(names):,} {things}{'s' * (len(names) > 1)}"
+        warn(f"in {count} ({listed}){', as in the first' * (len(names) > 1)}: {message}")

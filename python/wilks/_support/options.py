@@ -84,3 +84,8 @@ def check_values(name: str, values: Any) -> FloatArray:
     if np.isnan(array).any():
         raise ValueError(f"{name} must not be NaN")
     return array.astype(np.float64)
+
+
+def percent_hint(fraction: float) -> str:
+    """Nobody draws an income line at ten times a quantile."""
+    return f"; for {fraction:g}% use {fraction / 100:g}" if 10 <= fraction <= 100 else ""

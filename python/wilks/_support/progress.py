@@ -14,6 +14,15 @@ def report(fraction: float) -> None:
         tell(fraction)
 
 
+# Likewise, to hear that an engine is starting another query.
+query_listener: ContextVar[Callable[[], None] | None] = ContextVar("wilks_query", default=None)
+
+
+def next_query() -> None:
+    if (tell := query_listener.get()) is not None:
+        tell()
+
+
 def is_watched() -> bool:
     """Whether standard error is a terminal or a notebook."""
     return "ipykernel" in sys.modules or (sys.stderr is not None and sys.stderr.isatty())

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Literal
 from numpy.typing import ArrayLike
 
 from .._driver.designs import DESIGN_METHOD, design_call
+from .._driver.ranges import honours_ranges
 from .._driver.run import run
 from .._inference.bandwidths import rank_bandwidth
 from .._results.kinds import ComparisonResult
@@ -22,6 +23,7 @@ if TYPE_CHECKING:
     from .._support.types import Seed
 
 
+@honours_ranges
 def quantile_diff(
     x: ArrayLike | Sample,
     y: ArrayLike | Sample,

@@ -1,6 +1,6 @@
 """The NumPy backend: the reference for the C++ core, and its baseline for speed."""
 
-from .designs import cluster_totals, encode_labels, split_weighted
+from .designs import cluster_totals, encode_labels, sort_by_code, split_weighted
 from .kernel_sums import kernel_sums
 from .low_income import low_income_pseudo_values, quantile_shifts
 from .mean_vector import mean_vector_pseudo_values
@@ -24,6 +24,7 @@ __all__ = [
     "select_pairs",
     "solve_scalar",
     "solve_vector",
+    "sort_by_code",
     "split",
     "split_weighted",
     "tabulate_pairs",

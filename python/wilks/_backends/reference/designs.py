@@ -29,3 +29,12 @@ def split_weighted(
 ) -> tuple[FloatArray, FloatArray, float]:
     inside = (values >= low) & (values <= high)
     return values[inside], weights[inside], float(weights[values < low].sum())
+
+
+def sort_by_code(
+    items: NDArray[np.int64] | None, codes: Codes, groups: int
+) -> tuple[NDArray[np.int64], NDArray[np.int64]]:
+    order = codes.argsort(kind="stable")
+    starts = codes[order].searchsorted(np.arange(groups + 1))
+    rows = order[starts[0] :]
+    return rows if items is None else items[rows], starts - starts[0]
