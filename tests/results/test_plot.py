@@ -35,11 +35,13 @@ def test_the_curve_is_the_deviance(case, rng):
 
 @pytest.mark.parametrize(("scale", "null"), [("difference", 0), ("ratio", 1)])
 def test_the_band_holds_the_intervals_and_the_null(scale, null, rng):
-    result = wilks.quantile_diff(*rng.lognormal(size=(2, 200)), [0.7, 0.3, 0.5], scale=scale)
+    result = wilks.quantile_diff(
+        *rng.lognormal(size=(2, 200)), np.arange(9, 0, -1) / 10, scale=scale
+    )
     ax = drawn(result, simultaneous=True)
     heights = set(ax.collections[0].get_paths()[0].vertices[:, 1])
     assert heights == set(np.ravel(result.confidence_interval(simultaneous=True)))
-    assert ax.lines[0].get_xdata().tolist() == [0.3, 0.5, 0.7]
+    assert ax.lines[0].get_xdata().tolist() == (np.arange(1, 10) / 10).tolist()
     assert list(ax.lines[-1].get_ydata()) == [null, null]
     assert "95% simultaneous band" in legend(ax)
 
@@ -61,5 +63,30 @@ def test_a_point_interval_and_labels_with_dollars():
 def test_without_matplotlib(monkeypatch):
     monkeypatch.setitem(sys.modules, "matplotlib", None)
     monkeypatch.delitem(sys.modules, "wilks._results.plot", raising=False)
+    monkeypatch.delitem(sys.modules, "wilks._results.canvas", raising=False)
+    monkeypatch.delitem(sys.modules, "matplotlib.figure")
     with pytest.raises(ImportError, match="'plot' extra"):
         wilks.mean([1, 2, 3]).plot()
+
+
+def test_a_few_quantiles_are_points_with_bars(rng):
+    result = wilks.quantile(rng.lognormal(size=2000), [0.5, 0.95, 0.99])
+    ax = drawn(result)
+    assert (len(ax.collections), ax.lines[0].get_linestyle()) == (0, "None")
+    assert (
+        ax.lines[1].get_ydata().reshape(3, 3)[:, :2].T.tolist()
+        == np.array(result.confidence_interval()).tolist()
+    )
+
+
+@pytest.mark.parametrize("p", [0.5, [0.5, 0.9], np.arange(1, 10) / 10])
+def test_results_on_one_axes_all_fit(p, rng):
+    ax, ends = Figure().subplots(), []
+    for shift, label in ((0, "_first $"), (50, "second"), (20, "third")):
+        result = wilks.quantile(rng.normal(shift, size=300), p)
+        result.plot(ax, label=label)
+        ends += np.ravel(result.confidence_interval()).tolist()
+    low, high = ax.get_ylim() if np.ndim(p) else ax.get_xlim()
+    assert low < min(ends) < max(ends) < high
+    assert legend(ax) == ["_first $", "second", "third"]
+    ax.figure.draw_without_rendering()

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Iterable
 from typing import Any, NamedTuple
 
 from .summary import Summary
@@ -27,7 +28,7 @@ class Table(NamedTuple):
     def text(self) -> str:
         lines = [self.header, *self.cells]
         widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
-        body = ["  ".join(map(str.rjust, line, widths)) for line in lines]
+        body = ["  ".join(map(str.rjust, line, widths)).rstrip() for line in lines]
         return "\n".join(filter(None, [printable(self.title), *body, self.note]))
 
     def html(self) -> str:
@@ -96,36 +97,59 @@ def number(value: float, digits: int = 4) -> str:
 
 def cell(name: str, value: Any, digits: int = 4) -> str:
     if not isinstance(value, float):
-        return "" if value is None else str(value)
+        return "" if value is None else printable(str(value))
+    if math.isnan(value):
+        return "unknown"
     return "<1e-300" if name.startswith("pvalue") and value < 1e-300 else number(value, digits)
 
 
-def estimates(summary: Summary, rows: list[dict[str, Any]], simultaneous: bool = False) -> Table:
-    header: list[str] = [n for n in _SHOWN if n in rows[0]]
-    cells = []
-    for row in rows:
-        digits = dict.fromkeys(header, digits_for(row["estimate"], row["low"], row["high"]))
-        digits.update(p=10, p_low=10, p_high=10, line=6, pvalue=3)
-        if "quantile_x" in row:
-            x, y = row["quantile_x"], row["quantile_y"]
-            digits["quantile_x"] = digits["quantile_y"] = digits_for(x, x, y) if x != y else 6
-        cells.append([cell(n, row[n], digits[n]) for n in header])
+def unit_of(summary: Summary) -> str | None:
+    """A ratio and a proportion have none."""
+    plain = summary.scale == "ratio" or summary.function == "low_income_proportion"
+    return None if plain or summary.unit is None else summary.unit[0]
+
+
+def row_cells(header: list[str], row: dict[str, Any]) -> list[str]:
+    if row.get("estimate") is None:
+        return [cell(name, row.get(name), 10) for name in header]
+    digits = dict.fromkeys(header, digits_for(row["estimate"], row["low"], row["high"]))
+    digits.update(p=10, p_low=10, p_high=10, line=6, pvalue=3, pvalue_holm=3, group=15, segment=15)
+    if "quantile_x" in row:
+        x, y = row["quantile_x"], row["quantile_y"]
+        digits["quantile_x"] = digits["quantile_y"] = digits_for(x, x, y) if x != y else 6
+    return [cell(name, row[name], digits[name]) for name in header]
+
+
+def interval_note(level: float, single: bool, simultaneous: bool, alternative: str) -> str:
+    kind = "" if single else "simultaneous " if simultaneous else "pointwise "
+    side = "" if alternative == "two-sided" else "one-sided "
+    return f"{percent(level)} {kind}{side}interval{'s' * (not single)}"
+
+
+def closing_notes(summary: Summary, rows: list[dict[str, Any]]) -> str:
+    note = (
+        f"; the line is {rows[0]['fraction']:g} times the quantile"
+        if rows[0].get("fraction")
+        else ""
+    )
+    if summary.unit:
+        note += f"; {'in' if unit_of(summary) else 'the data are in'} {printable(summary.unit[0])}"
+    return note + design_note(rows)
+
+
+def estimates(
+    summary: Summary,
+    rows: list[dict[str, Any]],
+    simultaneous: bool = False,
+    alternative: str = "two-sided",
+) -> Table:
+    header: list[str] = [name for name in _SHOWN if name in rows[0]]
     sizes = summary.nobs if isinstance(summary.nobs, tuple) else (summary.nobs,)
-    kind = (
-        "interval"
-        if summary.single
-        else ("simultaneous" if simultaneous else "pointwise") + " intervals"
-    )
-    note = f"{percent(rows[0]['confidence_level'])} {kind}; n = " + " and ".join(
-        map("{:,}".format, sizes)
-    )
-    if summary.function == "paired_quantile_diff":
-        note += " pairs"
-    if rows[0].get("fraction"):
-        note += f"; the line is {rows[0]['fraction']:g} times the quantile"
-    return Table(
-        f"{quantity(summary)}: {contrast(summary)}", header, cells, note + design_note(rows)
-    )
+    note = interval_note(rows[0]["confidence_level"], summary.single, simultaneous, alternative)
+    note += "; n = " + " and ".join(map("{:,}".format, sizes))
+    note += " pairs" * (summary.function == "paired_quantile_diff") + closing_notes(summary, rows)
+    cells = [row_cells(header, row) for row in rows]
+    return Table(f"{quantity(summary)}: {contrast(summary)}", header, cells, note)
 
 
 def design_note(rows: list[dict[str, Any]]) -> str:
@@ -152,3 +176,15 @@ def record(tag: str, rows: list[dict[str, Any]], subject: str = "") -> Table:
     if len(rows[0]) > 8:  # too wide for a terminal
         return Table(title, ["", "value"], [list(c) for c in zip(rows[0], cells[0], strict=True)])
     return Table(title, list(rows[0]), cells)
+
+
+def shown_label(label: Any) -> str:
+    if isinstance(label, tuple):
+        return ", ".join(map(shown_label, label))
+    return str(int(label)) if isinstance(label, float) and label.is_integer() else str(label)
+
+
+def listing(names: Iterable[object], most: int = 30) -> str:
+    items = list(map(shown_label, names))
+    shown = ", ".join(repr(name if len(name) <= 60 else name[:57] + "...") for name in items[:most])
+    return shown + (f" and {len(items) - most:,} more" if len(items) > most else "")

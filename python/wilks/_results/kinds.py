@@ -3,11 +3,9 @@
 from dataclasses import dataclass
 from typing import Any
 
-import numpy as np
-
 from .._support.types import Alternative, lazy
 from .result import Result, TestResult
-from .summary import Fit
+from .summary import Fit, flattened
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -49,10 +47,14 @@ class ComparisonResult(Result, tag="ComparisonResult"):
     def _no_difference(self) -> TestResult:
         return self.test(float(self.scale == "ratio"))
 
-    def _test_columns(self, alternative: Alternative) -> dict[str, list[float]]:
-        null, two_sided = float(self.scale == "ratio"), alternative == "two-sided"
-        test = self._no_difference if two_sided else self.test(null, alternative)
-        return {name: np.atleast_1d(getattr(test, name)).tolist() for name in test._fields[:2]}
+    def _own_test(self, alternative: Alternative) -> TestResult:
+        if alternative == "two-sided":
+            return self._no_difference
+        return self.test(float(self.scale == "ratio"), alternative)
+
+    def _own_columns(self, fit: Fit) -> dict[str, Any]:
+        x, y = self.labels
+        return {"scale": self.scale, "x": x, "y": y, **flattened("quantile", fit.quantiles)}
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -104,7 +106,7 @@ class RangeResult(Result, tag="RangeResult"):
         """``"difference"`` or ``"ratio"``."""
         return self._summary.scale
 
-    def _quantile_columns(self, fit: Fit) -> dict[str, Any]:
+    def _own_columns(self, fit: Fit) -> dict[str, Any]:
         return {
             "scale": self.scale,
             **dict(zip(("quantile_low", "quantile_high"), self.quantiles, strict=True)),

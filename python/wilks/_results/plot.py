@@ -1,8 +1,9 @@
-"""Figures. Imported only when one is asked for."""
+"""One result's figure. Imported only when one is asked for."""
 
 from __future__ import annotations
 
 import math
+from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any, Protocol
 
 import numpy as np
@@ -11,21 +12,11 @@ from scipy import special
 
 from .._support.types import FloatArray
 from . import display
+from .canvas import AS_TEXT, GUIDE, axis_label, far, new_axes, padded, show_legend, wrapped
 from .summary import Summary
-
-try:
-    from matplotlib import ticker
-    from matplotlib.figure import Figure
-except ImportError as error:
-    raise ImportError(
-        "plots need matplotlib: pip install matplotlib, or install wilks with its 'plot' extra"
-    ) from error
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
-
-_GUIDE: dict[str, Any] = {"color": "0.35", "linewidth": 0.9}
-_FIGURE: dict[str, Any] = {"figsize": (7, 4.2), "layout": "constrained"}
 
 
 class Drawable(Protocol):
@@ -41,103 +32,159 @@ class Drawable(Protocol):
     def deviance(self, values: ArrayLike) -> Any: ...
 
 
-def offscreen_figure() -> Figure:
-    return Figure(**_FIGURE)
+@dataclass
+class _Drawn:
+    """What earlier results put on an axes, so that a later one leaves it all in view."""
+
+    shown: list[float] = field(default_factory=list)
+    top: float = 0.0
+    ps: set[float] = field(default_factory=set)
+    titles: set[str] = field(default_factory=set)
+    named: list[tuple[Any, str]] = field(default_factory=list)
+    parts: list[tuple[Any, str]] = field(default_factory=list)  # the legend of a lone result
+    arrows: dict[str, Any] = field(default_factory=dict)
+    bars: list[list[tuple[Any, Any]]] = field(default_factory=list)
 
 
-def file_types() -> list[str]:
-    return sorted(Figure().canvas.get_supported_filetypes())
-
-
-def plot(result: Drawable, ax: Axes | None, level: float, simultaneous: bool) -> Axes:
+def plot(
+    result: Drawable, ax: Axes | None, level: float, simultaneous: bool, label: str | None
+) -> Axes:
     summary = result._summary
     ends = result.confidence_interval(level, simultaneous=simultaneous)
     low, high = (np.atleast_1d(end) for end in ends)
-    if ax is None:
-        from matplotlib import pyplot
-
-        ax = pyplot.figure(**_FIGURE).subplots()
+    ax = new_axes() if ax is None else ax
+    drawn = vars(ax).get("_wilks")
+    if drawn is None or drawn.named[-1][0].axes is None:  # new, or cleared since
+        drawn = vars(ax)["_wilks"] = _Drawn()
     null = float(summary.scale == "ratio") if hasattr(type(result), "pvalue") else None
-    quantity, percent = display.quantity(summary), display.percent(level)
-    title = display.printable(display.contrast(summary))
     if len(summary.fits) == 1:
-        _curve(result, ax, float(low[0]), float(high[0]), level, null)
+        handle = _curve(result, ax, drawn, (float(low[0]), float(high[0])), level, null)
         p = summary.fits[0].p
-        ax.set_xlabel(quantity + ("" if p is None else f" at p = {p:.10g}"))
+        ax.set_xlabel(axis_label(summary) + ("" if p is None else f" at p = {p:.10g}"), **AS_TEXT)
     else:
-        kind = "simultaneous" if simultaneous else "pointwise"
-        _band(result, ax, low, high, f"{percent} {kind} band", null)
-        ax.set_ylabel(quantity)
-    ax.set_title("" if title == "x" else title, parse_math=False, usetex=False)
+        kind = f"{display.percent(level)} {'simultaneous' if simultaneous else 'pointwise'}"
+        handle = _across_quantiles(summary, ax, drawn, np.array([low, high]), kind, null)
+        ax.set_ylabel(axis_label(summary), **AS_TEXT)
+    title = display.contrast(summary)
+    drawn.titles.add(title)
+    drawn.named.append((handle, wrapped(title if label is None else label, 36)))
+    ax.set_title("" if title == "x" or len(drawn.titles) > 1 else wrapped(title, 70), **AS_TEXT)
     ax.spines[["top", "right"]].set_visible(False)
-    ax.legend(frameon=False)
+    entries = drawn.parts if label is None and len(drawn.named) == 1 else drawn.named
+    show_legend(ax, [*entries, *((arrow, text) for text, arrow in drawn.arrows.items())])
     return ax
 
 
-def _band(
-    result: Drawable, ax: Axes, low: FloatArray, high: FloatArray, label: str, null: float | None
-) -> None:
-    points = np.array([(fit.p, fit.problem.estimate) for fit in result._summary.fits])
+def _across_quantiles(
+    summary: Summary, ax: Axes, drawn: _Drawn, ends: FloatArray, kind: str, null: float | None
+) -> Any:
+    points = np.array([(fit.p, fit.problem.estimate) for fit in summary.fits], dtype=np.float64)
     order = np.argsort(points[:, 0])
-    (ps, estimates), low, high = points[order].T, low[order], high[order]
-    shown = np.concatenate([estimates, low, high, [] if null is None else [null]])
-    bottom, top = _padded(shown[np.isfinite(shown)], 0.08)
-    marker = "o" if len(ps) <= 25 else None
-    (line,) = ax.plot(ps, estimates, marker=marker, markersize=4, label="Estimate")
-    colour = line.get_color()
-    edges = np.clip([low, high], bottom, top)
-    ax.fill_between(ps, *edges, color=colour, alpha=0.22, linewidth=0, label=label)
-    for ends, edge, arrow, name in ((low, bottom, "v", "below"), (high, top, "^", "above")):
-        if len(unbounded := ps[np.isinf(ends)]):
-            ax.plot(
-                unbounded,
-                np.full(len(unbounded), edge),
-                arrow,
-                color=colour,
-                clip_on=False,
-                label=f"Unbounded {name}",
-            )
+    (ps, estimates), ends = points[order].T, ends[:, order]
+    if not drawn.named and ax.has_data():
+        drawn.shown += ax.dataLim.intervaly.tolist()
+    drawn.shown += [*estimates, *ends.ravel(), *([] if null is None else [null])]
+    limits = padded(drawn.shown, 0.08)
+    # A band suggests that the quantiles in between were computed too.
+    dense = len(ps) >= 7 and np.diff(ps).max() < 0.101
+    style: dict[str, Any] = {
+        "marker": "o" if len(ps) <= 25 else "",
+        "linestyle": "-" if dense else "",
+    }
+    (line,) = ax.plot(ps, estimates, markersize=4 if dense else 5, **style)
+    colour, edges, artists = line.get_color(), far(ends, limits), [line]
+    if dense:
+        band = ax.fill_between(ps, *edges, color=colour, alpha=0.22, linewidth=0)
+        drawn.parts = [(line, "Estimate"), (band, f"{kind} band")]
+    else:
+        gaps = np.full(len(ps), np.nan)
+        artists += ax.plot(ps.repeat(3), np.column_stack([*edges, gaps]).ravel(), color=colour)
+        drawn.parts = [(line, "Estimate"), (artists[1], f"{kind} intervals")]
+    for side, arrow, name in ((0, "v", "below"), (1, "^", "above")):
+        if len(unbounded := ps[ends[side] == (-np.inf, np.inf)[side]]):
+            edge: dict[str, Any] = {
+                "transform": ax.get_xaxis_transform(),
+                "clip_on": False,
+                "color": colour,
+            }
+            artists += ax.plot(unbounded, np.full(len(unbounded), side), arrow, **edge)
+            drawn.arrows.setdefault(f"Unbounded {name}", artists[-1])
     if null is not None:
-        ax.axhline(null, zorder=1, **_GUIDE)
-    ax.set_ylim(bottom, top)
-    ax.set_xlabel("Quantile, p")
-    ax.xaxis.set_major_locator(ticker.MaxNLocator(steps=[1, 2, 5, 10]))
+        ax.axhline(null, zorder=1, **GUIDE)
+    drawn.ps.update(ps.tolist())
+    if not dense:
+        drawn.bars.append([(artist, artist.get_transform()) for artist in artists])
+    _arrange(ax, drawn)
+    ax.set(ylim=limits, xlabel="Quantile, p")
+    return line
+
+
+def _arrange(ax: Axes, drawn: _Drawn) -> None:
+    """Bars stand side by side, on a scale that keeps p95, p99 and p99.9 apart."""
+    from matplotlib import ticker, transforms
+
+    for i, artists in enumerate(drawn.bars):
+        inches = (i - (len(drawn.bars) - 1) / 2) * min(0.11, 0.6 / len(drawn.bars))
+        for artist, base in artists:
+            artist.set_transform(
+                base + transforms.ScaledTranslation(inches, 0, ax.figure.dpi_scale_trans)
+            )
+    ps = sorted(drawn.ps)
+    if len(drawn.bars) <= len(drawn.named):  # a band is among them
+        ax.set_xscale("linear")
+        ax.xaxis.set_major_locator(ticker.MaxNLocator(steps=[1, 2, 5, 10]))
+        ax.set_xlim(padded(ps, 0.04))
+        return
+    ax.set_xscale("logit")
+    ax.set_xticks(ps, [f"{p:.10g}" for p in ps])
+    ax.xaxis.set_minor_locator(ticker.NullLocator())
+    ax.set_xlim(special.expit(padded(special.logit(ps), 0.15)))
 
 
 def _curve(
-    result: Drawable, ax: Axes, low: float, high: float, level: float, null: float | None
-) -> None:
-    fit = result._summary.fits[0]
+    result: Drawable,
+    ax: Axes,
+    drawn: _Drawn,
+    ends: tuple[float, float],
+    level: float,
+    null: float | None,
+) -> Any:
+    fit, (low, high) = result._summary.fits[0], ends
     estimate, bounds = fit.problem.estimate, fit.problem.bounds
     finite = [value for value in (estimate, low, high) if math.isfinite(value)]
     if len(finite) < 3:  # show at least the part of the curve that the data do shape
         finite += [v for v in np.ravel(result.confidence_interval(0.5)) if math.isfinite(v)]
-    left, right = _padded(np.array(finite), 0.35 if math.isfinite(high - low) else 1.0)
+    left, right = padded(finite, 0.35 if math.isfinite(high - low) else 1.0)
     if null is not None and left - (right - left) / 2 < null < right + (right - left) / 2:
         left, right = min(left, null - (right - left) / 20), max(right, null + (right - left) / 20)
     left, right = max(left, bounds[0]), min(right, bounds[1])
     thetas = np.union1d(np.linspace(left, right, 241), finite)
     limit = float(special.chdtri(1, 1 - level)) * fit.problem.calibration
-    top = 2.6 * limit
+    drawn.shown += [left, right]
+    drawn.top = max(drawn.top, 2.6 * limit)
     # An infinite statistic leaves through the top of the frame.
-    curve = np.minimum(np.ravel(result.deviance(thetas)), 10 * top)
-    (line,) = ax.plot(thetas, curve, label=f"Method: {fit.method}")
+    (line,) = ax.plot(thetas, np.minimum(np.ravel(result.deviance(thetas)), 10 * drawn.top))
     colour, digits = line.get_color(), display.digits_for(estimate, low, high)
-    ends = ", ".join(display.number(end, digits) for end in (low, high)).replace("inf", "\u221e")
-    label = f"{display.percent(level)} interval [{ends}]"
-    ax.axvspan(max(low, left), min(high, right), color=colour, alpha=0.15, linewidth=0, label=label)
-    ax.axhline(limit, linestyle="--", **_GUIDE)
-    label = f"Estimate {display.number(estimate, digits)}"
-    ax.plot([estimate], [0], "o", color=colour, clip_on=False, label=label)
-    for end, edge, arrow, name in ((low, left, "<", "below"), (high, right, ">", "above")):
-        if math.isinf(end):
-            ax.plot([edge], [limit], arrow, color=colour, clip_on=False, label=f"Unbounded {name}")
-    if null is not None and left <= null <= right:
-        ax.axvline(null, zorder=1, **_GUIDE)
-    ax.set(xlim=(left, right), ylim=(0, top), ylabel="Test statistic (chi-square scale)")
-
-
-def _padded(values: FloatArray, share: float) -> tuple[float, float]:
-    low, high = float(values.min()), float(values.max())
-    room = share * ((high - low) or abs(high) or 1.0)
-    return low - room, high + room
+    span = ax.axvspan(*far(ends, (left, right)), color=colour, alpha=0.15, linewidth=0)
+    ax.axhline(limit, linestyle="--", **GUIDE)
+    (point,) = ax.plot([estimate], [0], "o", color=colour, clip_on=False)
+    text = ", ".join(display.number(end, digits) for end in ends).replace("inf", "\u221e")
+    drawn.parts = [
+        (line, f"Method: {fit.method}"),
+        (span, f"{display.percent(level)} interval [{text}]"),
+        (point, f"Estimate {display.cell('estimate', estimate, digits)}"),
+    ]
+    for side, arrow, name in ((0, "<", "below"), (1, ">", "above")):
+        if ends[side] == (-math.inf, math.inf)[side]:
+            edge: dict[str, Any] = {
+                "transform": ax.get_yaxis_transform(),
+                "clip_on": False,
+                "color": colour,
+            }
+            drawn.arrows.setdefault(f"Unbounded {name}", ax.plot([side], [limit], arrow, **edge)[0])
+    if null is not None:
+        ax.axvline(null, zorder=1, **GUIDE)
+    ax.set(
+        xlim=padded(drawn.shown, 0), ylim=(0, drawn.top), ylabel="Test statistic (chi-square scale)"
+    )
+    return line

@@ -14,6 +14,7 @@ from scipy import special
 
 from .._inference.problem import Problem
 from .._inference.simultaneous import simultaneous_limit
+from .._samples.units import Unit, in_unit
 from .._storage import Stored
 from .._support.errors import warn
 from .._support.options import check_choice, check_flag, check_probability, check_values
@@ -105,6 +106,11 @@ class Result(Stored, tag="Result"):
         return self._of_design("df")
 
     @property
+    def unit(self) -> str | None:
+        """The estimate's unit: ``"s"`` for durations, a quantity's own, or ``None``."""
+        return display.unit_of(self._summary)
+
+    @property
     def backend(self) -> str:
         """The backend that ran."""
         return self._summary.backend
@@ -182,11 +188,20 @@ class Result(Stored, tag="Result"):
         alternative: Alternative = "two-sided",
         *,
         simultaneous: bool = False,
+        null: ArrayLike | None = None,
     ) -> list[dict[str, Any]]:
-        """One flat row for each p, ready for ``pandas.DataFrame`` or ``polars.DataFrame``."""
+        """One flat row for each p, ready for ``pandas.DataFrame`` or ``polars.DataFrame``.
+
+        With ``null``, the rows hold its test, in place of a comparison's test of no difference.
+        """
         summary, rows = self._summary, []
         lows, highs = self._ends(confidence_level, alternative, simultaneous)
-        tests = self._test_columns(alternative)
+        test = self._own_test(alternative) if null is None else self.test(null, alternative)
+        tests = {
+            name: np.atleast_1d(getattr(test, name)).tolist()
+            for name in ("statistic", "pvalue")
+            if test
+        }
         for i, fit in enumerate(summary.fits):
             row: dict[str, Any] = {} if fit.p is None else {"p": fit.p}
             row.update(estimate=fit.problem.estimate, low=lows[i], high=highs[i])
@@ -194,20 +209,27 @@ class Result(Stored, tag="Result"):
             row.update(confidence_level=float(confidence_level), method=fit.method)
             row.update(flattened("bandwidth", fit.bandwidth), **flattened("nobs", summary.nobs))
             row.update(fit.details)
-            if tests:
-                row.update(scale=summary.scale, x=summary.labels[0], y=summary.labels[1])
-            row.update(self._quantile_columns(fit))
+            row.update(self._own_columns(fit))
             row.update(fit.design.columns() if fit.design else {})
+            row.update(flattened("unit", summary.unit and summary.unit[0]))
             rows.append(row)
         return rows
 
     def plot(
-        self, ax: Axes | None = None, *, confidence_level: float = 0.95, simultaneous: bool = False
+        self,
+        ax: Axes | None = None,
+        *,
+        confidence_level: float = 0.95,
+        simultaneous: bool = False,
+        label: str | None = None,
     ) -> Axes:
-        """Draw the likelihood curve, or for several p the band. Needs the ``plot`` extra."""
+        """Draw the likelihood curve, points with bars for a few p, or a band for many.
+
+        Several results can share ``ax``, each under its own ``label``. Needs the ``plot`` extra.
+        """
         from .plot import plot
 
-        return plot(self, ax, confidence_level, simultaneous)
+        return plot(self, ax, confidence_level, simultaneous, label)
 
     def __repr__(self) -> str:
         return self._table.text()
@@ -229,18 +251,19 @@ class Result(Stored, tag="Result"):
     def _detail(self, name: str) -> Any:
         return self._gather([fit.details.get(name) for fit in self._summary.fits])
 
-    def _quantile_columns(self, fit: Fit) -> dict[str, Any]:
-        return flattened("quantile", fit.quantiles)
+    def _own_columns(self, fit: Fit) -> dict[str, Any]:
+        return {}
 
     def _of_design(self, name: str) -> Any:
         designs = [fit.design for fit in self._summary.fits]
         return self._gather([getattr(each, name) for each in designs]) if all(designs) else None
 
-    def _test_columns(self, alternative: Alternative) -> dict[str, list[float]]:
-        return {}
+    def _own_test(self, alternative: Alternative) -> TestResult | None:
+        return None
 
     def _checked(self, name: str, values: ArrayLike) -> Any:
-        array = check_values(name, values)
+        unit = self._summary.unit if self.unit else None
+        array = check_values(name, in_unit(values, unit and Unit(*unit), name))
         if self._summary.scale == "ratio" and (array < 0).any():
             raise ValueError(f"{name} must not be negative: it is a ratio")
         return np.clip(array, -LARGEST, LARGEST)

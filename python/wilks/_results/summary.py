@@ -48,6 +48,7 @@ class Summary(Stored, tag="summary"):
     labels: tuple[str, ...]
     scale: str = "difference"
     threads: int = 1
+    unit: tuple[str, str, float] | None = None  # of the data
 
 
 def flattened(name: str, value: Any) -> dict[str, Any]:

@@ -1,0 +1,79 @@
+"""What all figures share. Imported only when one is asked for."""
+
+from __future__ import annotations
+
+import math
+import textwrap
+from collections.abc import Iterable, Sequence
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .._support.types import FloatArray
+from .display import printable, quantity, unit_of
+from .summary import Summary
+
+try:
+    from matplotlib.figure import Figure
+except ImportError as error:
+    raise ImportError(
+        "plots need matplotlib: pip install matplotlib, or install wilks with its 'plot' extra"
+    ) from error
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+GUIDE: dict[str, Any] = {"color": "0.35", "linewidth": 0.9}
+AS_TEXT: dict[str, Any] = {"parse_math": False, "usetex": False}
+USUAL_SIZE = (7.0, 4.2)
+
+
+def new_axes(size: tuple[float, float] = USUAL_SIZE, offscreen: bool = False) -> Axes:
+    if offscreen:
+        return Figure(figsize=size, layout="constrained").subplots()
+    from matplotlib import pyplot
+
+    return pyplot.figure(figsize=size, layout="constrained").subplots()
+
+
+def file_types() -> list[str]:
+    return sorted(Figure().canvas.get_supported_filetypes())
+
+
+def wrapped(label: object, width: int, lines: int = 2) -> str:
+    """Long labels lose their middle, as they often differ only at the end."""
+    text, most = printable(str(label)), width * lines
+    if len(text) > most:
+        text = text[: most // 2 - 2] + "\u2026" + text[-(most // 2 - 2) :]
+    parts = textwrap.wrap(text, width)
+    return "\n".join(
+        parts if len(parts) <= lines else [text[i : i + width] for i in range(0, len(text), width)]
+    )
+
+
+def padded(values: Iterable[float], share: float) -> tuple[float, float]:
+    finite = [value for value in values if math.isfinite(value)] or [0.0]
+    low, high = min(finite), max(finite)
+    room = share * ((high - low) or abs(high) or 1.0)
+    return low - room, high + room
+
+
+def far(values: ArrayLike, limits: tuple[float, float]) -> FloatArray:
+    """Infinite ends run off the frame, even once other results have widened it."""
+    reach = 1e4 * (limits[1] - limits[0])
+    return np.clip(np.asarray(values, dtype=np.float64), limits[0] - reach, limits[1] + reach)
+
+
+def axis_label(summary: Summary) -> str:
+    unit = unit_of(summary)
+    return quantity(summary) + (f" ({printable(unit)})" if unit else "")
+
+
+def show_legend(ax: Axes, entries: Sequence[tuple[Any, str]], **options: Any) -> None:
+    """Labels are the users' text, even with a dollar sign or a leading underscore."""
+    legend = ax.legend(
+        [handle for handle, _ in entries], ["text"] * len(entries), frameon=False, **options
+    )
+    for text, (_, label) in zip(legend.get_texts(), entries, strict=True):
+        text.set(text=label, **AS_TEXT)

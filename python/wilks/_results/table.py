@@ -1,0 +1,161 @@
+"""The results for many groups."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+from numpy.typing import ArrayLike
+
+from .._storage import Stored
+from .._support.options import check_flag, check_probability
+from .._support.types import Alternative, lazy
+from . import display
+from .display import listing
+from .kinds import ComparisonResult
+from .result import Result
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+_SHOWN = (
+    "segment", "group", "p", "line", "estimate", "low", "high", "pvalue", "pvalue_holm",
+    "quantile_x", "quantile_y", "quantile_low", "quantile_high", "nobs", "nobs_x", "nobs_y",
+)  # fmt: skip
+_MOST_SHOWN = 120
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class ResultTable(Stored, Mapping[Any, Result], tag="ResultTable"):
+    """Maps each group, or ``(segment, group)``, to an ordinary result.
+
+    A group that could not be analysed has no result. It is in ``skipped``, and has a row that says
+    why. ``notes`` counts the rows and subjects that were left out.
+    """
+
+    _entries: dict[Any, Result | str]
+    _segmented: bool
+    _subject: str
+    notes: tuple[str, ...] = ()
+
+    def __getitem__(self, key: Any) -> Result:
+        if key not in self._entries:
+            raise KeyError(f"there is no group {key!r}; the groups are {listing(self._entries)}")
+        if isinstance(entry := self._entries[key], str):
+            raise KeyError(f"group {key!r} was not analysed: {entry}")
+        return entry
+
+    def __iter__(self) -> Iterator[Any]:
+        return (key for key, entry in self._entries.items() if not isinstance(entry, str))
+
+    def __len__(self) -> int:
+        return len(self._entries) - len(self.skipped)
+
+    @property
+    def skipped(self) -> dict[Any, str]:
+        """The groups that could not be analysed, and why."""
+        return {key: entry for key, entry in self._entries.items() if isinstance(entry, str)}
+
+    def to_dicts(
+        self,
+        confidence_level: float = 0.95,
+        alternative: Alternative = "two-sided",
+        *,
+        simultaneous: bool = False,
+        null: ArrayLike | None = None,
+    ) -> list[dict[str, Any]]:
+        """Each result's rows, with ``segment``, ``group`` and ``note``.
+
+        ``pvalue_holm`` allows for all the tests in the table, by Holm's (1979) method. With
+        ``simultaneous=True`` the intervals cover the truth in every row at once.
+        """
+        level = each = check_probability("confidence_level", confidence_level)
+        if check_flag("simultaneous", simultaneous):
+            each = 1 - (1 - level) / max(len(self), 1)  # Bonferroni's rule, between the groups
+        rows: list[dict[str, Any]] = []
+        for key, entry in self._entries.items():
+            place = dict(
+                zip(("segment", "group"), key if self._segmented else (None, key), strict=True)
+            )
+            if isinstance(entry, str):
+                rows.append({**place, "note": entry})
+                continue
+            for row in entry.to_dicts(each, alternative, simultaneous=simultaneous, null=null):
+                rows.append({**place, **row, "confidence_level": level})
+        tested = sorted((row for row in rows if "pvalue" in row), key=lambda row: row["pvalue"])
+        adjusted = 0.0
+        for rank, row in enumerate(tested):
+            row["pvalue_holm"] = adjusted = min(
+                max(adjusted, (len(tested) - rank) * row["pvalue"]), 1.0
+            )
+        names = [name for row in rows if "note" not in row for name in row]
+        columns = dict.fromkeys(["segment", "group", *names, "estimate", "low", "high", "note"])
+        return [{**columns, **row} for row in rows]
+
+    def plot(
+        self, ax: Axes | None = None, *, confidence_level: float = 0.95, simultaneous: bool = False
+    ) -> Axes:
+        """Draw a forest plot. Needs the ``plot`` extra."""
+        return self._draw(
+            self.to_dicts(confidence_level, simultaneous=simultaneous), ax, simultaneous
+        )
+
+    def _draw(
+        self,
+        rows: list[dict[str, Any]],
+        ax: Axes | None,
+        simultaneous: bool,
+        offscreen: bool = False,
+    ) -> Axes:
+        from .canvas import axis_label, new_axes
+        from .forest import forest, forest_size
+
+        if not self:
+            raise ValueError("there is nothing to draw, as no group could be analysed")
+        first, row = next(iter(self.values())), next(r for r in rows if r["note"] is None)
+        summary = first._summary
+        at = f" at p = {row['p']:.10g}" if summary.single and row.get("p") else ""
+        kind = display.interval_note(
+            row["confidence_level"], len(rows) == 1, simultaneous, "two-sided"
+        )
+        null = float(summary.scale == "ratio") if isinstance(first, ComparisonResult) else None
+        ax = new_axes(forest_size(rows), offscreen) if ax is None else ax
+        return forest(rows, ax, self._subject, f"{axis_label(summary)}{at}, with {kind}", null)
+
+    def __repr__(self) -> str:
+        return self._table.text()
+
+    def _repr_html_(self) -> str:
+        return self._table.html()
+
+    @lazy
+    def _table(self) -> display.Table:
+        return self._shown(self.to_dicts(), most=_MOST_SHOWN)
+
+    def _shown(
+        self,
+        rows: list[dict[str, Any]],
+        simultaneous: bool = False,
+        alternative: str = "two-sided",
+        most: int | None = None,
+    ) -> display.Table:
+        header = [name for name in _SHOWN if any(row.get(name) is not None for row in rows)]
+        cells = [display.row_cells(header, row) for row in rows[:most]]
+        notes = [f"... and {len(rows) - len(cells):,} more rows, in to_dicts()"] * (
+            len(cells) < len(rows)
+        )
+        title = self._subject
+        if done := [row for row in rows if row["note"] is None]:
+            summary = next(iter(self.values()))._summary
+            title = f"{display.quantity(summary)}: {title}"
+            kind = display.interval_note(
+                done[0]["confidence_level"], len(done) == 1, simultaneous, alternative
+            )
+            methods = ", ".join(sorted({row["method"] for row in done}))
+            notes.append(f"{kind}; method {methods}{display.closing_notes(summary, done)}")
+        skipped = [f"{listing([key])} was not analysed: {why}" for key, why in self.skipped.items()]
+        if len(skipped) > 5:
+            skipped[4:] = [f"{len(skipped) - 4:,} more groups were not analysed"]
+        notes += map(display.printable, (*skipped, *self.notes))
+        return display.Table(title, header, cells, "\n".join(notes))
