@@ -12,6 +12,7 @@ if _typing.TYPE_CHECKING:
     from ._backends.config import show_config
     from ._contrasts.compare import compare
     from ._contrasts.quantile_range import quantile_range
+    from ._frames.frame import Frame
     from ._income.function import low_income_proportion
     from ._means.equations import empirical_likelihood
     from ._means.jackknife import jackknife
@@ -22,6 +23,7 @@ if _typing.TYPE_CHECKING:
     from ._results.kinds import ComparisonResult, LowIncomeResult, RangeResult
     from ._results.records import CoverageResult, LikelihoodResult, MeanVectorResult
     from ._results.result import ConfidenceInterval, Result, TestResult
+    from ._results.table import ResultTable
     from ._samples.sample import Sample
     from ._simulation.study import simulate_coverage
     from ._support.errors import ConvergenceError, ReliabilityWarning
@@ -32,12 +34,14 @@ __all__ = [
     "ConfidenceInterval",
     "ConvergenceError",
     "CoverageResult",
+    "Frame",
     "LikelihoodResult",
     "LowIncomeResult",
     "MeanVectorResult",
     "RangeResult",
     "ReliabilityWarning",
     "Result",
+    "ResultTable",
     "Sample",
     "TestResult",
     "__version__",
@@ -61,6 +65,7 @@ _HOMES = {
     "._backends.config": ("show_config",),
     "._contrasts.compare": ("compare",),
     "._contrasts.quantile_range": ("quantile_range",),
+    "._frames.frame": ("Frame",),
     "._income.function": ("low_income_proportion",),
     "._means.equations": ("empirical_likelihood",),
     "._means.jackknife": ("jackknife",),
@@ -71,6 +76,7 @@ _HOMES = {
     "._results.records": ("CoverageResult", "LikelihoodResult", "MeanVectorResult"),
     "._results.kinds": ("ComparisonResult", "LowIncomeResult", "RangeResult"),
     "._results.result": ("ConfidenceInterval", "Result", "TestResult"),
+    "._results.table": ("ResultTable",),
     "._samples.sample": ("Sample",),
     "._simulation.study": ("simulate_coverage",),
     "._support.errors": ("ConvergenceError", "ReliabilityWarning"),

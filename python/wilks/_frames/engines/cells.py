@@ -1,0 +1,114 @@
+"""What is known of one sample in an engine: cells of values, some of which are single values."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..._samples.sample import Sample
+from ..._support.types import FloatArray, lazy
+from .lazy import TableChanged
+
+
+@dataclass(frozen=True)
+class Cells:
+    """Ascending and disjoint. ``sums`` has each one's observations, weight and squared weights."""
+
+    low: NDArray[Any]
+    high: NDArray[Any]
+    sums: FloatArray
+
+    @classmethod
+    def of(cls, low: NDArray[Any], high: NDArray[Any], sums: FloatArray) -> Cells:
+        """Cells that overlap are merged, so no engine's rounding of a bucket can matter."""
+        order = low.argsort(kind="stable")
+        low, high = low[order], np.maximum.accumulate(high[order])
+        starts = np.flatnonzero(np.append(True, low[1:] > high[:-1]))
+        return cls(
+            low[starts],
+            high[np.append(starts[1:], len(low)) - 1],
+            np.add.reduceat(sums[order], starts),
+        )
+
+    @lazy
+    def shares(self) -> FloatArray:
+        totals = np.cumsum(np.append(0.0, self.sums[:, 1]), dtype=np.longdouble)
+        return np.asarray(totals / totals[-1], dtype=np.float64)
+
+    @lazy
+    def size(self) -> float:
+        """Kish's effective size."""
+        _, weight, squares = self.sums.sum(axis=0)
+        return float(weight * weight / squares)
+
+    def between_shares(self, first: float, last: float) -> range:
+        """The cells that hold these shares, and two observations more on each side."""
+        start, stop = self.shares.searchsorted([first - 1e-12, last + 1e-12]).tolist()
+        return self._padded(start - 1, stop)
+
+    def between_values(self, low: float, high: float) -> range:
+        return self._padded(
+            int(self.high.searchsorted(low)), int(self.low.searchsorted(high, "right"))
+        )
+
+    def _padded(self, start: int, stop: int) -> range:
+        return range(max(start - 2, 0), min(stop + 2, len(self.low)))
+
+    def bounds(self, first: float, last: float) -> tuple[float, float]:
+        """Values that enclose the quantiles from the first share to the last."""
+        cells = self.between_shares(first, last)
+        return float(self.low[cells[0]]), float(self.high[cells[-1]])
+
+    def unresolved(self, needed: Iterable[range]) -> list[range]:
+        """Runs of the needed cells, each from and to one that holds several values."""
+        mask = np.zeros(len(self.low) + 2, bool)
+        for cells in needed:
+            mask[cells.start + 1 : cells.stop + 1] = True
+        runs = np.flatnonzero(np.diff(mask)).reshape(-1, 2).tolist()
+        several = np.flatnonzero(self.low != self.high)
+        inside = (
+            several[several.searchsorted(start) : several.searchsorted(stop)]
+            for start, stop in runs
+        )
+        return [range(int(each[0]), int(each[-1]) + 1) for each in inside if len(each)]
+
+    def replaced(self, runs: list[range], finer: Cells | None) -> Cells:
+        kept = np.ones(len(self.low), bool)
+        for run in runs:
+            kept[run.start : run.stop] = False
+        if finer is None:
+            raise TableChanged
+        # Each coarse cell must hold just what it held before.
+        homes = self.low.searchsorted(finer.low, "right") - 1
+        ends = self.high.searchsorted(finer.high)
+        before = np.cumsum(self.sums[:, :2] * ~kept[:, None], axis=0)
+        after = np.cumsum(finer.sums[:, :2], axis=0)
+        whole = np.append(homes[1:] > ends[:-1], True)
+        if (
+            (homes > ends).any()
+            or not np.allclose(before[ends[whole]], after[whole], rtol=1e-10, atol=0)
+            or before[-1, 0] != after[-1, 0]
+        ):
+            raise TableChanged
+        parts = zip(
+            (self.low, self.high, self.sums), (finer.low, finer.high, finer.sums), strict=True
+        )
+        return Cells.of(*(np.concatenate([old[kept], new]) for old, new in parts))
+
+    def sample(self, anchors: Sequence[float], weighted: bool) -> Sample:
+        """Each cell stands at its end away from the nearest of the ``anchors``, which are shares.
+
+        So the statistic of a null beyond the exact values is a lower bound.
+        """
+        middles = self.shares[1:] / 2 + self.shares[:-1] / 2
+        ascending = np.sort(anchors)
+        nearest = ascending[(ascending[1:] / 2 + ascending[:-1] / 2).searchsorted(middles)]
+        values, counts = np.where(middles > nearest, self.high, self.low), self.sums[:, 0]
+        sample = Sample._owning(values, np.rint(counts).astype(np.int64))
+        if weighted:
+            sample._design.weights = self.sums[:, 1] / counts
+        return sample

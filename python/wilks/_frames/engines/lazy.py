@@ -1,0 +1,200 @@
+"""A lazy table: its rows under plain names, and small tables to and from its engine."""
+
+from __future__ import annotations
+
+import sys
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from functools import reduce
+from operator import and_
+from typing import Any, TypeAlias, cast
+
+import narwhals.stable.v2 as nw
+import numpy as np
+from numpy.typing import NDArray
+
+from ..._samples.arrays import is_missing
+from ..._samples.units import Unit
+from ..._support import progress
+from ..._support.types import lazy
+from ..memory import as_list
+from ..request import DesignColumns, find_label
+
+Table: TypeAlias = "nw.LazyFrame[Any]"
+_MOST_TESTS = 4  # up to this many keys are told apart by comparisons, and more by a join
+
+
+class TableChanged(ValueError):
+    def __init__(self) -> None:
+        super().__init__(
+            "the table changed between two queries, or is random; query a snapshot of it, or a "
+            "view with a fixed seed"
+        )
+
+
+@dataclass(frozen=True, eq=False)
+class InEngine:
+    table: Table
+    design: DesignColumns
+    conditions: tuple[Any, ...] = ()
+    equal: tuple[tuple[str, Any], ...] = ()
+    units: Mapping[str, Unit] = field(default_factory=dict)
+
+    @lazy
+    def schema(self) -> Any:
+        return self.table.collect_schema()
+
+    @property
+    def columns(self) -> list[str]:
+        return list(self.schema)
+
+    def where(self, conditions: Sequence[Any], equal: Mapping[str, Any]) -> InEngine:
+        """Each value is looked up now, so that a wrong one can be answered with the right ones."""
+        found = []
+        for name, wanted in equal.items():
+            present = fetch(
+                self.table.select(label=self.label(name)).unique().drop_nulls().head(_MOST_LABELS)
+            )
+            labels = present["label"].tolist()
+            complete = len(labels) < _MOST_LABELS
+            found.append(
+                (
+                    name,
+                    [
+                        find_label(w, labels, "value", name) if complete else w
+                        for w in as_list(wanted)
+                    ],
+                )
+            )
+        return replace(
+            self, conditions=(*self.conditions, *conditions), equal=(*self.equal, *found)
+        )
+
+    def column(self, name: str) -> Any:
+        """By position: to some engines, a name such as * is a pattern."""
+        return nw.nth(self.columns.index(name))
+
+    def label(self, name: str) -> Any:
+        column, kind = self.column(name), self.schema[name]
+        if kind in (nw.Categorical, nw.Enum):
+            return nw.when(~column.is_null()).then(column.cast(nw.String))
+        return nw.when(~column.is_nan()).then(column) if kind.is_float() else column
+
+    def number(self, name: str) -> tuple[Any, bool]:
+        """The column as 64-bit numbers, and whether they are whole."""
+        column, kind = self.column(name), self.schema[name]
+        if kind == nw.Duration:
+            return column.dt.total_microseconds().cast(nw.Float64) / 1e6, False
+        if not (kind.is_numeric() or kind == nw.Boolean):
+            raise TypeError(f"column {name!r} must hold real numbers, not {kind}")
+        if kind.is_integer() or kind == nw.Boolean or getattr(kind, "scale", None) == 0:
+            return (column if kind == nw.Int64 else column.cast(nw.Int64)), True
+        return (column if kind == nw.Float64 else column.cast(nw.Float64)), False
+
+    @property
+    def chosen(self) -> Any:
+        tests = [*self.conditions, *(self.label(name).is_in(values) for name, values in self.equal)]
+        return reduce(and_, tests).fill_null(False) if tests else None
+
+
+_MOST_LABELS = 10_000
+
+
+def fetch(query: Table) -> dict[str, NDArray[Any]]:
+    """Numbers as they are, and anything else, or anything with nulls, as Python's objects."""
+    progress.next_query()
+    options: dict[str, Any] = {"engine": "streaming"} if query.implementation.is_polars() else {}
+    table, columns = query.collect(**options), {}
+    for name in table.columns:
+        column = table.get_column(name)
+        if column.dtype.is_numeric() and column.dtype != nw.Decimal and not column.null_count():
+            columns[name] = column.to_numpy()
+        else:
+            cells = [None if is_missing(c) or c != c else c for c in column.to_list()]
+            columns[name] = np.fromiter(cells, object, len(cells))
+    return columns
+
+
+def is_number(column: Any, whole: bool) -> Any:
+    """Engines disagree about whether NaN is null, and about its order."""
+    return ~column.is_null() if whole else (~column.is_nan() & ~column.is_null()).fill_null(False)
+
+
+def small_table(
+    like: Table, columns: Mapping[str, Sequence[Any]], types: Mapping[str, Any]
+) -> Table:
+    """In the same engine and session. The cells travel as data, never as SQL."""
+    native, kind = like.to_native(), like.implementation
+    cells = {name: list(column) for name, column in columns.items()}
+    if kind.is_duckdb():
+        duckdb = sys.modules["duckdb"]
+        lists = (
+            duckdb.FunctionExpression("unnest", duckdb.ConstantExpression(c)).alias(n)
+            for n, c in cells.items()
+        )
+        made = native.limit(1).project(*lists)
+    elif kind.is_polars():
+        made = sys.modules["polars"].LazyFrame(cells)
+    elif kind.is_dask():
+        made = sys.modules["dask.dataframe"].from_dict(cells, npartitions=1)
+    elif kind.is_ibis():
+        made = sys.modules["ibis"].memtable(cells)
+    else:
+        made = native.sparkSession.createDataFrame(
+            list(zip(*cells.values(), strict=True)), list(cells)
+        ).hint("broadcast")
+    table = nw.from_native(made)
+    found = table.collect_schema()
+    casts = [nw.col(name).cast(kind) for name, kind in types.items() if found[name] != kind]
+    return cast(Table, table.with_columns(casts) if casts else table)
+
+
+def attach(
+    rows: Table,
+    keys: Sequence[str],
+    labels: Sequence[Sequence[Any]],
+    columns: Mapping[str, Sequence[Any]],
+) -> Table:
+    """Gives each row the entries for its labels. Without such, it gets nulls."""
+    schema = rows.collect_schema()
+    types = {
+        name: nw.Float64() if isinstance(cells[0], float) else nw.Int64()
+        for name, cells in columns.items()
+    }
+    if not keys:
+        return rows.with_columns(
+            nw.lit(cells[0], types[name]).alias(name) for name, cells in columns.items()
+        )
+    if len(labels) <= _MOST_TESTS and not rows.implementation.is_dask():
+        tests = [
+            reduce(and_, (nw.col(k) == nw.lit(v) for k, v in zip(keys, each, strict=True)))
+            for each in labels
+        ]
+        return rows.with_columns(
+            choice(tests, [nw.lit(c, types[name]) for c in cells]).alias(name)
+            for name, cells in columns.items()
+        )
+    cells = {**dict(zip(keys, zip(*labels, strict=True), strict=True)), **columns}
+    table = small_table(rows, cells, {**types, **{key: schema[key] for key in keys}})
+    if rows.implementation.is_dask():  # whose whole numbers would turn into floats beside a null
+        whole = {name: "Int64" for name in columns if types[name] == nw.Int64}
+        table = nw.from_native(table.to_native().astype(whole))
+    return rows.join(table, on=list(keys), how="left")
+
+
+def choice(tests: Sequence[Any], values: Sequence[Any], default: Any = None) -> Any:
+    """The value for the first test that holds."""
+    for test, value in zip(tests[::-1], values[::-1], strict=True):
+        default = (
+            nw.when(test).then(value)
+            if default is None
+            else nw.when(test).then(value).otherwise(default)
+        )
+    return default
+
+
+def grouped(rows: Table, keys: Sequence[str], /, **sums: Any) -> Table:
+    """Each of ``sums`` is a term and its aggregate's name: Dask aggregates only columns."""
+    rows = rows.select(*keys, **{name: term for name, (term, _) in sums.items()})
+    aggregates = [getattr(nw.col(name), how)() for name, (_, how) in sums.items()]
+    return rows.group_by(*keys).agg(aggregates) if keys else rows.select(aggregates)

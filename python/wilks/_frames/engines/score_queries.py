@@ -1,0 +1,252 @@
+"""Clusters' scores, reduced to their sums inside the engine. The clusters never come back."""
+
+from __future__ import annotations
+
+import math
+import os
+from collections.abc import Sequence
+from typing import Any, NamedTuple, TypeAlias
+
+import narwhals.stable.v2 as nw
+import numpy as np
+from numpy.typing import NDArray
+
+from ..._samples.scores import Overlap, Scores, Spread, Strata, cluster_counts
+from ..._samples.summed_scores import SummedScores
+from ..._support.types import FloatArray
+from .lazy import Table, TableChanged, attach, fetch, grouped, small_table
+
+
+class Side(NamedTuple):
+    """One sample in a contrast: the groups whose rows it has, its weight, and its cuts' shares."""
+
+    groups: list[int]
+    weight: float
+    shares: dict[int, float]  # by the number of the cut
+
+
+# One sample or two, whose cuts are taken in step: the first of each, then the second.
+Contrast: TypeAlias = Sequence[Side]
+
+
+class ScoreQueries:
+    """``rows`` has a group g, which is -1 outside every sample, and whether v is under each cut.
+
+    It may also have a count n, a weight w, a cluster c and a stratum s.
+    """
+
+    def __init__(self, rows: Table, cuts: int, contrasts: Sequence[Contrast]) -> None:
+        self.contrasts, self.has = contrasts, set(rows.collect_schema())
+        self.strata = ["s"] * ("s" in self.has)
+        self.parts = [(k, cut) for k, side in enumerate(contrasts[0]) for cut in side.shares]
+        self.table = self._by_contrast(self._cells(rows, cuts))
+
+    def _cells(self, rows: Table, cuts: int) -> Table:
+        """A weight b and its part t under each cut, for each cluster and group; m like ones."""
+        n, w = (nw.col(name).cast(nw.Float64) if name in self.has else None for name in "nw")
+        flags = [f"t{cut}" for cut in range(cuts)]
+        if "c" in self.has:
+            weight = w if n is None else n if w is None else n * w
+            terms = {f: (nw.col(f) if weight is None else nw.col(f) * weight, "sum") for f in flags}
+            total = (nw.lit(1), "len") if weight is None else (weight, "sum")
+            cells = grouped(rows, [*self.strata, "c", "g"], b=total, **terms)
+            return cells.with_columns(nw.col("b", *flags).cast(nw.Float64))
+        if w is None:  # then rows differ in few ways
+            cells = grouped(
+                rows, [*self.strata, "g", *flags], m=(nw.lit(1), "len") if n is None else (n, "sum")
+            )
+            return cells.with_columns(nw.col("m", *flags).cast(nw.Float64), b=nw.lit(1.0))
+        return rows.select(
+            *self.strata,
+            "g",
+            *(nw.col(f) * w for f in flags),
+            b=w,
+            m=nw.lit(1.0) if n is None else n,
+        )
+
+    def _by_contrast(self, cells: Table) -> Table:
+        """One row for each contrast and cluster. Contrast -1 has every cluster, to count them."""
+        sides = range(len(self.contrasts[0]))
+        groups = {g for contrast in self.contrasts for side in contrast for g in side.groups}
+        roles = [(g, -1, *[0.0] * len(sides)) for g in range(-1, max(groups) + 1)]
+        for i, contrast in enumerate(self.contrasts):
+            members = [set(side.groups) for side in contrast]
+            roles += [(g, i, *(float(g in each) for each in members)) for g in set.union(*members)]
+        names = ["g", "contrast", *(f"in{k}" for k in sides)]
+        columns = dict(zip(names, zip(*roles, strict=True), strict=True))
+        joined = cells.join(
+            small_table(cells, columns, {"g": cells.collect_schema()["g"]}), on="g", how="inner"
+        )
+        terms = {f"b{k}": nw.col("b") * nw.col(f"in{k}") for k in sides}
+        terms |= {f"t{k}_{cut}": nw.col(f"t{cut}") * nw.col(f"in{k}") for k, cut in self.parts}
+        if "c" not in self.has:
+            return joined.select(*self.strata, "contrast", "m", **terms)
+        sums = {name: (term, "sum") for name, term in terms.items()}
+        return grouped(joined, [*self.strata, "c", "contrast"], **sums).with_columns(m=nw.lit(1.0))
+
+    def scores(self) -> list[list[list[Scores]]]:
+        """For each contrast, each side's scores at each of its cuts."""
+        stratified = self._stratum_sums() if self.strata else None
+        rows = self._with_constants(stratified)
+        terms, m = self._totals(), nw.col("m")
+        for k, cut in self.parts:
+            name, b = f"{k}_{cut}", nw.col(f"b{k}") / nw.col(f"weight{k}")
+            u = nw.col(f"t{name}") / nw.col(f"weight{k}") - nw.col(f"share{name}") * b
+            # Without strata the centre is 0 and the room 1, however many clusters there are.
+            j = (u - nw.col(f"centre{name}")) / (nw.col(f"room{k}") - b).clip(1e-30)
+            rarer = (
+                nw.when(nw.col(f"share{name}") < 0.5)
+                .then(nw.col(f"t{name}"))
+                .otherwise(nw.col(f"b{k}") - nw.col(f"t{name}"))
+            )
+            rows = rows.with_columns(
+                **{f"j{name}": j, f"e{name}": b + nw.col(f"tilt{name}") * u, f"r{name}": rarer}
+            )
+            terms[f"rr{name}"] = m * nw.col(f"r{name}") ** 2
+            terms[f"jjj{name}"] = m * nw.col(f"j{name}") ** 2 * nw.col(f"j{name}")
+        for pair in self._pairs():
+            ja, jb, ea, eb = (nw.col(f"{what}{k}_{cut}") for what in "je" for k, cut in pair)
+            products = ja * jb, ja * ja * jb * jb, ja * ja * eb, ea * jb * jb, ea * eb
+            terms |= {
+                f"p{i}{'_'.join(map(_name, pair))}": m * each for i, each in enumerate(products)
+            }
+        found = fetch(
+            grouped(rows, [*self.strata, "contrast"], **{n: (t, "sum") for n, t in terms.items()})
+        )
+        return [_Finisher(self, found, i).scores() for i in range(len(self.contrasts))]
+
+    def _pairs(self) -> list[tuple[Part, Part]]:
+        """Each part with itself, and with the other side's that is in step with it."""
+        first, second = ([part for part in self.parts if part[0] == k] for k in (0, 1))
+        return [*zip(self.parts, self.parts, strict=True), *zip(first, second, strict=False)]
+
+    def _totals(self) -> dict[str, Any]:
+        m, sides = nw.col("m"), range(len(self.contrasts[0]))
+        held = [(nw.col(f"b{k}") > 0).cast(nw.Float64) for k in sides]
+        terms = {"present": m, "common": m * held[0] * held[-1]}
+        for k in sides:
+            b = nw.col(f"b{k}")
+            terms |= {f"held{k}": m * held[k], f"b{k}": m * b, f"bb{k}": m * b * b}
+        return terms | {f"t{_name(part)}": m * nw.col(f"t{_name(part)}") for part in self.parts}
+
+    def _stratum_sums(self) -> dict[str, NDArray[Any]]:
+        return fetch(
+            grouped(
+                self.table, ["s", "contrast"], **{n: (t, "sum") for n, t in self._totals().items()}
+            )
+        )
+
+    def _with_constants(self, stratified: dict[str, NDArray[Any]] | None) -> Table:
+        labels: list[tuple[Any, ...]] = []
+        columns: dict[str, list[float]] = {}
+        for i in range(-1, len(self.contrasts)):
+            contrast, sums = self.contrasts[i], stratified and _Finisher(self, stratified, i)
+            names = [(s,) for s in sums.labels] if sums else [()]
+            labels += [(*name, i) for name in names]
+            constants: dict[str, Any] = {}
+            for k, cut in self.parts:
+                share, strata = contrast[k].shares[cut], sums.strata((k, cut)) if sums else None
+                constants |= {
+                    f"weight{k}": contrast[k].weight,
+                    f"room{k}": strata.room if strata else 1.0,
+                }
+                values = share, _tilt(share), strata.centre if strata else 0.0
+                constants |= {
+                    f"{n}{k}_{cut}": v
+                    for n, v in zip(("share", "tilt", "centre"), values, strict=True)
+                }
+            for name, value in constants.items():
+                columns.setdefault(name, []).extend(np.broadcast_to(value, len(names)).tolist())
+        return attach(self.table, [*self.strata, "contrast"], labels, columns)
+
+
+Part: TypeAlias = tuple[int, int]  # a side and a cut
+
+
+def _name(part: Part) -> str:
+    return f"{part[0]}_{part[1]}"
+
+
+def _tilt(share: float) -> float:
+    return (1 - 2 * share) / (share * (1 - share)) if 0 < share < 1 else 0.0
+
+
+class _Finisher:
+    """From one contrast's sums in each stratum to its scores, as ``jackknife_scores`` has them."""
+
+    def __init__(self, queries: ScoreQueries, found: dict[str, NDArray[Any]], index: int) -> None:
+        self.queries, self.contrast = queries, queries.contrasts[index]
+        self._found, self._own = found, found["contrast"] == index
+        strata, everything = found.get("s", np.zeros(len(self._own))), found["contrast"] == -1
+        self.labels, self.sizes = (
+            strata[everything].tolist(),
+            found["present"][everything].astype(np.float64),
+        )
+        places = {label: i for i, label in enumerate(self.labels)}
+        self._places = [places[label] for label in strata[self._own].tolist()]
+        self.absent = self.sizes - self.sum("present")
+
+    def sum(self, name: str) -> FloatArray:
+        sums = np.zeros(len(self.sizes))
+        sums[self._places] = self._found[name][self._own]
+        return sums
+
+    def strata(self, part: Part) -> Strata:
+        side, weights = self.contrast[part[0]], self.sum(f"b{part[0]}")
+        totals = self.sum(f"t{_name(part)}") - side.shares[part[1]] * weights
+        return Strata.of(self.sizes, weights / side.weight, totals / side.weight)
+
+    def scores(self) -> list[list[Scores]]:
+        token, parts = os.urandom(8).hex(), self.queries.parts
+        self._variances = {part: self._covariance(part, part) for part in parts}
+        made = {
+            part: SummedScores(f"{token} {part}", tuple(self._spread(part)), {}) for part in parts
+        }
+        for a, b in self.queries._pairs():
+            made[a].overlaps[made[b].name] = made[b].overlaps[made[a].name] = tuple(
+                self._overlap(a, b, made[a].spread, made[b].spread)
+            )
+        return [[made[k, cut] for cut in side.shares] for k, side in enumerate(self.contrast)]
+
+    def _covariance(self, a: Part, b: Part) -> float:
+        first, second = self.strata(a), self.strata(b)
+        present = self.sum(f"p0{_name(a)}_{_name(b)}") / first.boost
+        return float((present + self.absent * first.background * second.background).sum())
+
+    def _spread(self, part: Part) -> Spread:
+        (k, cut), name, strata = part, _name(part), self.strata(part)
+        side, held, variance = self.contrast[k], self.sum(f"held{k}"), self._variances[part]
+        share, weight, under = side.shares[cut], self.sum(f"b{k}").sum(), self.sum(f"t{name}").sum()
+        if not np.allclose(
+            [weight, under], [side.weight, share * side.weight], rtol=1e-9, atol=1e-11 * weight
+        ):
+            raise TableChanged
+        skewness, beyond = 0.0, math.inf
+        if held.sum() < 2:
+            variance = math.inf
+        elif variance > 0:
+            cubes = self.sum(f"jjj{name}") / strata.boost**1.5 + self.absent * strata.background**3
+            skewness = cubes.sum() / variance**1.5 - _tilt(share) * math.sqrt(variance)
+        if 0 < share < 1:
+            beyond = (min(share, 1 - share) * weight) ** 2 / self.sum(f"rr{name}").sum()
+        df, count, lonely = cluster_counts(held, self.sizes)
+        even = weight * weight / self.sum(f"bb{k}").sum()
+        return Spread(
+            share, variance, float(skewness), df, count, float(even), float(beyond), lonely
+        )
+
+    def _overlap(self, a: Part, b: Part, first: Spread, second: Spread) -> Overlap:
+        share = (
+            self.sum("common").sum() / min(first.clusters, second.clusters) if a[0] != b[0] else 1.0
+        )
+        df = float(share) * min(first.df, second.df)
+        if not (0 < first.variance < math.inf and 0 < second.variance < math.inf):
+            return Overlap(0.0, 0.0, df)
+        boost, (va, vb) = self.strata(a).boost, (first.variance, second.variance)
+        squares, by_b, by_a, plain = (self.sum(f"p{i}{_name(a)}_{_name(b)}") for i in range(1, 5))
+        squares = (
+            squares / boost**2
+            + self.absent * (self.strata(a).background * self.strata(b).background) ** 2
+        )
+        instability = boost * (squares / (va * vb) - (by_b / va + by_a / vb) / boost + plain)
+        return Overlap(self._covariance(a, b), float(instability.sum()), df)

@@ -1,0 +1,81 @@
+"""A table in memory, with its filter and its labels."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from functools import reduce
+from operator import and_
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .._samples.labels import factorise
+from .._samples.units import Unit
+from .._support.types import Codes, Mask
+from .request import DesignColumns, find_label
+
+if TYPE_CHECKING:
+    import narwhals.stable.v2 as nw
+
+
+@dataclass(frozen=True, eq=False)
+class InMemory:
+    table: nw.DataFrame[Any]
+    design: DesignColumns
+    chosen: Mask | None = None
+    units: Mapping[str, Unit] = field(default_factory=dict)  # of columns that hold bare numbers
+
+    @property
+    def columns(self) -> list[str]:
+        return self.table.columns
+
+    def column(self, name: str) -> Any:
+        # Under another name: to Polars, one such as * is a pattern.
+        return self.table.get_column(name).alias("column").to_native()
+
+    def where(self, conditions: Sequence[Any], equal: Mapping[str, Any]) -> InMemory:
+        masks = [] if self.chosen is None else [self.chosen]
+        for condition in conditions:
+            passed = self.table.select(passed=condition).get_column("passed")
+            if str(passed.dtype) != "Boolean" or len(passed) != len(self.table):
+                raise ValueError("a condition must be true or false for each row")
+            masks.append(np.asarray(passed.fill_null(False).to_numpy(), dtype=bool))
+        for name, wanted in equal.items():
+            codes, labels = self.labels((name,))
+            found = {find_label(each, labels, "value", name) for each in as_list(wanted)}
+            masks.append(np.array([*(label in found for label in labels), False])[codes])
+        return replace(self, chosen=reduce(and_, masks) if masks else None)
+
+    def labels(self, names: Sequence[str]) -> tuple[Codes, list[Any]]:
+        """Each row's code, or -1, and the labels: tuples, for several columns."""
+        parts = [
+            (codes, _plain(labels)) for codes, labels in (factorise(self.column(n)) for n in names)
+        ]
+        return parts[0] if len(parts) == 1 else crossed(parts)
+
+
+def as_list(wanted: Any) -> list[Any]:
+    return list(wanted) if isinstance(wanted, list | tuple | set | range) else [wanted]
+
+
+def _plain(labels: NDArray[Any]) -> list[Any]:
+    """Python's own objects, which are the same whichever library held the table."""
+    if labels.dtype.kind in "mM" and np.datetime_data(labels.dtype)[0] == "ns":
+        labels = labels.astype(f"{labels.dtype.kind}8[us]")
+    listed = labels.tolist()
+    if labels.dtype.kind == "f" and all(label.is_integer() for label in listed):
+        return list(map(int, listed))  # whole numbers become floats beside a null
+    return list(listed)
+
+
+def crossed(parts: Sequence[tuple[Codes, list[Any]]]) -> tuple[Codes, list[Any]]:
+    codes, labels = parts[0][0], [(label,) for label in parts[0][1]]
+    for more, names in parts[1:]:
+        pairs = np.ma.array(
+            codes.astype(np.int64) * len(names) + more, mask=(codes < 0) | (more < 0)
+        )
+        codes, distinct = factorise(pairs)
+        labels = [(*labels[k // len(names)], names[k % len(names)]) for k in distinct.tolist()]
+    return codes, labels

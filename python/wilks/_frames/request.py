@@ -1,0 +1,148 @@
+"""What a ``Frame`` is asked, and the samples that its table gives."""
+
+from __future__ import annotations
+
+import itertools
+import re
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from numbers import Real
+from typing import Any, NamedTuple, TypeAlias, cast
+
+from .._results.display import listing, shown_label
+from .._samples.sample import Sample
+
+Key: TypeAlias = tuple[Any, Any]  # a segment and a group, either of which may be None
+Columns: TypeAlias = str | Sequence[str]
+
+FILTERED_ROWS_SET_THE_LINE = "the rows that were filtered out still count toward the line"
+
+
+class DesignColumns(NamedTuple):
+    counts: str | None
+    weights: str | None
+    clusters: str | None
+    strata: str | None
+    replicate_weights: tuple[str, ...]
+    replicate_scale: float | None
+
+    @property
+    def sampling(self) -> list[str]:
+        named = self.weights, self.clusters, self.strata, *self.replicate_weights
+        return [name for name in named if name is not None]
+
+    @property
+    def names(self) -> list[str]:
+        return self.sampling + ([] if self.counts is None else [self.counts])
+
+
+@dataclass(frozen=True)
+class Request:
+    """``values`` holds x, and perhaps y from the same rows: each a column, or a range's two."""
+
+    function: str
+    values: tuple[tuple[str, ...], ...]
+    by: tuple[str, ...]
+    within: tuple[str, ...]
+    options: dict[str, Any]
+    compares_groups: bool = False
+    baseline: Any = None
+    subject: str | None = None
+
+    @property
+    def paired(self) -> bool:
+        return self.function == "paired_quantile_diff"
+
+    @property
+    def shares_a_line(self) -> bool:
+        return self.function == "low_income_proportion" and self.options.get("line") is None
+
+    @property
+    def omits(self) -> bool:
+        return self.options.get("nan_policy") == "omit"
+
+    @property
+    def columns(self) -> list[str]:
+        subject = [] if self.subject is None else [self.subject]
+        return [*itertools.chain(*self.values), *self.by, *self.within, *subject]
+
+
+@dataclass
+class Split:
+    """The samples for each row of the table, in its order."""
+
+    samples: dict[Key, list[Sample]]
+    baseline: Any
+    notes: list[str]
+    # From an engine, each p has its own samples, which stand one after another.
+    by_quantile: bool = False
+
+
+def names_of(columns: Columns | None) -> tuple[str, ...]:
+    return (
+        ()
+        if columns is None
+        else tuple(columns)
+        if isinstance(columns, list | tuple)
+        else (cast(str, columns),)
+    )
+
+
+def check_columns(wanted: Iterable[str], present: Sequence[str]) -> None:
+    for name in wanted:
+        if name not in present:
+            raise ValueError(f"there is no column {name!r}; the columns are {listing(present)}")
+
+
+def in_order(label: Any) -> tuple[Any, ...]:
+    """Sorts labels of any type, and v2 before v10."""
+    if isinstance(label, tuple):
+        return tuple(map(in_order, label))
+    if isinstance(label, Real):
+        return 0, label
+    parts = re.split(r"([0-9]{1,18})", str(label).casefold())
+    return 1, [int(part) if i % 2 else part for i, part in enumerate(parts)], str(label)
+
+
+def find_label(wanted: Any, labels: Sequence[Any], what: str, column: str) -> Any:
+    """An equal label, or else one that is written the same, such as a date and its text."""
+    for same in (lambda label: label == wanted, lambda label: _written(label) == _written(wanted)):
+        for label in labels:
+            if cast(Any, same)(label):
+                return label
+    found = listing(sorted(labels, key=in_order)) or "none"
+    raise ValueError(f"there is no {what} {wanted!r} in column {column!r}; it holds {found}")
+
+
+def _written(label: Any) -> str:
+    return shown_label(label).removesuffix(" 00:00:00")
+
+
+def choose_baseline(request: Request, groups: Sequence[Any]) -> Any:
+    column, ordered = ", ".join(request.by), sorted(set(groups), key=in_order)
+    if len(ordered) < 2:
+        raise ValueError(
+            f"column {column!r} needs two groups, but holds {listing(ordered) or 'none'}"
+        )
+    if request.baseline is not None:
+        return find_label(request.baseline, ordered, "baseline", column)
+    if len(ordered) > 2:
+        raise ValueError(f"column {column!r} holds {listing(ordered)}; name one as the baseline")
+    return ordered[1]
+
+
+def comparisons(keys: Iterable[Key], baseline: Any) -> list[tuple[Key, Key]]:
+    """Each group with its segment's baseline."""
+    segments: dict[Any, list[Key]] = {}
+    for key in keys:
+        segments.setdefault(key[0], []).extend([key] * (key[1] != baseline))
+    others = [key[1] for members in segments.values() for key in members]
+    return [
+        (key, (segment, baseline))
+        for segment, members in segments.items()
+        for key in members or [(segment, others[0])]
+    ]
+
+
+def counted(count: float, thing: str) -> str:
+    return f"{count:,.0f} {thing}{'' if count == 1 else 's'}"

@@ -1,0 +1,289 @@
+"""Splitting a table that is in memory, once for all its groups."""
+
+from __future__ import annotations
+
+import itertools
+from collections.abc import Iterable
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .. import _backends
+from .._results.display import listing
+from .._samples.arrays import read_counts, read_vector
+from .._samples.design import Design, read_design
+from .._samples.sample import Sample
+from .._samples.units import Unit, split_unit
+from .._support.types import Codes, Mask, lazy
+from .memory import InMemory, crossed
+from .request import (
+    FILTERED_ROWS_SET_THE_LINE,
+    Key,
+    Request,
+    Split,
+    choose_baseline,
+    comparisons,
+    counted,
+    in_order,
+)
+
+
+class Splitter:
+    def __init__(self, source: InMemory, request: Request) -> None:
+        self.source, self.request, self.design = source, request, source.design
+        self.notes: list[str] = []
+        self.size = len(source.table)
+        self.codes, self.keys = self._groups()
+        self.wholes = [self._values(names) for names in request.values]
+        self.counts = None
+        if self.design.counts is not None:
+            counts, missing = self._numbers(self.design.counts)
+            self._drop_missing([self.design.counts], [missing])
+            self.counts = read_counts(
+                counts if missing is None else np.where(missing, 0, counts), self.size
+            ).astype(np.int64)
+        if request.subject is None:
+            self._drop_missing(
+                [names[0] for names in request.values], [gaps for _, gaps in self.wholes]
+            )
+
+    def split(self) -> Split:
+        request = self.request
+        if request.subject is not None:
+            return self._by_subject(request.subject)
+        grouped = request.by or request.within or self.source.chosen is not None
+        if self.design.sampling or (request.shares_a_line and grouped):
+            columns = self._subgroups()
+        else:
+            columns = [self._parts(whole) for whole, _ in self.wholes]
+        samples = {key: [parts[code] for parts in columns] for key, code in self.present.items()}
+        for sample in itertools.chain(*samples.values()):
+            sample._set(_prepared={})
+        if not request.compares_groups:
+            return Split(samples, None, self.notes)
+        baseline, nothing = choose_baseline(request, [group for _, group in samples]), [Sample([])]
+        pairs = {
+            a: [*samples.get(a, nothing), *samples.get(b, nothing)]
+            for a, b in comparisons(samples, baseline)
+        }
+        return Split(pairs, baseline, self.notes)
+
+    def _groups(self) -> tuple[Codes, list[Key]]:
+        source, request = self.source, self.request
+        parts = [source.labels(names) for names in (request.within, request.by) if names]
+        keys: list[Key] = [(None, None)]
+        if len(parts) == 2:
+            codes, keys = crossed(parts)
+        elif parts:
+            codes, keys = (
+                parts[0][0],
+                [(None, label) if request.by else (label, None) for label in parts[0][1]],
+            )
+        else:
+            codes = np.zeros(self.size, np.int32)
+        self.all_codes, chosen = codes, self.size
+        if source.chosen is not None:
+            codes, chosen = (
+                np.where(source.chosen, codes, np.int32(-1)),
+                int(source.chosen.sum()),
+            )
+            if chosen < self.size:
+                self.notes.append(f"the filter left out {counted(self.size - chosen, 'row')}")
+        used: Iterable[int] = range(len(keys))
+        if codes.min(initial=0) < 0:
+            sizes = np.bincount(codes + 1, minlength=len(keys) + 1)[1:]
+            used = np.flatnonzero(sizes).tolist() if parts else used
+            if unlabelled := chosen - sizes.sum():
+                self.notes.append(f"dropped {counted(unlabelled, 'row')} without a label")
+        self.present = {keys[code]: code for code in sorted(used, key=lambda c: in_order(keys[c]))}
+        if not self.present:
+            raise ValueError("no rows are left to analyse")
+        return codes, keys
+
+    def _numbers(self, name: str) -> tuple[NDArray[Any], Mask | None]:
+        return self._measured(name)[:2]
+
+    def _measured(self, name: str) -> tuple[NDArray[Any], Mask | None, Unit | None]:
+        data, unit = split_unit(self.source.column(name))
+        values, missing = read_vector(data, f"column {name!r}")
+        if values.dtype.kind == "f" and np.isnan(values.min(initial=0)):
+            missing = np.isnan(values) if missing is None else missing | np.isnan(values)
+        return values, missing, unit or self.source.units.get(name)
+
+    def _values(self, names: tuple[str, ...]) -> tuple[Sample, Mask | None]:
+        """A whole column, which may still be the table's own memory, and its missing rows."""
+        values, missing, unit = self._measured(names[0])
+        if missing is not None and values.dtype.kind != "f":
+            values = np.ma.array(values, mask=missing)
+        whole = Sample._owning(values.view())._with(_unit=unit and unit.stored)
+        if len(names) > 1:
+            whole = Sample.between(*map(self.source.column, names))
+            whole = whole._with(_unit=unit and unit.stored)
+        return whole, missing
+
+    def _drop_missing(self, names: list[str], masks: list[Mask | None]) -> None:
+        """Two columns that are not pairs lose their values separately, and later."""
+        separately = len(names) > 1 and not self.request.paired
+        dropped = np.zeros(self.size, bool)
+        for name, mask in zip(names, masks, strict=True):
+            if mask is None or not (rows := mask & (self.codes >= 0)).any():
+                continue
+            if not self.request.omits:
+                raise ValueError(
+                    f"column {name!r} has {counted(rows.sum(), 'missing value')}, the first in row "
+                    f"{rows.argmax()}; pass nan_policy='omit' to drop them"
+                )
+            if separately:
+                self.notes.append(f"dropped {counted(rows.sum(), 'missing value')} of {name!r}")
+            else:
+                dropped |= rows
+        if any(mask is not None for mask in masks) and dropped.any():
+            self.notes.append(f"dropped {counted(dropped.sum(), 'row')} with missing values")
+            self.codes = np.where(dropped, np.int32(-1), self.codes)
+
+    def _sorted(self, items: NDArray[Any] | None, codes: Codes, count: int) -> list[NDArray[Any]]:
+        wide = None if items is None else np.ascontiguousarray(items).view(np.int64)
+        ordered, starts = _backends.fastest().sort_by_code(wide, codes, count)
+        typed: NDArray[Any] = ordered if items is None else ordered.view(items.dtype)
+        return [typed[a:b] for a, b in pairwise(starts.tolist())]
+
+    @lazy
+    def _rows(self) -> list[NDArray[np.intp]]:
+        return self._sorted(None, self.codes, len(self.keys))
+
+    def _parts(self, whole: Sample) -> list[Sample]:
+        values = whole.values
+        if (
+            type(values) is np.ndarray
+            and values.itemsize == 8
+            and self.counts is None
+            and whole._high is None
+        ):
+            parts = self._sorted(values, self.codes, len(self.keys))
+            return [Sample._owning(part)._with(_unit=whole._unit) for part in parts]
+        return [self._taken(whole, rows) for rows in self._rows]
+
+    def _taken(self, whole: Sample, rows: NDArray[np.intp]) -> Sample:
+        sample = Sample._owning(
+            whole.values[rows], None if self.counts is None else self.counts[rows]
+        )
+        return sample._with(
+            _unit=whole._unit, _high=None if whole._high is None else whole._high[rows]
+        )
+
+    def _design(self, rows: NDArray[np.intp] | None) -> Design:
+        design, table = self.design, self.source.table
+        if rows is not None and design.sampling:
+            table = table[rows, list(dict.fromkeys(design.sampling))]
+        column = replace(self.source, table=table).column
+        counts = self.counts if rows is None or self.counts is None else self.counts[rows]
+        weights, clusters, strata = (
+            None if name is None else column(name)
+            for name in (design.weights, design.clusters, design.strata)
+        )
+        replicates = [
+            np.asarray(column(n), np.float64)
+            for n in design.replicate_weights
+        ]
+        return read_design(
+            self.size if rows is None else len(rows),
+            None if counts is None else counts.astype(np.float64),
+            weights,
+            clusters,
+            strata,
+            np.column_stack(replicates) if replicates else None,
+            design.replicate_scale,
+        )
+
+    def _subgroups(self) -> list[list[Sample]]:
+        """Every row stays in the design, unless it is unused and lacks a part of one."""
+        table, codes, all_codes, kept = self.source.table, self.codes, self.all_codes, None
+        for name in self.design.sampling:
+            if (column := table.get_column(name).alias("column")).null_count():
+                gaps = column.is_null().to_numpy()
+                if (needed := gaps & (codes >= 0)).any():
+                    raise ValueError(
+                        f"column {name!r} is missing in row {needed.argmax()}; every row needs one"
+                    )
+                kept = ~gaps if kept is None else kept & ~gaps
+        rows = None if kept is None else np.flatnonzero(kept)
+        shared = {"_design": self._design(rows), "_counts": self.counts}
+        if rows is not None:
+            codes, all_codes = codes[rows], all_codes[rows]
+            shared["_counts"] = None if self.counts is None else self.counts[rows]
+        members, columns = self._sorted(None, codes, len(self.keys)), []
+        for whole, missing in self.wholes:
+            whole = (
+                whole._with(values=whole.values.copy())
+                if rows is None
+                else self._taken(whole, rows)
+            )
+            whole = whole._with(**shared)
+            lines = self._line_setters(
+                whole, all_codes, missing if rows is None or missing is None else missing[rows]
+            )
+            everything = (
+                len(self.keys) == 1 and self.source.chosen is None and len(members[0]) == len(codes)
+            )
+            pairs = zip(members, lines, strict=True)
+            columns.append(
+                [whole] if everything else [whole._with(_subgroup=m, _whole=w) for m, w in pairs]
+            )
+        return columns
+
+    def _line_setters(
+        self, whole: Sample, codes: Codes, missing: Mask | None
+    ) -> list[Sample | None]:
+        """For each group, the rows that set its income line: its segment's, filtered or not."""
+        if not self.request.shares_a_line:
+            return [None] * len(self.keys)
+        if self.source.chosen is not None:
+            self.notes.append(FILTERED_ROWS_SET_THE_LINE)
+        segments = {segment: i for i, segment in enumerate(dict.fromkeys(s for s, _ in self.keys))}
+        places = np.array(
+            [*(segments[s] for s, _ in self.keys), -1 if self.request.within else 0], np.int32
+        )
+        codes = places[codes] if missing is None else np.where(missing, np.int32(-1), places[codes])
+        setters = [
+            whole._with(_subgroup=rows, _prepared={})
+            for rows in self._sorted(None, codes, len(segments))
+        ]
+        return [setters[place] for place in places[:-1]]
+
+    def _by_subject(self, column: str) -> Split:
+        (whole, missing), (subjects, names) = self.wholes[0], self.source.labels((column,))
+        if (nameless := (subjects < 0) & (self.codes >= 0)).any():
+            self.notes.append(f"dropped {counted(nameless.sum(), 'row')} without a subject")
+        visits = {
+            key: rows[subjects[rows] >= 0]
+            for key, code in self.present.items()
+            for rows in [self._rows[code]]
+        }
+        for (_, visit), rows in visits.items():
+            seen, counts = np.unique(subjects[rows], return_counts=True)
+            if (counts > 1).any():
+                raise ValueError(
+                    f"subject {listing([names[seen[counts.argmax()]]])} has {counts.max()} rows "
+                    f"for {listing([visit])}; keep one, or filter the table"
+                )
+        baseline, samples = choose_baseline(self.request, [visit for _, visit in visits]), {}
+        for keys in comparisons(visits, baseline):
+            both = [visits.get(key, np.zeros(0, np.intp)) for key in keys]
+            everyone = len(np.union1d(*(subjects[rows] for rows in both)))
+            both = [rows if missing is None else rows[~missing[rows]] for rows in both]
+            _, first, second = np.intersect1d(
+                subjects[both[0]], subjects[both[1]], return_indices=True
+            )
+            both = [both[0][first], both[1][second]]
+            if lost := everyone - len(first):
+                place = listing([keys[0] if self.request.within else keys[0][1]])
+                self.notes.append(
+                    f"dropped {counted(lost, 'subject')} with a missing visit from {place}"
+                )
+            pairs = zip(both, map(self._design, both), strict=True)
+            samples[keys[0]] = [
+                self._taken(whole, rows)._with(_design=design) for rows, design in pairs
+            ]
+        return Split(samples, baseline, self.notes)

@@ -1,0 +1,271 @@
+"""Lazy tables give the answers from memory, on real engines."""
+
+import os
+import pickle
+import shutil
+import threading
+import time
+from importlib.util import find_spec
+
+import duckdb
+import narwhals as nw
+import numpy as np
+import pandas as pd
+import polars as pl
+import pyarrow as pa
+import pytest
+
+import wilks
+from wilks._frames.engines import windows
+from wilks._support import progress
+
+pytestmark = pytest.mark.filterwarnings("ignore::wilks.ReliabilityWarning")
+ARM, LABELS = """the "arm's" name""", ["control", """'); "new" --""", "third"]
+N = 30_000
+
+
+@pytest.fixture(scope="module")
+def cluster():
+    from dask.distributed import Client, LocalCluster
+
+    local = {"host": "127.0.0.1", "dashboard_address": None, "worker_dashboard_address": None}
+    scheduler = {"dashboard": False, "dashboard_address": "127.0.0.1:0"}
+    with (
+        LocalCluster(
+            n_workers=2, threads_per_worker=1, scheduler_kwargs=scheduler, **local
+        ) as made,
+        Client(made) as client,
+    ):
+        yield client
+
+
+@pytest.fixture(scope="module")
+def spark():
+    if not (find_spec("pyspark") and shutil.which("java")):
+        assert not os.environ.get("WILKS_TEST_SPARK"), "Spark and Java were asked for"
+    if not os.environ.get("WILKS_TEST_SPARK"):
+        pytest.skip("set WILKS_TEST_SPARK=1, with pyspark and Java installed")
+    from pyspark.sql import SparkSession
+
+    os.environ["SPARK_LOCAL_IP"] = "127.0.0.1"
+    builder = SparkSession.builder.master("local[2]")
+    for name, value in {
+        "driver.host": "127.0.0.1",
+        "driver.bindAddress": "127.0.0.1",
+        "ui.enabled": "false",
+        "sql.shuffle.partitions": "2",
+    }.items():
+        builder = builder.config(f"spark.{name}", value)
+    yield (session := builder.getOrCreate())
+    session.stop()
+
+
+ENGINES = [
+    pytest.param(name, marks=pytest.mark.xdist_group(name))
+    for name in ("duckdb", "polars", "ibis", "dask", "spark")
+]
+
+
+@pytest.fixture(params=ENGINES)
+def lazily(request, tmp_path):
+    """Makes a lazy table of an Arrow one, in sorted partitions of which one is empty."""
+
+    def make(table):
+        parts = [table[: N // 3], table[:0], table[N // 3 :]]
+        if request.param == "duckdb":
+            return duckdb.connect().from_arrow(table)
+        if request.param == "polars":
+            return pl.concat([pl.from_arrow(part).lazy() for part in parts])
+        if request.param == "ibis":
+            import ibis
+
+            return ibis.memtable(table)
+        if request.param == "dask":
+            import dask.dataframe as dd
+
+            request.getfixturevalue("cluster")
+            whole = {pa.int64(): pd.Int64Dtype()}.get
+            return dd.concat([dd.from_pandas(p.to_pandas(types_mapper=whole), 1) for p in parts])
+        import pyarrow.parquet as pq
+
+        for i, part in enumerate(parts):
+            pq.write_table(part, tmp_path / f"{i}.parquet")
+        return request.getfixturevalue("spark").read.parquet(str(tmp_path))
+
+    return make
+
+
+@pytest.fixture(scope="module")
+def events():
+    rng = np.random.default_rng(3)
+    users = rng.integers(900, size=N)
+    smooth = np.sort(rng.lognormal(3, 0.6, N))
+    awkward = np.where(rng.random(N) < 0.4, 0.0, rng.standard_cauchy(N))
+    awkward[rng.integers(N, size=1500)] = rng.choice([np.inf, -np.inf, np.nan], 1500)
+    shapes = {
+        "smooth": smooth,
+        "ties": rng.poisson(4, N),
+        "zeros": smooth * (rng.random(N) < 0.06),
+        "awkward": awkward,
+        "spike": np.where(rng.random(N) < 0.9, 5 + 1e-9 * rng.random(N), smooth),
+    }
+    gaps = rng.random(N) < 0.02
+    return pa.table(
+        {
+            **{
+                name: pa.array(values, mask=gaps * (name == "awkward"))
+                for name, values in shapes.items()
+            },
+            "stamps": pa.array(1_700_000_000_000_000_000 + rng.integers(10**7, size=N), mask=gaps),
+            "income": np.exp(10 + 0.4 * rng.normal(size=900)[users] + 0.4 * rng.normal(size=N)),
+            ARM: pa.array(rng.choice(LABELS, N), mask=rng.random(N) < 0.01),
+            "site": rng.integers(3, size=N),
+            "user": users,
+            "region": (users % 5).astype(str),
+            "w": rng.lognormal(0, 0.5, N) * (rng.random(N) > 0.01),
+            "n": rng.integers(0, 4, N),
+        }
+    )
+
+
+def assert_same(found, expected):
+    for level in (0.95, 1 - 1e-9):
+        for mine, theirs in zip(found.to_dicts(level), expected.to_dicts(level), strict=True):
+            statistic = theirs.get("statistic", 0)
+            assert mine.get("statistic", 0) <= statistic * (1 + 1e-6) + 1e-9
+            bounds = ["statistic", "pvalue"] if statistic > 37 else []
+            for name in theirs.keys() - {"pvalue_holm", *bounds}:
+                if isinstance(value := theirs[name], float):
+                    value = pytest.approx(value, rel=2e-6, abs=1e-13, nan_ok=True)
+                assert mine[name] == value, name
+
+
+def both(lazily, events, ask, **design):
+    found = ask(wilks.Frame(lazily(events), **design))
+    assert_same(found, ask(wilks.Frame(events, **design)))
+    return found
+
+
+@pytest.mark.parametrize("column", ["smooth", "ties", "zeros", "awkward", "spike", "stamps"])
+def test_every_shape(column, lazily, events, monkeypatch):
+    monkeypatch.setattr(windows, "_MOST_FETCHED", 12_000)  # so that crowded cells are divided
+    options = {"by": ARM, "baseline": "control", "nan_policy": "omit"}
+    found = both(
+        lazily, events, lambda data: data.quantile_diff(column, [0.03, 0.5, 0.95], **options)
+    )
+    assert pickle.loads(pickle.dumps(found)).to_dicts() == found.to_dicts()
+
+
+QUESTIONS = {
+    "quantile": lambda data: data.where(site=[0, 2]).quantile("income", [0.1, 0.9]),
+    "diff": lambda data: data.where(nw.col("ties") < 7).quantile_diff(
+        "income", 0.9, by=ARM, baseline="third", within="site", scale="ratio"
+    ),
+    "range": lambda data: data.quantile_range("income", (0.1, 0.9), by="site"),
+    "poverty": lambda data: data.low_income_proportion("income"),
+    "poverty by": lambda data: data.where(site=1).low_income_proportion("income", by=ARM),
+    "fixed line": lambda data: data.low_income_proportion("income", by="site", line=15_000),
+}
+DESIGNS = {
+    "plain": {},
+    "counts": {"counts": "n"},
+    "clusters": {"clusters": "user"},
+    "weights": {"weights": "w", "strata": "region", "counts": "n"},
+    "survey": {"weights": "w", "clusters": "user", "strata": "region"},
+}
+
+
+@pytest.mark.parametrize("question", QUESTIONS)
+@pytest.mark.parametrize("design", DESIGNS)
+def test_every_question_and_design(question, design, lazily, events, request):
+    turn = (list(QUESTIONS).index(question) - list(DESIGNS).index(design)) % len(DESIGNS)
+    if (
+        turn
+        and request.node.callspec.params["lazily"] not in ("duckdb", "polars")
+        and not os.environ.get("WILKS_TEST_ALL")
+    ):
+        pytest.skip("the slower engines take each question and design in turn")
+    both(lazily, events, QUESTIONS[question], **DESIGNS[design])
+
+
+def queries(ask):
+    heard = []
+    token = progress.query_listener.set(lambda: heard.append(1))
+    ask()
+    progress.query_listener.reset(token)
+    return len(heard)
+
+
+def test_queries_do_not_grow_with_groups_or_quantiles(events):
+    data = wilks.Frame(pl.from_arrow(events).lazy())
+    few = queries(lambda: data.quantile("income"))
+    assert (
+        few
+        == queries(
+            lambda: data.quantile("income", np.arange(1, 10) / 10, by="site", within="region")
+        )
+        == 3
+    )
+
+
+@pytest.mark.parametrize("change", ["INSERT INTO t VALUES (1e9)", "UPDATE t SET v = v * 1.001"])
+def test_a_table_that_changes_is_an_error(change):
+    connection = duckdb.connect()
+    connection.execute("CREATE TABLE t AS SELECT sqrt(range) AS v FROM range(100000)")
+    steps = iter([None, change])
+    token = progress.query_listener.set(
+        lambda: (sql := next(steps, None)) and connection.execute(sql)
+    )
+    with pytest.raises(ValueError, match="changed between two queries"):
+        wilks.Frame(connection.table("t")).quantile("v")
+    progress.query_listener.reset(token)
+    with pytest.raises(ValueError, match="or is random"):
+        wilks.Frame(connection.sql("SELECT random() AS v FROM range(100000)")).quantile("v")
+
+
+def test_what_needs_every_row_is_refused_by_name(events):
+    data = wilks.Frame(pl.from_arrow(events).lazy())
+    clustered = wilks.Frame(pl.from_arrow(events).lazy(), clusters="user").quantile(
+        "income", by="site"
+    )
+    for call, message in (
+        (lambda: data.mean("income"), "mean is not available"),
+        (
+            lambda: data.quantile_diff("income", by="site", method="harrell-davis"),
+            "'harrell-davis' is not",
+        ),
+        (lambda: data.quantile("income", bandwidth=2), "bandwidth is not"),
+        (lambda: data.quantile("awkward"), "missing values; pass nan_policy"),
+        (lambda: data.where(region="9"), "it holds '0', '1'"),
+        (
+            lambda: wilks.Frame(pl.from_arrow(events).lazy(), weights="awkward").quantile("ties"),
+            "weights must",
+        ),
+        (lambda: wilks.compare(clustered[0], clustered[1]), "stay in its engine"),
+    ):
+        with pytest.raises(ValueError, match=message):
+            call()
+
+
+@pytest.mark.xdist_group("dask")
+def test_a_dask_worker_can_die_during_a_query(cluster, events):
+    import dask.dataframe as dd
+
+    def slowly(part):
+        time.sleep(0.25)
+        return part
+
+    frame = events.select(["income", "site"]).to_pandas()
+    table = dd.from_pandas(frame, 8).map_partitions(slowly, meta=frame[:0])
+    victim, killed = next(iter(cluster.run(os.getpid).values())), []
+
+    def kill_when_busy():
+        while sum(map(len, cluster.processing().values())) < 2:
+            time.sleep(0.01)
+        os.kill(victim, 9)
+        killed.append(time.monotonic())
+
+    threading.Thread(target=kill_when_busy, daemon=True).start()
+    found = wilks.Frame(table).quantile("income", 0.9, by="site")
+    assert killed
+    assert_same(found, wilks.Frame(frame).quantile("income", 0.9, by="site"))
