@@ -54,7 +54,8 @@ def _two(p: float, survey: Survey, rng: np.random.Generator) -> tuple[Any, ...]:
 
 
 def _shared(p: float, survey: Survey, rng: np.random.Generator) -> tuple[Any, ...]:
-    return wilks.quantile_diff(*map(survey.sample, survey.draw(rng, 2)), p), 0.0
+    x, y = map(survey.sample, survey.draw(rng, 2))
+    return wilks.quantile_diff(x, y, p), 0.0
 
 
 def _range(survey: Survey, rng: np.random.Generator) -> tuple[Any, ...]:

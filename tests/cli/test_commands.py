@@ -47,30 +47,6 @@ def parquet(columns):
     return data.getvalue()
 
 
-@pytest.fixture
-def run(tmp_path, capsys):
-    def call(command, content, *flags):
-        path = tmp_path / "data [1].txt"
-        path.write_bytes(content.encode() if isinstance(content, str) else content)
-        try:
-            status = main([command, str(path), *map(str, flags)])
-        except SystemExit as stop:
-            status = stop.code
-        return status, *capsys.readouterr()
-
-    return call
-
-
-@pytest.fixture
-def rows(run):
-    def call(*arguments):
-        status, out, err = run(*arguments, "--format", "json")
-        assert status == 0, err
-        return json.loads(out)
-
-    return call
-
-
 SAVED = {
     "clean": text(),
     "bom": text().encode("utf-8-sig"),
@@ -118,13 +94,12 @@ def test_files_as_people_save_them(content, run):
     [
         (text() + "Zoë,oops\n", (), "row 82, column 'pay': 'oops' is not a number"),
         ("title\n\n" + text() + "\nZoë,12 ms\n", (), "row 85, column 'pay': '12 ms'"),
-        (text() + "Zoë,inf\n", (), "row 82, column 'pay': 'inf' is not finite"),
         (text() + "Zoë,1,5\n", (), "row 82 has 3 fields"),
         (text(";") + "Zoë;1,5\n", (), "row 82, column 'pay': '1,5' does not use the decimal mark"),
         (text().replace("Zoë", '"Zoë', 1), (), "row 3 has a quotation mark"),
         (text() + "Ann,1\n", (), "holds 3: 'Ann', 'Müller', 'Zoë'; pick two with --groups"),
         (text(), ("--groups", "Zoë", "Bob"), "no group 'Bob' in column 'team'; it holds 'Müller'"),
-        (text(), ("--groups", "Zoë", "zoë"), "two different groups"),
+        (text(), ("--groups", "Zoë", "Zoë"), "two different groups"),
         (text(header=("team", "wage")), (), "no column 'pay'; the columns are 'team', 'wage'"),
         ("team,pay,pay\na,1,2\n", (), "columns 2 and 3 are both called 'pay'"),
         (text(";", lambda v: f"{v:,.0f}"), (), "give --decimal point or --decimal comma"),
@@ -150,6 +125,12 @@ def test_bad_input_gets_one_line(content, flags, message, run):
     status, out, err = run("diff", content, *DIFF, *flags)
     assert (status, out, err.count("\n")) == (2, "", 1)
     assert message in err
+
+
+def test_infinity_lies_beyond_a_quantile_but_has_no_mean(run, rows):
+    content = text() + "Zoë,inf\n"
+    assert rows("diff", content, *DIFF)[0]["nobs_y"] == 41
+    assert "row 82, column 'pay': 'inf' is not finite" in run("mean", content, "--value", "pay")[2]
 
 
 def test_a_missing_file(capsys, tmp_path):
@@ -189,7 +170,12 @@ def test_missing_values_are_dropped_and_counted(run):
     status, out, err = run(
         "diff", content, *DIFF, "--groups", "müller", "ZOË", "--missing", "-999", "--format", "json"
     )
-    assert (status, err) == (0, "wilks: dropped 5 rows with missing values\n")
+    assert (status, err) == (
+        0,
+        "wilks: left out 1 row without any content\n"
+        "wilks: left out 1 row of other groups\n"
+        "wilks: dropped 5 rows with missing values\n",
+    )
     assert json.loads(out)[0]["low"] == EXPECTED.low
 
 

@@ -10,7 +10,7 @@ from .._support.errors import ConvergenceError
 
 
 def main(argv: Sequence[str] | None = None) -> int:
-    """Exit status 0, or 2 with one line on standard error for bad input."""
+    """Exit status 0; 1 for a failed limit; or 2, with one line, for bad input."""
     try:
         return _main(argv)
     except KeyboardInterrupt:
@@ -29,17 +29,20 @@ def _main(argv: Sequence[str] | None) -> int:
     try:
         with warnings.catch_warnings(record=True) as caught:
             warnings.simplefilter("always")
-            output = run(arguments, notes)
+            output, status = run(arguments, notes)
+    except ModuleNotFoundError as error:
+        return _fail(f"this file needs {error.name}: install wilks with its 'cli' extra")
     except (ValueError, TypeError, ImportError, ConvergenceError, MemoryError) as error:
         return _fail(str(error) or "out of memory")
     except OSError as error:
         return _fail(f"{error.filename}: {error.strerror}" if error.filename else str(error))
     for note in notes + [f"warning: {each.message}" for each in caught]:
         print(f"wilks: {printable(note)}", file=sys.stderr)
-    return _write(output, exact=arguments.format != "table")
+    _write(output, exact=arguments.format != "table")
+    return status
 
 
-def _write(output: str, exact: bool) -> int:
+def _write(output: str, exact: bool) -> None:
     """Data formats are always UTF-8; a table follows the terminal."""
     encoding = "utf-8" if exact else sys.stdout.encoding or "utf-8"
     try:
@@ -48,7 +51,6 @@ def _write(output: str, exact: bool) -> int:
         sys.stdout.buffer.flush()
     except BrokenPipeError:  # the reader has seen enough; stop Python flushing again at exit
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-    return 0
 
 
 def _fail(message: str) -> int:

@@ -1,128 +1,170 @@
 """Read, analyse, and format."""
 
-import os
+import math
+import re
 from argparse import Namespace
-from collections.abc import Callable
-from typing import Any
+from dataclasses import replace
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from .. import (
-    Result,
-    Sample,
-    low_income_proportion,
-    mean_vector_test,
-    paired_quantile_diff,
-    quantile,
-    quantile_diff,
-)
+from .._frames.request import counted
+from .._means.vector_test import mean_vector_test
 from .._results import display
-from .._support.options import check_probabilities, check_probability
+from .._results.display import listing
+from .._results.table import ResultTable
+from .._samples.units import SECONDS, Unit, conversion, rescaled
+from .._support.options import check_probabilities, check_probability, percent_hint
+from .figures import check_plot_path, save_plot
+from .files.measures import unit_named
+from .files.reading import polars_errors
+from .loading import Loaded, cleaned_file, load
 from .output import as_csv, as_json
-from .reading import read_table
-from .rows import Part, extract
+from .plan import plan_of
+from .rows import Cleaned
 from .status import status
-from .table import Request
 
-_FUNCTIONS: dict[str, Callable[..., Result]] = {
-    "diff": quantile_diff,
-    "paired": paired_quantile_diff,
-    "quantile": quantile,
-    "low-income": low_income_proportion,
+_QUESTIONS = {
+    "diff": "quantile_diff",
+    "paired": "paired_quantile_diff",
+    "quantile": "quantile",
+    "low-income": "low_income_proportion",
+    "range": "quantile_range",
+    "mean": "mean",
 }
 # Flags that are handed on, under the same name, when they were given.
 _KEYWORDS = (
     "method", "bandwidth", "kernel", "scale", "fraction", "n_resamples", "rng",
-    "contrast", "splits", "variance", "backend", "workers",
+    "contrast", "splits", "variance", "backend", "workers", "adjusted",
 )  # fmt: skip
 
 
-def run(arguments: Namespace, notes: list[str]) -> str:
-    """The text for standard output. Adds to ``notes`` what belongs on standard error."""
-    flags, means = vars(arguments), arguments.command == "means"
+class Report(NamedTuple):
+    rows: list[dict[str, Any]]
+    shown: display.Table
+    status: int = 0
+
+
+def run(arguments: Namespace, notes: list[str]) -> tuple[str, int]:
+    """Standard output and the exit status. Adds to ``notes`` what belongs on standard error."""
+    flags, plan = vars(arguments), plan_of(arguments)
     options = {name: flags[name] for name in _KEYWORDS if flags.get(name) is not None}
-    if not means:  # before a long read
-        check_probability("--level", arguments.level)
-        check_probabilities(arguments.p or 0.5)
-        _check_plot_path(arguments.plot, arguments.file)
-    request = Request(
-        None
-        if means
-        else [flags[n] for n in ("value", "x", "y", "counts") if flags.get(n) is not None],
-        [arguments.by] if "by" in flags else [],
-        *(flags[name] for name in ("delimiter", "decimal", "encoding", "header_row", "sheet")),
-    )
-    with status() as begin:
+    if arguments.command != "means":  # before a long read
+        _check_flags(arguments)
+    with status() as begin, polars_errors():
         begin("reading")
-        table = read_table(arguments.file, request)
-        parts = extract(table, request, arguments)
-        notes += table.notes
-        begin("computing")
-        rows, shown = (_test_means if means else _estimate)(parts, arguments, options)
+        if arguments.command == "means":
+            cleaned = cleaned_file(arguments.file, plan, arguments)
+            notes += cleaned.notes
+            begin("computing")
+            report = _test_means(cleaned, arguments, options)
+        else:
+            loaded = load(plan, arguments)
+            notes += loaded.cleaned.notes
+            begin("computing")
+            report = _report(_ask(loaded, arguments, options), loaded, arguments, notes)
     if arguments.format == "table":
-        return shown.text() + "\n"
-    return as_json(rows) if arguments.format == "json" else as_csv(rows)
+        return report.shown.text() + "\n", report.status
+    return (as_json if arguments.format == "json" else as_csv)(report.rows), report.status
 
 
-_Report = tuple[list[dict[str, Any]], display.Table]
+def _check_flags(arguments: Namespace) -> None:
+    check_probability("--level", arguments.level)
+    check_probabilities(getattr(arguments, "p", None) or 0.5)
+    if hint := percent_hint(fraction := getattr(arguments, "fraction", None) or 0.6):
+        raise ValueError(f"--fraction is the line over the quantile, not {fraction:g}{hint}")
+    check_plot_path(arguments.plot, [arguments.file, getattr(arguments, "other", None)])
 
 
-def _require_rows(part: Part, count: float, least: int) -> None:
-    if count < least:
-        raise ValueError(
-            f"{part.label!r} has {count:g} complete row(s), but at least {least} are needed"
+def _test_means(cleaned: Cleaned, arguments: Namespace, options: dict[str, Any]) -> Report:
+    labels, samples = cleaned.columns[cleaned.names[arguments.by]], []
+    for group in cleaned.groups:
+        rows = (labels == group) & (True if cleaned.used is None else cleaned.used)
+        samples.append(
+            np.array([cleaned.columns[name].filter(rows) for (name,) in cleaned.values]).T
         )
+        if len(samples[-1]) < 4:
+            raise ValueError(
+                f"{group!r} has {len(samples[-1])} complete row(s), but at least 4 are needed"
+            )
+    (row,), (x, y) = mean_vector_test(samples[0], samples[1], **options).to_dicts(), cleaned.groups
+    subject = f"{x} against {y}, in {len(cleaned.values):,} column(s)"
+    return Report([{**row, "x": x, "y": y}], display.record("MeanVectorResult", [row], subject))
 
 
-def _test_means(parts: list[Part], arguments: Namespace, options: dict[str, Any]) -> _Report:
-    for part in parts:
-        _require_rows(part, len(part.columns[0]), 4)
-    x, y = (np.array(part.columns).T for part in parts)
-    rows = mean_vector_test(x, y, **options).to_dicts()
-    subject = f"{parts[0].label} against {parts[1].label}, in {x.shape[1]:,} column(s)"
-    labelled = [{**rows[0], "x": parts[0].label, "y": parts[1].label}]
-    return labelled, display.record("MeanVectorResult", rows, subject)
-
-
-def _estimate(parts: list[Part], arguments: Namespace, options: dict[str, Any]) -> _Report:
-    samples: list[Any] = []
-    for part in parts:
-        counted = getattr(arguments, "counts", None) is not None
-        _require_rows(part, part.columns[1].sum() if counted else len(part.columns[0]), 2)
-        samples += [Sample(*part.columns)] if counted else part.columns
-    labels = parts[0].names if arguments.command == "paired" else [part.label for part in parts]
-    ps = arguments.p or [0.5]
-    result = _FUNCTIONS[arguments.command](*samples, p=ps if len(ps) > 1 else ps[0], **options)
-    result = result.with_labels(*labels)
-    rows = result.to_dicts(arguments.level, simultaneous=arguments.simultaneous)
-    shown = display.estimates(result._summary, rows, arguments.simultaneous)
-    if arguments.command == "diff":
-        shown = shown._replace(title=f"{shown.title} ({parts[0].names[0]})")
-    if arguments.plot:
-        _save_plot(result, arguments, shown.title.partition(": ")[2])
-    return rows, shown
-
-
-def _check_plot_path(path: str | None, source: str) -> None:
-    if path is None:
-        return
-    from .._results import plot
-
-    kinds = plot.file_types()
-    if os.path.splitext(path)[1][1:].lower() not in kinds:
-        raise ValueError(f"--plot needs a file name that ends in one of: {', '.join(kinds)}")
-    if not os.path.isdir(os.path.dirname(path) or "."):
-        raise ValueError(f"--plot: there is no folder {os.path.dirname(path)!r}")
-    if os.path.exists(path) and os.path.exists(source) and os.path.samefile(path, source):
-        raise ValueError("--plot would overwrite the input file")
-
-
-def _save_plot(result: Result, arguments: Namespace, title: str) -> None:
-    from .._results import plot
-
-    figure = plot.offscreen_figure()
-    ax = result.plot(
-        figure.subplots(), confidence_level=arguments.level, simultaneous=arguments.simultaneous
+def _ask(loaded: Loaded, arguments: Namespace, options: dict[str, Any]) -> ResultTable:
+    cleaned, flags = loaded.cleaned, vars(arguments)
+    if ps := flags.get("p"):
+        options["p"] = ps if len(ps) > 1 else ps[0]
+    if flags.get("line") is not None:
+        options["line"] = _amount("--line", arguments.line, cleaned.units.get(cleaned.values[0][0]))
+    if cleaned.groups:
+        options["baseline"] = cleaned.groups[-1]
+    if len(cleaned.values) > 1:
+        options["against"] = cleaned.values[1]
+    if flags.get("subject"):
+        options["subject"] = cleaned.names[arguments.subject]
+    question = getattr(loaded.frame, _QUESTIONS[arguments.command])
+    within = cleaned.names.get(arguments.within)
+    table: ResultTable = question(
+        cleaned.values[0], by=loaded.by, within=within, nan_policy="omit", **options
     )
-    ax.title.set_text(display.printable(title))
-    figure.savefig(arguments.plot, dpi=150)
+    if not table:
+        raise ValueError(next(iter(table.skipped.values())))
+    return table
+
+
+def _report(table: ResultTable, loaded: Loaded, arguments: Namespace, notes: list[str]) -> Report:
+    cleaned, first = loaded.cleaned, next(iter(table.values()))
+    notes += [note for note in table.notes if not note.startswith("the filter left out")]
+    table = replace(table, notes=())
+    unit = Unit(*first._summary.unit) if first.unit and first._summary.unit else None
+    null, above, below = (
+        None
+        if (text := getattr(arguments, name)) is None
+        else _amount(f"--{name.replace('_', '-')}", text, unit)
+        for name in ("null", "fail_above", "fail_below")
+    )
+    single = arguments.within is None and (loaded.by is None or len(cleaned.groups) == 2)
+    simultaneous, alternative = arguments.simultaneous, arguments.alternative
+    rows = (first if single else table).to_dicts(
+        arguments.level, alternative, simultaneous=simultaneous, null=null
+    )
+    if single:
+        shown = display.estimates(first._summary, rows, simultaneous, alternative)
+        if cleaned.groups:
+            shown = shown._replace(title=f"{shown.title} ({cleaned.values[0][0]})")
+    else:
+        shown = table._shown(rows, simultaneous, alternative)
+        if arguments.format != "table":
+            notes += [
+                f"{listing([key])} was not analysed: {why}" for key, why in table.skipped.items()
+            ]
+    if null is not None:
+        shown = shown._replace(note=f"{shown.note}\nThe p-values test the value {null:g}")
+    if arguments.plot:
+        save_plot(first if single else table, arguments, shown.title.partition(": ")[2])
+    done = [row for row in rows if row["estimate"] is not None]
+    failed = [f"above {above:g}" for row in done if above is not None and row["low"] > above]
+    failed += [f"below {below:g}" for row in done if below is not None and row["high"] < below]
+    notes += [
+        f"failed: {counted(failed.count(side), 'interval')} wholly {side}"
+        for side in dict.fromkeys(failed)
+    ]
+    return Report(rows, shown, int(bool(failed)))
+
+
+def _amount(flag: str, text: str, unit: Unit | None) -> float:
+    """A number in the data's unit, or a time such as 50ms."""
+    parts = re.fullmatch(r"(.*?\d)\s*([^\d\s.]+)", text)
+    try:
+        number = float(parts[1] if parts else text)
+    except ValueError:
+        number = math.nan
+    if not math.isfinite(number):
+        raise ValueError(f"{flag} must be a number, not {text!r}")
+    if parts:
+        return float(rescaled(number, conversion(unit_named(parts[2]), unit, (flag, "the result"))))
+    if number and unit == SECONDS:  # which may not be the unit that the file shows
+        raise ValueError(f"{flag} needs a unit here, as in {text}s or {text}ms")
+    return number

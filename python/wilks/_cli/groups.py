@@ -1,75 +1,85 @@
-"""Splitting rows into the two groups that are compared."""
+"""Labels, whose spellings that differ only in spaces or case are one label."""
 
-from collections.abc import Sequence
-from typing import Any, NamedTuple
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any
 
 import polars as pl
 
-from .names import folded, listing, trimmed
+from .._results.display import listing, shown_label
+from .files.names import folded, trimmed
 
 
-class Group(NamedTuple):
-    label: str
-    rows: pl.Series  # true, false, or null where the label is missing
+def spelled(value: Any) -> str:
+    if isinstance(value, bytes):
+        value = value.decode("utf-8", "backslashreplace")
+    return "" if value is None or value != value else trimmed(shown_label(value))
 
 
-def _spelled(value: Any) -> str:
-    if isinstance(value, float) and value.is_integer():
-        return str(int(value))
-    return "" if value is None or value != value else trimmed(str(value))
+class Spellings:
+    """``names`` maps each value of a column to its label, or to None if it stands for none."""
+
+    def __init__(
+        self,
+        column: str,
+        values: Iterable[Any],
+        missing: Sequence[str],
+        named: Sequence[str] = (),
+        value_labels: Mapping[Any, str] | None = None,
+    ) -> None:
+        self.column, absent = column, {"", *map(folded, missing)}
+        # Where a user names both "a" and "A", case is meant.
+        keys = [folded(name) for name in set(named)]
+        exact = {key for key in keys if keys.count(key) > 1}
+        self.names: dict[Any, str | None] = {}
+        self._labels: dict[str, str] = {}
+        for value in values:
+            text = spelled((value_labels or {}).get(value, value))
+            key = text if folded(text) in exact else folded(text)
+            known = key not in absent and folded(spelled(value)) not in absent
+            self.names[value] = self._labels.setdefault(key, text) if known else None
+        self._codes = {spelled(value): name for value, name in self.names.items() if name}
+        self.labels = sorted(self._labels.values(), key=folded)
+
+    def find(self, wanted: str, what: str) -> str:
+        """By its label, or by the code that a statistical package holds for it."""
+        for label in (
+            self._labels.get(folded(wanted)),
+            self._labels.get(trimmed(wanted)),
+            self._codes.get(wanted),
+        ):
+            if label is not None:
+                return label
+        raise ValueError(
+            f"there is no {what} {wanted!r} in column {self.column!r}; it holds "
+            f"{listing(self.labels) or 'none'}"
+        )
+
+    def relabelled(self, column: pl.Expr, kind: pl.DataType) -> pl.Expr:
+        if kind == pl.Enum and all(k == v for k, v in self.names.items()):
+            return column
+        values = pl.Series(
+            list(self.names), dtype=pl.String if kind in (pl.Enum, pl.Categorical) else kind
+        )
+        labels = pl.Series(list(self.names.values()), dtype=pl.Enum(self.labels))
+        return column.cast(values.dtype).replace_strict(
+            values, labels, default=None, return_dtype=labels.dtype
+        )
+
+    def two_groups(self, chosen: Sequence[str] | None, advice: str) -> list[str]:
+        if chosen is not None:
+            groups = [self.find(name, "group") for name in chosen]
+            if groups[0] == groups[1]:
+                raise ValueError("--groups must name two different groups")
+            return groups
+        if len(self.labels) != 2:
+            raise ValueError(
+                f"column {self.column!r} must hold two groups, but holds {len(self.labels)}: "
+                f"{listing(self.labels) or 'none'}{advice * (len(self.labels) > 2)}"
+            )
+        return self.labels
 
 
-def split_groups(
-    column: pl.Series, chosen: Sequence[str] | None, missing: Sequence[str]
-) -> tuple[list[Group], pl.Series | None]:
-    """The two groups, and the rows that have no label if there are any."""
+def distinct_values(column: pl.Series) -> list[Any]:
     if column.dtype.is_nested():
         raise ValueError(f"column {column.name} holds {column.dtype}, not labels")
-    masks = _two_spellings(column)
-    absent = {"", *map(folded, missing)}
-    spellings: dict[str, list[Any]] = {}
-    for value in masks or column.drop_nulls().unique(maintain_order=True).to_list():
-        key = folded(_spelled(value))
-        spellings.setdefault("" if key in absent else key, []).append(value)
-    blanks = spellings.pop("", [])
-    labels = {key: _spelled(values[0]) for key, values in spellings.items()}
-    found = listing(labels[key] for key in sorted(labels)) or "none"
-    if chosen is None:
-        if len(labels) != 2:
-            advice = "; pick two with --groups" if len(labels) > 2 else ""
-            raise ValueError(
-                f"column {column.name} must hold two groups, but holds {len(labels)}: "
-                f"{found}{advice}"
-            )
-        picked = [(labels[key], spellings[key]) for key in sorted(labels)]
-    else:
-        for name in chosen:
-            if folded(name) not in labels:
-                raise ValueError(
-                    f"there is no group {name!r} in column {column.name}; it holds {found}"
-                )
-        picked = [(labels[folded(name)], spellings[folded(name)]) for name in chosen]
-        if folded(chosen[0]) == folded(chosen[1]):  # such as "a" and "A": here case is meant
-            picked = [(name, [v for v in picked[0][1] if _spelled(v) == name]) for name in chosen]
-            if chosen[0] == chosen[1] or not all(values for _, values in picked):
-                raise ValueError("--groups must name two different groups")
-
-    def among(values: list[Any]) -> pl.Series:
-        return masks[values[0]] if masks and len(values) == 1 else column.is_in(values)
-
-    unlabelled = None
-    if blanks or column.null_count():
-        unlabelled = (
-            column.is_null() | among(blanks).fill_null(True) if blanks else column.is_null()
-        )
-    return [Group(label, among(values)) for label, values in picked], unlabelled
-
-
-def _two_spellings(column: pl.Series) -> dict[Any, pl.Series]:
-    """In the usual column two comparisons account for every row, which is cheaper than hashing."""
-    values = column.gather_every(len(column) // 1000 + 1).drop_nulls().unique(maintain_order=True)
-    if len(values) != 2:
-        return {}
-    masks = {value: column == value for value in values.to_list()}
-    complete = sum(int(mask.sum()) for mask in masks.values()) + column.null_count() == len(column)
-    return masks if complete else {}
+    return column.drop_nulls().unique(maintain_order=True).to_list()

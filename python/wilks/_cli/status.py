@@ -1,5 +1,6 @@
 """What the command is doing, shown on a terminal once it has taken a while."""
 
+import itertools
 import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -21,10 +22,13 @@ def status() -> Iterator[Callable[[str], None]]:
     if progress.is_watched():
         thread.start()
     token = progress.listener.set(lambda fraction: state.update(done=f" {fraction:.0%}"))
+    queries = itertools.count(1)
+    other = progress.query_listener.set(lambda: state.update(done=f", query {next(queries)}"))
     try:
         yield lambda stage: state.update(stage=stage, done="")
     finally:
         progress.listener.reset(token)
+        progress.query_listener.reset(other)
         finished.set()
         if thread.is_alive():
             thread.join()

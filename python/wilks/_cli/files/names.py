@@ -1,7 +1,9 @@
 """Matching what users type to what files hold."""
 
 import unicodedata
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
+
+from ..._results.display import listing
 
 _INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f\u2060"))
 
@@ -19,12 +21,6 @@ def column_key(text: str) -> str:
     return folded(text.replace("_", " "))
 
 
-def listing(names: Iterable[str], most: int = 30) -> str:
-    items = list(names)
-    shown = ", ".join(repr(name if len(name) <= 60 else name[:57] + "...") for name in items[:most])
-    return shown + (f" and {len(items) - most:,} more" if len(items) > most else "")
-
-
 def find_column(header: Sequence[str], wanted: str) -> int:
     """The position of a column. The closest spelling wins, and a draw is an error."""
     for key in (str, trimmed, folded, column_key):
@@ -38,3 +34,11 @@ def find_column(header: Sequence[str], wanted: str) -> int:
             )
     names = listing(trimmed(name) for name in header if trimmed(name))
     raise ValueError(f"there is no column {wanted!r}; the columns are {names}")
+
+
+def first_line(error: BaseException) -> str:
+    return str(error).partition("\n")[0]
+
+
+def wanted_names(header: Sequence[str], wanted: Sequence[str]) -> list[str]:
+    return [header[i] for i in sorted({find_column(header, name) for name in wanted})]

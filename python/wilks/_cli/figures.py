@@ -1,0 +1,51 @@
+"""``--plot``."""
+
+import io
+import os
+from argparse import Namespace
+from collections.abc import Sequence
+from typing import Any, cast
+
+from .._results.result import Result
+from .._results.table import ResultTable
+from .files.names import first_line
+
+
+def check_plot_path(path: str | None, sources: Sequence[str | None]) -> None:
+    if path is None:
+        return
+    from .._results.canvas import file_types
+
+    if _kind(path) not in (kinds := file_types()):
+        raise ValueError(f"--plot needs a file name that ends in one of: {', '.join(kinds)}")
+    if not os.path.isdir(os.path.dirname(path) or "."):
+        raise ValueError(f"--plot: there is no folder {os.path.dirname(path)!r}")
+    for source in filter(None, sources):
+        if os.path.exists(path) and os.path.exists(source) and os.path.samefile(path, source):
+            raise ValueError("--plot would overwrite the input file")
+
+
+def _kind(path: str) -> str:
+    return os.path.splitext(path)[1][1:].lower()
+
+
+def save_plot(result: Result | ResultTable, arguments: Namespace, title: str) -> None:
+    from .._results.canvas import new_axes, wrapped
+
+    level, simultaneous = arguments.level, arguments.simultaneous
+    if isinstance(result, ResultTable):
+        ax = result._draw(
+            result.to_dicts(level, simultaneous=simultaneous), None, simultaneous, offscreen=True
+        )
+    else:
+        ax = result.plot(
+            new_axes(offscreen=True), confidence_level=level, simultaneous=simultaneous
+        )
+        ax.title.set_text(wrapped(title, 70))
+    image = io.BytesIO()  # so that a failure leaves an earlier figure as it was
+    try:
+        cast(Any, ax.figure).savefig(image, format=_kind(arguments.plot), dpi=150)
+    except Exception as error:  # a format's own program, such as TeX, can fail in any way
+        raise ValueError(f"--plot cannot write this format: {first_line(error)}") from None
+    with open(arguments.plot, "wb") as file:
+        file.write(image.getvalue())

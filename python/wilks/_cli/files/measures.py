@@ -1,0 +1,70 @@
+"""What stands around a number in a cell: a unit, a currency, or a sign such as <."""
+
+import re
+from decimal import Decimal
+from typing import NamedTuple
+
+import polars as pl
+
+from ..._samples.units import Unit
+
+_SECONDS_IN = {
+    1e-9: "ns", 1e-6: "us \u00b5s \u03bcs", 1e-3: "ms msec", 1.0: "s sec secs second seconds",
+    60.0: "min m mins minute minutes", 3600.0: "h hr hrs hour hours", 86400.0: "d day days",
+}  # fmt: skip
+TIME_UNITS = {name: factor for factor, names in _SECONDS_IN.items() for name in names.split()}
+_CURRENCY = r"[A-Z]{0,2}\p{Sc}|USD|EUR|GBP|CHF|JPY|CNY|INR|CAD|AUD|SEK|NOK|DKK|PLN|kr\.?"
+_CELL = (
+    rf"^(?P<limit>[<>]=?|[\u2264\u2265])?\s*(?P<sign>[-+(])?\s*(?P<before>{_CURRENCY})?\s*"
+    r"(?P<number>[-+]?[.,]?[0-9](?:[0-9.,'\s\u2019]*[0-9])?\.?(?:[eE][-+]?[0-9]+)?)"
+    r"\s*(?P<after>[\p{L}\p{Sc}%\u00b0][\p{L}/]{0,9})?(?P<close>\))?$"
+)
+_CLOCK = re.compile(r"(?:(\d+) days?,? )?(\d+):([0-5]\d):([0-5]\d(?:[.,]\d+)?)")
+_PART = r"(\d+(?:\.\d+)?) ?(ns|us|\u00b5s|ms|min|[dhms])"
+
+
+class Measures(NamedTuple):
+    numbers: pl.Series  # still text
+    units: pl.Series
+    limits: pl.Series  # "<", ">" or null
+
+
+def unit_named(name: str) -> Unit:
+    """On its own, m could as well be metres."""
+    return (
+        Unit(name, "s", TIME_UNITS[name])
+        if name in TIME_UNITS and name != "m"
+        else Unit(name, name, 1.0)
+    )
+
+
+def take_apart(text: pl.Series) -> Measures:
+    """A cell that is none of these keeps its text as its number."""
+    compound = text.filter(text.str.contains(r"[0-9]:[0-9]|[0-9] ?[dhms](in)? ?[0-9]")).unique()
+    if len(compound):
+        text = text.replace(compound, pl.Series([_in_seconds(cell) for cell in compound]))
+    parts = text.str.extract_groups(_CELL).struct.unnest()
+    bracketed = (parts["sign"] == "(").fill_null(False)  # as accountants write a negative amount
+    valid = parts["number"].is_not_null() & (bracketed == parts["close"].is_not_null())
+    valid &= parts["before"].is_null() | parts["after"].is_null()
+    valid &= ~bracketed | parts["before"].is_not_null()
+    numbers = parts["sign"].replace("(", "-").fill_null("") + parts["number"]
+    limits = parts["limit"].replace({"<=": "<", "\u2264": "<", ">=": ">", "\u2265": ">"})
+    units = parts["before"].fill_null(parts["after"])
+    return Measures(
+        numbers.zip_with(valid, text).alias(text.name),
+        units.set(~valid, None),
+        limits.set(~valid, None),
+    )
+
+
+def _in_seconds(cell: str) -> str:
+    """From 0:21:00 or 1m30s, with an exponent so that no decimal mark is needed."""
+    if clock := _CLOCK.fullmatch(cell):
+        amounts = [(amount or "0").replace(",", ".") for amount in clock.groups()]
+        parts = list(zip(amounts, "dhms", strict=True))
+    elif re.fullmatch(f"(?:{_PART} ?)+", cell):
+        parts = re.findall(_PART, cell)
+    else:
+        return cell
+    return f"{round(sum(Decimal(n) * round(TIME_UNITS[unit] * 1e9) for n, unit in parts))}e-9s"

@@ -1,0 +1,129 @@
+"""A file's bytes, unpacked within a limit."""
+
+import bz2
+import gzip
+import io
+import lzma
+import os
+import re
+import sys
+import zipfile
+import zlib
+from collections.abc import Callable
+from typing import Any, BinaryIO, TypeAlias
+
+from ..._results.display import listing
+
+Source: TypeAlias = str | bytes
+
+# Real tables shrink by far less than this; a file that does not is unpacked no further.
+_MOST_RATIO, _ALWAYS_ALLOWED = 100, 1 << 28
+
+
+def content(source: Source, limit: int | None = None) -> bytes:
+    with opened(source) as file:
+        return file.read(-1 if limit is None else limit)
+
+
+def opened(source: Source) -> BinaryIO:
+    return io.BytesIO(source) if isinstance(source, bytes) else open(source, "rb")
+
+
+def source_of(path: str) -> Source:
+    if path == "-":
+        return sys.stdin.buffer.read()
+    # A pipe can be read only once, and Polars takes only paths that are UTF-8.
+    return path if os.path.isfile(path) and is_utf8(path) else content(path)
+
+
+def is_utf8(path: str) -> bool:
+    return not re.search("[\udc80-\udcff]", os.path.abspath(path))
+
+
+def _zstd(file: BinaryIO) -> Any:
+    import pyarrow
+
+    return pyarrow.CompressedInputStream(pyarrow.PythonFile(file, "r"), "zstd")
+
+
+_COMPRESSIONS: dict[bytes, tuple[str, Callable[[BinaryIO], Any]]] = {
+    rb"\x1f\x8b": ("gzip", gzip.open),
+    rb"BZh[1-9]1AY&SY": ("bzip2", bz2.open),
+    rb"\xfd7zXZ\0": ("xz", lzma.open),
+    rb"\x28\xb5\x2f\xfd": ("Zstandard", _zstd),
+}
+
+
+def unpacked(source: Source, member: str | None) -> Source:
+    """Through any layers of compression, as far as a table or a workbook."""
+    size = len(source) if isinstance(source, bytes) else os.path.getsize(source)
+    limit = max(_MOST_RATIO * size, _ALWAYS_ALLOWED)
+    for _ in range(4):
+        head, kind = content(source, 16), "zip"
+        try:
+            with opened(source) as file:
+                for magic, (kind, unpack) in _COMPRESSIONS.items():  # noqa: B007
+                    if re.match(magic, head):
+                        source = _read_within(unpack(file), limit)
+                        break
+                else:
+                    kind = "zip"
+                    inner = _member(file, member, limit) if head.startswith(b"PK\3\4") else None
+                    if inner is None and member is not None:
+                        raise ValueError("--member applies only to a zip file")
+                    if inner is None:
+                        return source
+                    source, member = inner, None
+        except (
+            OSError,
+            EOFError,
+            zlib.error,
+            lzma.LZMAError,
+            zipfile.BadZipFile,
+            RuntimeError,
+        ) as error:
+            what = (
+                "zip file or workbook cannot be read"
+                if kind == "zip"
+                else f"{kind} file is damaged"
+            )
+            raise ValueError(f"the {what}: {error}") from None
+    raise ValueError("the file is compressed more than three times over")
+
+
+def _read_within(file: Any, limit: int) -> bytes:
+    chunks, size = [], 0
+    while chunk := file.read(1 << 24):
+        chunks.append(chunk)
+        _check_size(size := size + len(chunk), limit)
+    return b"".join(chunks)
+
+
+def _check_size(size: int, limit: int) -> None:
+    if size > limit:
+        raise ValueError(
+            f"the file expands past the limit of {_ALWAYS_ALLOWED >> 20} MB or {_MOST_RATIO} times "
+            "its size, whichever is more; if you trust it, unpack it first"
+        )
+
+
+def _member(file: BinaryIO, wanted: str | None, limit: int) -> bytes | None:
+    """The table in a zip file, or None for a workbook."""
+    with zipfile.ZipFile(file) as archive:
+        names = archive.namelist()
+        if {"xl/workbook.xml", "xl/workbook.bin", "content.xml"}.intersection(names):
+            _check_size(sum(entry.file_size for entry in archive.infolist()), limit)
+            return None
+        names = [n for n in names if not re.search(r"/$|(^|/)(\.|__MACOSX)", n)]
+        if wanted is None:
+            tables = [
+                n for n in names if not re.search(r"(?i)(^|/)(readme|licen[cs]e)|\.(md|pdf)$", n)
+            ]
+        else:
+            tables = [n for n in names if wanted in (n, n.rpartition("/")[2])]
+        if len(tables) != 1:
+            raise ValueError(
+                f"the zip file holds {listing(names) or 'nothing'}; pick one with --member"
+            )
+        _check_size(archive.getinfo(tables[0]).file_size, limit)
+        return _read_within(archive.open(tables[0]), limit)

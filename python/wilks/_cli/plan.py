@@ -1,0 +1,57 @@
+"""Which columns a command's flags name, and for what."""
+
+from argparse import Namespace
+from dataclasses import dataclass
+
+from .files.table import Wanted
+
+
+@dataclass(frozen=True)
+class Plan:
+    values: list[str] | None  # empty for a file's only column, and None for all of them
+    amounts: list[str]  # counts and weights
+    groups: list[str]
+    identities: list[str]  # clusters, strata and subjects
+    filters: dict[str, list[str]]
+
+    def wanted(self, arguments: Namespace) -> Wanted:
+        numbers = self.values and [*self.values, *self.amounts]
+        flags = "delimiter", "decimal", "encoding", "header_row", "sheet", "member"
+        labels = [*self.groups, *self.filters, *self.identities]
+        return Wanted(numbers, labels, *(getattr(arguments, name) for name in flags))
+
+
+def plan_of(arguments: Namespace) -> Plan:
+    def given(*names: str) -> list[str]:
+        return [value for name in names if (value := getattr(arguments, name, None)) is not None]
+
+    filters: dict[str, list[str]] = {}
+    for condition in arguments.where:
+        column, equals, value = condition.partition("=")
+        if not equals:
+            raise ValueError(f"--where must be COLUMN=VALUE, not {condition!r}")
+        filters.setdefault(column, []).append(value)
+    values, two_files = given("value", "x", "y"), bool(given("other"))
+    if len(given("x", "y")) == 1 or (
+        given("x") and (two_files or given("value", "baseline", "groups", "subject"))
+    ):
+        raise ValueError("--x and --y go together, in place of --value and the groups to compare")
+    if two_files and given("by", "baseline", "groups"):
+        raise ValueError("two files are the two groups, so --by does not apply; see --within")
+    if arguments.command in ("diff", "paired") and not (given("x", "by") or two_files):
+        raise ValueError(
+            "say what to compare: groups with --by, two columns with --x and --y, or two files"
+        )
+    if arguments.command == "paired" and not given("x", "subject"):
+        raise ValueError("paired needs --subject to match its rows, or two columns --x and --y")
+    if given("baseline") and given("groups"):
+        raise ValueError("give --baseline, to compare every group with it, or --groups, not both")
+    amounts = given("counts", "weights") + (getattr(arguments, "replicate_weights", None) or [])
+    means = arguments.command == "means"
+    return Plan(
+        None if means else values,
+        amounts,
+        given("by", "within"),
+        given("clusters", "strata", "subject"),
+        filters,
+    )
