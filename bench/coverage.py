@@ -11,6 +11,8 @@ import defaults
 import dependent
 import hard
 import papers
+import summary
+import tables
 from report import publish
 from runner import Runner
 
@@ -25,6 +27,7 @@ STUDIES: dict[str, Callable[[Runner], str]] = {
         papers.liu_default,
         defaults.paired_held_out,
         defaults.paired_close,
+        defaults.paired_large,
         defaults.paired_tied,
         defaults.one_sample,
         defaults.one_sample_held_out,
@@ -39,6 +42,9 @@ STUDIES: dict[str, Callable[[Runner], str]] = {
         dependent.design_others,
         dependent.design_others_held_out,
         dependent.flights_split,
+        tables.many_comparisons,
+        tables.in_ranges,
+        tables.quantile_range,
         defaults.mean,
         defaults.mean_vector,
         defaults.bands,
@@ -58,7 +64,7 @@ def main() -> None:
     parser.add_argument("--effort", type=float, default=1.0, help="scales the numbers of samples")
     parser.add_argument("--seed", type=int, default=1)
     parser.add_argument("--workers", type=int, help="processes; all cores by default")
-    parser.add_argument("--write", action="store_true", help="update docs/coverage.md")
+    parser.add_argument("--write", action="store_true", help="update the docs")
     arguments = parser.parse_args()
     if unknown := set(arguments.studies).difference(STUDIES):
         parser.error(f"no study is called {', '.join(unknown)}; choose from {', '.join(STUDIES)}")
@@ -68,7 +74,9 @@ def main() -> None:
             text = STUDIES[name](runner)
             print(f"## {name}\n\n{text}\n", flush=True)
             if arguments.write:
-                publish("coverage.md", name, text)
+                publish("appendix.md", name, text)
+    if arguments.write:
+        summary.write()
 
 
 if __name__ == "__main__":

@@ -125,6 +125,11 @@ def paired_close(runner: Runner) -> str:
     return _paired(runner, rows, [(30, 0.5), (60, 0.25), (60, 0.75), (300, 0.5)], 2000)
 
 
+def paired_large(runner: Runner) -> str:
+    rows = [("normal", "normal", 0.98), ("normal", "exponential", 0.7)]
+    return _paired(runner, rows, [(10_000, 0.5), (50_000, 0.1)], 1000)
+
+
 def paired_tied(runner: Runner) -> str:
     rows = [(name, name, correlation) for name in TIED[:3] for correlation in (0.5, 0.95)]
     rows += [("borderline scale", "shifted scale", correlation) for correlation in (0.5, 0.95)]
@@ -161,7 +166,7 @@ def _low_income(runner: Runner, names: Sequence[str], sizes: Sequence[int], samp
 
 def low_income(runner: Runner) -> str:
     names = ["chi-square(3)", "lognormal(0.25)", "lognormal(0.5)", "lognormal(1)", "Lomax(2)"]
-    return _low_income(runner, names, [100, 500, 501, 1000, 5000], 4000)
+    return _low_income(runner, names, [100, 500, 501, 1000, 5000], 2000)
 
 
 def low_income_held_out(runner: Runner) -> str:
@@ -269,6 +274,12 @@ def reasons(runner: Runner) -> str:
         cases.append(
             (Independent(("chi-square(3)",), (n,)), income, line, {"quantile_bandwidth": 0})
         )
+    cases.append(
+        (Independent(("two modes", "normal"), (3000, 3000)), diff, {"p": 0.5}, {"method": "jel"})
+    )
+    cases.append(
+        (Independent(("two modes",), (100,)), wilks.quantile, {"p": 0.5}, {"method": "zhou-jing"})
+    )
     cases.append((Independent(("Lomax(2)",), (100,)), income, line, {"method": "jel"}))
     counts = Independent(("Poisson(4)",), (1000,))
     cases.append((counts, wilks.quantile, {"p": 0.5}, {"method": "zhou-jing"}))

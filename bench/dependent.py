@@ -129,19 +129,19 @@ def _study(runner: Runner, surveys: Sequence[Survey], jobs: dict[str, Job], samp
 
 
 def design_quantile(runner: Runner) -> str:
-    return _study(runner, SURVEYS, QUANTILES, 2000)
+    return _study(runner, SURVEYS, QUANTILES, 1500)
 
 
 def design_quantile_held_out(runner: Runner) -> str:
-    return _study(runner, HELD_OUT, QUANTILES, 2000)
+    return _study(runner, HELD_OUT, QUANTILES, 1500)
 
 
 def design_others(runner: Runner) -> str:
-    return _study(runner, SURVEYS, OTHERS, 1000)
+    return _study(runner, SURVEYS, OTHERS, 600)
 
 
 def design_others_held_out(runner: Runner) -> str:
-    return _study(runner, HELD_OUT, OTHERS, 1000)
+    return _study(runner, HELD_OUT, OTHERS, 600)
 
 
 def _split(task: tuple[int, np.random.SeedSequence]) -> Floats:

@@ -46,6 +46,9 @@ QUANTILE_FUNCTIONS: dict[str, Callable[[Any], Any]] = {
     # reproduce the thesis's lengths, and coverage is the same either way.
     "Weibull(0.5) / 4": lambda u: np.log1p(-u) ** 2 / 4,
     "gamma(0.6) / 1.6": lambda u: special.gammaincinv(0.6, u) / 1.6,
+    "two modes": lambda u: np.where(
+        u < 0.505, 10 + special.ndtri(u / 0.505), 200 + 20 * special.ndtri((u - 0.505) / 0.495)
+    ),
     # No default was tuned on these.
     "logistic": special.logit,
     "Laplace": lambda u: -np.sign(u - 0.5) * np.log1p(-2 * np.abs(u - 0.5)),

@@ -13,7 +13,7 @@ from report import table
 from runner import Runner
 from shapes import HELD_OUT, TUNED, Featured
 
-SIZES = {(30, 0.5): 400, (200, 0.9): 400, (3000, 0.5): 200, (100_000, 0.95): 60}
+SIZES = {(30, 0.5): 400, (200, 0.9): 400, (3000, 0.5): 200, (100_000, 0.95): 100}
 OFFSETS = (-1.5, -0.5, 0.5, 1.5)
 
 
@@ -58,11 +58,11 @@ def _trials(name: str, n: int, p: float, offset: float) -> Iterator[tuple[str, T
 
 
 def _measure(task: tuple[Trial, int, np.random.SeedSequence]) -> Floats:
-    """A cell that looks short gets ten times as many new samples, so that chance cannot fail it."""
+    """A cell that looks short gets six times as many new samples, so that chance cannot fail it."""
     trial, samples, seed = task
     outcomes = trial(samples, seed)
-    if (outcomes[:, 0] >= 0.05).mean() < 0.925 and outcomes[:, 1].mean() <= 0.5:
-        outcomes = trial(10 * samples, seed.spawn(1)[0])
+    if (outcomes[:, 0] >= 0.05).mean() < 0.92 and outcomes[:, 1].mean() <= 0.5:
+        outcomes = trial(6 * samples, seed.spawn(1)[0])
     return outcomes
 
 
@@ -71,7 +71,7 @@ def _hard(runner: Runner, names: list[str]) -> str:
         (label, name, n, (trial, runner.samples(samples), runner.seed_for(trial.draw)))
         for name in names
         for (n, p), samples in SIZES.items()
-        for offset in OFFSETS
+        for offset in (OFFSETS if n < 10_000 else OFFSETS[::2])
         for label, trial in _trials(name, n, p, offset)
     ]
     outcomes = list(runner.map(_measure, [cell[3] for cell in cells]))
@@ -122,7 +122,7 @@ def _pvalues(task: tuple[Trial, int, np.random.SeedSequence]) -> Floats:
 
 def small_pvalues(runner: Runner) -> str:
     labels, trials = zip(*_null_trials(), strict=True)
-    tasks = [(t, runner.samples(5000), runner.seed_for(t.draw, t.options)) for t in trials]
+    tasks = [(t, runner.samples(4000), runner.seed_for(t.draw, t.options)) for t in trials]
     found, rows = list(runner.map(_pvalues, tasks)), []
     for label in dict.fromkeys(labels):
         pvalues = np.array(

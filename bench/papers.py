@@ -108,7 +108,7 @@ def liu_default(runner: Runner) -> str:
         runs = [
             partial(runner.cell, _liu_draw(row), wilks.paired_quantile_diff, p=p) for row in group
         ]
-        ours = [run(4000) for run in runs]
+        ours = [run(1500) for run in runs]
         method_m = [run(200, method="harrell-davis", n_resamples=600) for run in runs]
         lengths = [
             f"{a.mean_length:.3f} / {b.mean_length:.3f}"

@@ -15,6 +15,7 @@ from matplotlib.figure import Figure
 from scipy import stats
 from statsmodels.emplike.descriptive import DescStat
 
+import small
 import targets
 import wilks
 from designs import Floats
@@ -161,7 +162,7 @@ def instruction_sets() -> str:
 
 
 def all_targets() -> str:
-    rows = [measured.row() for group in targets.GROUPS for measured in group()]
+    rows = [measured.row() for group in (*targets.GROUPS, *small.GROUPS) for measured in group()]
     return table(["Call", "Against", "Ours", "Ratio", "With one thread", "Target", ""], rows)
 
 

@@ -64,15 +64,16 @@ def bootstrap(x: Floats, y: Floats) -> object:
     return stats.bootstrap((x, y), difference, method="percentile", batch=10**7 // len(x))
 
 
-def _race(
+def race(
     what: str,
     ours: Callable[..., object],
     against: str,
     theirs: Callable[[], object],
     most: float,
     threaded: bool = False,
+    budget: float = 3,
 ) -> Measured:
-    times = best_times(ours, theirs, *[partial(ours, workers=1)] * threaded, budget=3)
+    times = best_times(ours, theirs, *[partial(ours, workers=1)] * threaded, budget=budget)
     single = times[2] / times[1] if threaded else None
     return Measured(what, against, duration(times[0]), times[0] / times[1], single, most)
 
@@ -88,7 +89,7 @@ def two_samples() -> Iterator[Measured]:
     for n, name, against, peer, most in cases:
         data = samples(n)
         ours = partial(interval, wilks.quantile_diff, *data)
-        yield _race(
+        yield race(
             f"`quantile_diff`, {name}", ours, against, partial(peer, *data), most, n >= 10**6
         )
     one = partial(interval, wilks.quantile_diff, *samples(10**6))
@@ -108,10 +109,10 @@ def other_quantiles() -> Iterator[Measured]:
     ]
     for function, data, most in cases:
         what, ours = f"`{function.__name__}`, 10 million", partial(interval, function, *data)
-        yield _race(what, ours, "`np.quantile`", partial(quantiles, *data), most, threaded=True)
+        yield race(what, ours, "`np.quantile`", partial(quantiles, *data), most, threaded=True)
     small = partial(interval, wilks.paired_quantile_diff, x[:50], y[:50])
     plain = partial(small, backend="python")
-    yield _race("`paired_quantile_diff`, 50", small, "the Python backend", plain, 1 / 20)
+    yield race("`paired_quantile_diff`, 50", small, "the Python backend", plain, 1 / 20)
 
 
 def means() -> Iterator[Measured]:
@@ -123,19 +124,19 @@ def means() -> Iterator[Measured]:
             partial(wilks.mean_vector_test, a, b),
         )
         sums = partial(lambda *both: [each.sum() for each in both], a, b)
-        yield _race(what, ours, "summing both", sums, 4, threaded=True)
+        yield race(what, ours, "summing both", sums, 4, threaded=True)
     warnings.simplefilter("ignore", FutureWarning)
     for width, most in ((1, 1 / 10), (2, 1 / 10), (10, 1 / 5)):
         g = rng.normal(size=(10**6, width))
         peer, name = DescStat(g), "test_mean" if width == 1 else "mv_test_mean"
         theirs = partial(getattr(peer, name), 0.0 if width == 1 else np.zeros(width))
         what = f"`empirical_likelihood`, 1 million by {width}"
-        yield _race(
+        yield race(
             what, partial(wilks.empirical_likelihood, g), f"statsmodels' `{name}`", theirs, most
         )
     values = rng.normal(size=10**6)
     ours_mean = partial(interval, wilks.mean, values)
-    yield _race(
+    yield race(
         "`mean`, 1 million", ours_mean, "statsmodels' `ci_mean`", DescStat(values).ci_mean, 0.1
     )
 
@@ -151,7 +152,7 @@ def command_line() -> Iterator[Measured]:
             with contextlib.redirect_stdout(io.TextIOWrapper(io.BytesIO())):
                 assert command(["diff", str(path), "--value", "ms", "--by", "arm"]) == 0
 
-        yield _race(
+        yield race(
             "`wilks diff`, 10 million rows",
             ours,
             "`polars.read_csv`",
