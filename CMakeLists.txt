@@ -42,7 +42,7 @@ foreach(simd IN LISTS WILKS_SIMD_TARGETS)
   set(module _core_${simd})
   pybind11_add_module(${module}
     cpp/bindings/module.cpp cpp/bindings/samples.cpp cpp/bindings/solver.cpp
-    cpp/bindings/designs.cpp
+    cpp/bindings/designs.cpp cpp/bindings/profile.cpp
     cpp/bindings/quantiles.cpp cpp/bindings/paired.cpp cpp/bindings/mean_vector.cpp)
   set_target_properties(${module} PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
   target_include_directories(${module} PRIVATE cpp/include)

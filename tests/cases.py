@@ -31,7 +31,7 @@ class Case(NamedTuple):
 
 METHODS = {
     "quantile_diff": "auto jel profile profile-corrected normal harrell-davis",
-    "paired_quantile_diff": "auto ael harrell-davis",
+    "paired_quantile_diff": "auto ael profile-corrected harrell-davis",
     "quantile": "auto zhou-jing chen-hall chen-hall-bartlett adimari binomial normal",
     "low_income_proportion": "auto jel binomial profile plugin-el normal jackknife-normal "
     + " ".join(RESAMPLED[1:]),

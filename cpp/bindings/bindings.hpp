@@ -41,6 +41,7 @@ auto without_gil(Function&& function) {
 
 void bind_samples(py::module_& module);
 void bind_designs(py::module_& module);
+void bind_profile(py::module_& module);
 void bind_solver(py::module_& module);
 void bind_quantiles(py::module_& module);
 void bind_paired(py::module_& module);

@@ -34,6 +34,7 @@ PYBIND11_MODULE(WILKS_MODULE, module) {
   py::register_local_exception_translator(translate);
   bind_samples(module);
   bind_designs(module);
+  bind_profile(module);
   bind_solver(module);
   bind_quantiles(module);
   bind_paired(module);

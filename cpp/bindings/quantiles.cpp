@@ -2,7 +2,6 @@
 #include <tuple>
 
 #include "bindings.hpp"
-#include "wilks/binomial_profile.hpp"
 #include "wilks/low_income.hpp"
 #include "wilks/rank_jackknife.hpp"
 
@@ -10,7 +9,6 @@ namespace wilks::bindings {
 namespace {
 
 using RankSettings = std::tuple<double, double, double, double, int>;
-using WalkArrays = std::tuple<Doubles, Doubles, double, double>;
 
 template <bool Solve>
 py::tuple rank_piece(const WindowArrays& x, const WindowArrays& y, const RankSettings& settings,
@@ -28,13 +26,6 @@ py::tuple rank_piece(const WindowArrays& x, const WindowArrays& y, const RankSet
   return py::make_tuple(piece.value, piece.left, piece.right);
 }
 
-Walk to_walk(const WalkArrays& arrays) {
-  const auto& [distances, shares, n, edge] = arrays;
-  require(distances.size() > 0 && distances.size() == shares.size() && distances.data()[0] == 0,
-          "a walk starts at distance 0 and has one share a distance");
-  return {distances.data(), shares.data(), distances.size(), n, edge};
-}
-
 // An array of `size` numbers that `fill(kernel, pointer)` writes without the GIL.
 template <class Fill>
 Doubles filled(Index size, int code, Fill&& fill) {
@@ -49,13 +40,6 @@ Doubles filled(Index size, int code, Fill&& fill) {
 void bind_quantiles(py::module_& module) {
   module.def("rank_equation", rank_piece<false>);
   module.def("rank_jackknife_root", rank_piece<true>);
-
-  module.def("binomial_profile",
-             [](const WalkArrays& x, const WalkArrays& y, double p, double total) {
-               require(total > 0, "the distance must be positive");
-               const Walk first = to_walk(x), second = to_walk(y);
-               return without_gil([&] { return binomial_profile(first, second, p, total); });
-             });
 
   module.def("kernel_sums",
              [](const WindowArrays& arrays, const Doubles& points, double h, int code) {

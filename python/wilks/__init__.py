@@ -20,6 +20,7 @@ if _typing.TYPE_CHECKING:
     from ._means.vector_test import mean_vector_test
     from ._one_sample.function import quantile
     from ._paired.function import paired_quantile_diff
+    from ._results.batch import BatchResult
     from ._results.kinds import ComparisonResult, LowIncomeResult, RangeResult
     from ._results.records import CoverageResult, LikelihoodResult, MeanVectorResult
     from ._results.result import ConfidenceInterval, Result, TestResult
@@ -30,6 +31,7 @@ if _typing.TYPE_CHECKING:
     from ._two_sample.function import quantile_diff
 
 __all__ = [
+    "BatchResult",
     "ComparisonResult",
     "ConfidenceInterval",
     "ConvergenceError",
@@ -74,6 +76,7 @@ _HOMES = {
     "._one_sample.function": ("quantile",),
     "._paired.function": ("paired_quantile_diff",),
     "._results.records": ("CoverageResult", "LikelihoodResult", "MeanVectorResult"),
+    "._results.batch": ("BatchResult",),
     "._results.kinds": ("ComparisonResult", "LowIncomeResult", "RangeResult"),
     "._results.result": ("ConfidenceInterval", "Result", "TestResult"),
     "._results.table": ("ResultTable",),

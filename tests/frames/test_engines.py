@@ -1,11 +1,10 @@
 """Lazy tables give the answers from memory, on real engines."""
 
+import itertools
 import os
 import pickle
-import shutil
 import threading
 import time
-from importlib.util import find_spec
 
 import duckdb
 import narwhals as nw
@@ -41,10 +40,6 @@ def cluster():
 
 @pytest.fixture(scope="module")
 def spark():
-    if not (find_spec("pyspark") and shutil.which("java")):
-        assert not os.environ.get("WILKS_TEST_SPARK"), "Spark and Java were asked for"
-    if not os.environ.get("WILKS_TEST_SPARK"):
-        pytest.skip("set WILKS_TEST_SPARK=1, with pyspark and Java installed")
     from pyspark.sql import SparkSession
 
     os.environ["SPARK_LOCAL_IP"] = "127.0.0.1"
@@ -60,27 +55,36 @@ def spark():
     session.stop()
 
 
-ENGINES = [
-    pytest.param(name, marks=pytest.mark.xdist_group(name))
-    for name in ("duckdb", "polars", "ibis", "dask", "spark")
-]
+def on_engines(cases, quick, in_turn):
+    """Every case on the embedded engines. The others take seconds a case, so they have the
+    ``quick`` ones, and with ``-m slow`` those ``in_turn``, among which is all of Spark's.
+    """
+    chosen = [pytest.param(engine, *case) for engine in ("duckdb", "polars") for case in cases]
+    for engine in ("ibis", "dask", "spark"):
+        for case in in_turn:
+            slow = engine == "spark" or case not in quick
+            chosen.append(pytest.param(engine, *case, marks=[pytest.mark.slow] * slow))
+    return chosen
 
 
-@pytest.fixture(params=ENGINES)
-def lazily(request, tmp_path):
+SHAPES = [(name,) for name in ("smooth", "ties", "zeros", "awkward", "spike", "stamps")]
+
+
+@pytest.fixture
+def lazily(engine, request, tmp_path):
     """Makes a lazy table of an Arrow one, in sorted partitions of which one is empty."""
 
     def make(table):
         parts = [table[: N // 3], table[:0], table[N // 3 :]]
-        if request.param == "duckdb":
+        if engine == "duckdb":
             return duckdb.connect().from_arrow(table)
-        if request.param == "polars":
+        if engine == "polars":
             return pl.concat([pl.from_arrow(part).lazy() for part in parts])
-        if request.param == "ibis":
+        if engine == "ibis":
             import ibis
 
             return ibis.memtable(table)
-        if request.param == "dask":
+        if engine == "dask":
             import dask.dataframe as dd
 
             request.getfixturevalue("cluster")
@@ -146,7 +150,7 @@ def both(lazily, events, ask, **design):
     return found
 
 
-@pytest.mark.parametrize("column", ["smooth", "ties", "zeros", "awkward", "spike", "stamps"])
+@pytest.mark.parametrize(("engine", "column"), on_engines(SHAPES, [("awkward",)], SHAPES))
 def test_every_shape(column, lazily, events, monkeypatch):
     monkeypatch.setattr(windows, "_MOST_FETCHED", 12_000)  # so that crowded cells are divided
     options = {"by": ARM, "baseline": "control", "nan_policy": "omit"}
@@ -175,16 +179,16 @@ DESIGNS = {
 }
 
 
-@pytest.mark.parametrize("question", QUESTIONS)
-@pytest.mark.parametrize("design", DESIGNS)
-def test_every_question_and_design(question, design, lazily, events, request):
-    turn = (list(QUESTIONS).index(question) - list(DESIGNS).index(design)) % len(DESIGNS)
-    if (
-        turn
-        and request.node.callspec.params["lazily"] not in ("duckdb", "polars")
-        and not os.environ.get("WILKS_TEST_ALL")
-    ):
-        pytest.skip("the slower engines take each question and design in turn")
+EVERY = list(itertools.product(QUESTIONS, DESIGNS))
+IN_TURN = list(
+    zip(QUESTIONS, ["counts", "survey", "weights", "plain", "clusters", "weights"], strict=True)
+)
+
+
+@pytest.mark.parametrize(
+    ("engine", "question", "design"), on_engines(EVERY, [("quantile", "counts")], IN_TURN)
+)
+def test_every_question_and_design(question, design, lazily, events):
     both(lazily, events, QUESTIONS[question], **DESIGNS[design])
 
 
@@ -247,7 +251,6 @@ def test_what_needs_every_row_is_refused_by_name(events):
             call()
 
 
-@pytest.mark.xdist_group("dask")
 def test_a_dask_worker_can_die_during_a_query(cluster, events):
     import dask.dataframe as dd
 

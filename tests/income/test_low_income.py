@@ -158,7 +158,7 @@ def test_warnings_and_errors(rng):
     with pytest.warns(wilks.ReliabilityWarning, match="fewer than 5 incomes"):
         wilks.low_income_proportion(x, 0.01)
     with pytest.warns(wilks.ReliabilityWarning, match="do not fix the line"):
-        wilks.low_income_proportion(x, p=0.95)
+        wilks.low_income_proportion(x, p=0.95, kernel="triweight")
     with pytest.warns(wilks.ReliabilityWarning, match="stop abruptly"):
         wilks.low_income_proportion(np.linspace(0.001, 1, 300) ** (-1 / 1.16), method="jel")
     with pytest.raises(ValueError, match="line must be positive"):

@@ -177,3 +177,15 @@ def test_the_mean_vector_test_warns_of_sorted_rows_and_tiny_p_values(rng):
     with pytest.warns(wilks.ReliabilityWarning, match="far too small.*chen-qin"):
         wilks.mean_vector_test(x[:25], y[:25] + 2)
     assert wilks.mean_vector_test(x, y[y[:, 3].argsort()], splits=15, rng=0).pvalue > 0.01
+
+
+@pytest.mark.parametrize("function", COMPARISONS)
+@pytest.mark.parametrize("tied", [False, True])
+def test_an_underflowing_statistic_is_a_lower_bound(function, tied, rng):
+    x, y = rng.normal(size=(2, 30_000)).round(1 if tied else 9)
+    named = {"method": "profile" if tied else "profile-corrected"}
+    exact = function(x, y, **({"bandwidth": 0} if tied and function is COMPARISONS[1] else named))
+    thetas = np.array([-3, -1, -0.3, 0.2, 0.7, 0.9, 2])
+    found, expected = function(x, y).deviance(thetas), exact.deviance(thetas)
+    assert (found <= expected * (1 + 1e-9)).all()
+    assert found.clip(None, 38**2) == pytest.approx(expected.clip(None, 38**2))

@@ -101,9 +101,9 @@ def test_unsmoothed_windows_are_exact(backend, rng):
     x, y = (np.round(60 * a) for a in correlated(rng, 30_000, 0.5))
     result = wilks.paired_quantile_diff(x, y, 0.4, method="el", bandwidth=0, backend=backend)
     thetas = result.estimate + np.arange(-12.0, 13)
-    whole = result._summary.fits[0].problem._cells(near=False)
+    whole = result._summary.fits[0].problem._cells
     expected = [
-        whole[1 if t > result.estimate else -1].piece(
+        whole(1e9, 1 if t > result.estimate else -1).piece(
             t * (-1 if t > result.estimate else 1), 0.4, False
         )[0]
         for t in thetas

@@ -173,7 +173,9 @@ def test_ratio_is_the_difference_of_logarithms(backend, rng):
     ratio = wilks.quantile_diff(x, y, scale="ratio", backend=backend)
     logs = wilks.quantile_diff(np.log(x), np.log(y), backend=backend)
     assert ratio.confidence_interval() == pytest.approx(np.exp(logs.confidence_interval()))
-    assert (ratio.estimate, ratio.pvalue) == pytest.approx((math.exp(logs.estimate), logs.pvalue))
+    assert (ratio.estimate, ratio.pvalue) == pytest.approx(
+        (np.median(x) / np.median(y), logs.pvalue)
+    )
     assert ratio.confidence_interval(0.9, "less").low == 0
     tied = wilks.quantile_diff([1.001] * 30, [0.91] * 30, scale="ratio", backend=backend)
     assert (tied.confidence_interval(), tied.test(1.1).pvalue) == ((1.1, 1.1), 1)

@@ -27,16 +27,11 @@ class PairedSettings(NamedTuple):
     adjusted: bool
 
 
-class Walk(NamedTuple):
-    """The distribution function as one walks away from the quantile.
-
-    It is a broken line from (0, p) through ascending distances, and ``edge`` beyond the last.
-    """
-
-    distances: FloatArray
-    shares: FloatArray
-    n: float
-    edge: float
+# A window, its sample's size and quantile, and how far inside a tie's ends its two knots stand:
+# 0.5 gives the broken line through (i - 1/2)/n, and 0 the steps.
+Around: TypeAlias = tuple[Window, float, float, float]
+# Many samples, each sorted: all their values, and each one's start, size and quantile.
+Rows: TypeAlias = tuple[FloatArray, NDArray[np.int64], NDArray[np.int64], FloatArray]
 
 
 class Backend(Protocol):
@@ -107,8 +102,23 @@ class Backend(Protocol):
     ) -> Piece:
         """Likewise the signed root of their jackknife likelihood ratio."""
 
-    def binomial_profile(self, x: Walk, y: Walk, p: float, total: float, /) -> float:
-        """The least sum of two binomial deviances for walks that add up to ``total``."""
+    def profile_statistic(
+        self, x: Around, y: Around, p: float, side: int, total: float, /
+    ) -> float:
+        """The least sum of two binomial deviances that moves x's quantile less y's by ``total``."""
+
+    def profile_end(
+        self, x: Around, y: Around, p: float, side: int, limit: float, /
+    ) -> tuple[float, float]:
+        """The two quantiles that are farthest apart, to that side, within that sum."""
+
+    def profile_statistics(self, x: Rows, y: Rows, p: float, gaps: FloatArray, /) -> FloatArray:
+        """``profile_statistic`` for each pair of rows, at a signed distance from its estimate."""
+
+    def profile_ends(
+        self, x: Rows, y: Rows, p: float, side: int, limits: FloatArray, /
+    ) -> FloatArray:
+        """The difference that ``profile_end`` gives for each pair of rows."""
 
     def kernel_sums(
         self, window: Window, points: FloatArray, h: float, kernel: int, /

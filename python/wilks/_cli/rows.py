@@ -5,7 +5,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import reduce
 from operator import and_, or_
-from typing import Any
+from typing import Any, cast
 
 import polars as pl
 
@@ -225,7 +225,13 @@ class Cleaner:
         table = self.table
         position = find_column(table.header, name)
         column, rows = table.columns[position], self.used if used_only else self._observations
-        present = distinct_values(column if rows is None else column.filter(rows))
+        present = (
+            []
+            if rows is not None or column.dtype != pl.Enum
+            else list(cast(pl.Enum, column.dtype).categories)
+        )
+        if not present or len(set(map(folded, present))) < len(present):  # the first spelling wins
+            present = distinct_values(column if rows is None else column.filter(rows))
         if used_only and name == getattr(self.arguments, "within", None):
             present = distinct_values(column)  # a filtered row still belongs to its segment
         spellings = Spellings(

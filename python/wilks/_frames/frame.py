@@ -257,6 +257,8 @@ class Frame:
         signature(function).bind(
             *[None] * (1 + request.function.endswith("diff")), **request.options
         )
+        if "axis" in request.options:
+            raise TypeError("a Frame takes by, in place of axis")
         if not all(1 <= len(names) <= 2 for names in request.values):
             raise ValueError("value must be one column, or a pair (low, high)")
         check_columns(request.columns, self._source.columns)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import itertools
 from collections.abc import Iterable
+from dataclasses import replace
 from itertools import pairwise
 from typing import Any
 
@@ -183,10 +184,7 @@ class Splitter:
             None if name is None else column(name)
             for name in (design.weights, design.clusters, design.strata)
         )
-        replicates = [
-            np.asarray(column(n), np.float64)
-            for n in design.replicate_weights
-        ]
+        replicates = [np.asarray(column(n), np.float64) for n in design.replicate_weights]
         return read_design(
             self.size if rows is None else len(rows),
             None if counts is None else counts.astype(np.float64),

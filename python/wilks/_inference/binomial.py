@@ -6,8 +6,7 @@ from bisect import bisect_left
 from scipy import special
 
 from .._support.numerics import share_error
-from .._support.types import EPSILON, Piece
-from .search import find_end
+from .._support.types import EPSILON
 
 
 def at_most(count: float, n: float, failure: float) -> float:
@@ -26,14 +25,21 @@ def signed_root(share: float, p: float, n: float) -> float:
 
 def share_at(side: int, z: float, p: float, n: float) -> float:
     """The share whose root is ``side * z``, or an infinity if even 0 or 1 falls short of it."""
-    edge = float(side > 0)
-    if abs(signed_root(edge, p, n)) <= z:
+    room, half = 1 - p if side > 0 else p, z * z / (2 * n)
+    if -math.log1p(-room) <= half:
         return side * math.inf
-
-    def probe(share: float, _: int) -> Piece:
-        return signed_root(share, p, n), share, share
-
-    return find_end(probe, p, side, z, math.sqrt(p * (1 - p) / n), 1e-11, outside=edge)
+    # The deviance is convex, so Newton's steps close in from outside once they are there.
+    first = math.sqrt(2 * half * p * (1 - p))
+    gap = side * min(max(first + side * half * (1 - 2 * p) / 3, first / 2), room * 0.999)
+    for _ in range(100):
+        below, above = math.log1p(gap / p), math.log1p(-gap / (1 - p))
+        step = ((p + gap) * below + (1 - p - gap) * above - half) / (below - above or math.inf)
+        if side * (gap - step) >= room * (1 - 4 * EPSILON):
+            step = (gap - side * room * (1 - 4 * EPSILON)) / 2
+        gap -= step
+        if -1e-6 < step / gap < 1e-6:
+            break
+    return p + gap * (1 - 1e-11)  # just inside, so that the test accepts it
 
 
 NEAR = 64.0  # statistics up to this need only the observations near the quantile

@@ -4,14 +4,16 @@ import math
 from dataclasses import dataclass
 from functools import reduce
 
-from .._support.numerics import restored_infinity
-from .._support.types import UNDERFLOW
-from .binomial import cost_of_missing
+from .._samples.ordered import SMALL, OrderedSample
+from .._support.numerics import restored_infinity, share_error
+from .._support.types import AS_GOOD_AS_INFINITE, EPSILON, UNDERFLOW
+from .binomial import signed_root
 from .problem import Problem, nearest_zero
 
 # Just over the 95% limit of 3.84: smoothing is trusted up to that level, where it was measured to
 # hold, and smaller p-values need the support of the ranks.
 SMOOTHING_ALLOWANCE = 4.0
+_BEYOND_ANY_LEVEL = 8.3
 
 
 @dataclass(eq=False)
@@ -85,8 +87,10 @@ def ceiling(p: float, *sizes: float) -> tuple[float, float]:
     A quantile lies below all n values with chance (1 - p)^n, and above them with chance p^n. One
     such move, in x or the opposite one in y, makes any null true.
     """
-    below, above = ([cost_of_missing(share, n) for n in sizes] for share in (p, 1 - p))
-    return min(below[:1] + above[1:]), min(above[:1] + below[1:])
+    below, above = -2 * math.log1p(-p), -2 * math.log(p)
+    if len(sizes) == 1:
+        return below * sizes[0], above * sizes[0]
+    return min(below * sizes[0], above * sizes[1]), min(above * sizes[0], below * sizes[1])
 
 
 @dataclass(eq=False)
@@ -104,7 +108,7 @@ class Supported(Problem, tag="supported"):
     def root(self, theta: float) -> float:
         floor = self.unsmoothed.root(theta)
         most = math.sqrt(floor * floor + self.allowance)
-        if abs(floor) > UNDERFLOW:  # the smoothed search, which is slow here, would tell no more
+        if abs(floor) > _BEYOND_ANY_LEVEL:  # the smoothed search is slow here, and tells no more
             return math.copysign(most, floor)
         return min(max(self.inner.root(theta), -most), most)
 
@@ -113,3 +117,54 @@ class Supported(Problem, tag="supported"):
             return self.inner.end(side, z)
         other = self.unsmoothed.end(side, math.sqrt(z * z - self.allowance))
         return side * max(side * self.inner.end(side, z), side * other)
+
+
+@dataclass(eq=False)
+class Screened(Problem, tag="screened"):
+    """For large samples: where a p-value underflows, gives a lower bound on the statistic.
+
+    Whatever the nuisance quantile, x's has moved at least as far as some t, or y's as far as
+    t - theta. Two counts give the cheaper of those moves, with no search and no sort.
+    """
+
+    inner: Problem
+    x: OrderedSample
+    y: OrderedSample
+    p: float
+
+    @property
+    def estimate(self) -> float:
+        return self.inner.estimate
+
+    def root(self, theta: float) -> float:
+        p, gap = self.p, theta - self.estimate
+        side = 1 if gap > 0 else -1
+        # Each sample's way to where its own root is a little over the limit.
+        starts, ways = [], []
+        for sample, direction in ((self.x, side), (self.y, -side)):
+            starts.append(sample.middle(p))
+            ways.append(
+                abs(
+                    sample.roughly(p + direction * (UNDERFLOW + 2) * share_error(p, sample.n))
+                    - starts[-1]
+                )
+            )
+        if not sum(ways) < abs(gap) < AS_GOOD_AS_INFINITE:
+            return self.inner.root(theta)
+        spare = (abs(gap) - sum(ways)) / 2
+        t = starts[0] + side * (ways[0] + spare)
+        if spare < 64 * EPSILON * (abs(t) + abs(theta)):
+            return self.inner.root(theta)
+        roots = []
+        for sample, at, direction in ((self.x, t, side), (self.y, t - theta, -side)):
+            # Interpolation can move a share by one observation, and rounding move a tie across t.
+            count = sample.count_once(at - direction * spare / 2) - direction
+            roots.append(direction * signed_root(count / sample.n, p, sample.n))
+        return side * min(roots) if min(roots) > UNDERFLOW else self.inner.root(theta)
+
+    def end(self, side: int, z: float) -> float:
+        return self.inner.end(side, z)
+
+
+def screened(problem: Problem, x: OrderedSample, y: OrderedSample, p: float) -> Problem:
+    return problem if min(x.n, y.n) <= SMALL else Screened(problem, x, y, p)

@@ -1,8 +1,11 @@
 """Sharp features of a sample near a quantile: gaps, shoulders, spikes and timeouts."""
 
 import math
+import operator
+from functools import lru_cache
 
 import numpy as np
+from numpy.typing import NDArray
 
 from .._samples.distribution import Distribution
 from .._support.numerics import share_error
@@ -10,7 +13,7 @@ from .._support.types import LARGEST, FloatArray
 
 _CENTRES = np.arange(-4, 5) / 2
 _ABRUPT = 5.0  # standard errors; smooth samples seldom show a break this large
-_CLIFF = 50.0
+CLIFF = 50.0
 
 
 def slope_breaks(sample: Distribution, p: float, width: float = 0.0) -> FloatArray:
@@ -26,7 +29,10 @@ def slope_breaks(sample: Distribution, p: float, width: float = 0.0) -> FloatArr
     centres = np.rint(n * p + 0.5 + reach / 2 * _CENTRES).clip(2, n - 1)
     block = max(2, round(reach))
     ranks = np.array([np.maximum(centres - block, 1), centres, np.minimum(centres + block, n)])
-    values, counts = sample.at_positions(ranks.ravel()).reshape(3, -1), np.diff(ranks, axis=0)
+    values, counts = (
+        sample.at_positions(ranks.ravel().astype(np.intp)).reshape(3, -1),
+        np.diff(ranks, axis=0),
+    )
     spacings = np.log(np.maximum(np.diff(values, axis=0) / counts, 1e-307))
     breaks: FloatArray = (spacings[1] - spacings[0]) / np.sqrt((1 / (counts - 0.45)).sum(axis=0))
     return breaks
@@ -41,14 +47,20 @@ def has_cliff(sample: Distribution, p: float, errors: float = 3.5) -> bool:
 
     Interpolating across it would make an end depend on how large the far value is.
     """
-    n = max(round(sample.n), 1)
-    reach = errors * n * share_error(p, n) + 1
-    first, last = max(int(n * p + 0.5 - reach), 1), min(math.ceil(n * p + 0.5 + reach), n)
-    values = sample.at_positions(np.rint(np.linspace(first, last, min(last - first, 16) + 1)))
-    gaps = sorted(gap for gap in np.diff(values).tolist() if gap > 0)
+    values = sample.at_positions(cliff_ranks(max(round(sample.n), 1), p, errors)).tolist()
     if max(-values[0], values[-1]) >= LARGEST:
         return True
-    return bool(gaps) and gaps[-1] / (_CLIFF * len(gaps)) > gaps[(len(gaps) - 1) // 2]
+    gaps = sorted(filter(None, map(operator.sub, values[1:], values)))
+    return bool(gaps) and gaps[-1] / (CLIFF * len(gaps)) > gaps[(len(gaps) - 1) // 2]
+
+
+@lru_cache(1024)
+def cliff_ranks(n: int, p: float, errors: float) -> NDArray[np.intp]:
+    """At most 17, evenly spread over so many standard errors on each side."""
+    reach = errors * n * share_error(p, n) + 1
+    first, last = max(int(n * p + 0.5 - reach), 1), min(math.ceil(n * p + 0.5 + reach), n)
+    steps = max(min(last - first, 16), 1)
+    return np.array([round(first + (last - first) * k / steps) for k in range(steps + 1)])
 
 
 def has_gap(sample: Distribution, p: float) -> bool:

@@ -3,6 +3,7 @@
 import math
 from dataclasses import dataclass
 from functools import partial
+from typing import Any
 
 import numpy as np
 
@@ -92,6 +93,10 @@ class TwoRoots(SearchedProblem, tag="two-roots"):
         return float(quadrant_cost(r, s, rho).min())
 
 
+def dip_depth(balanced: Any, beyond: Any) -> Any:
+    return 0.215 * balanced**0.7 * beyond**-0.25
+
+
 def dip_correction(balanced: float, beyond: float, correlation: float = 0.0) -> float:
     """How much smaller the profile's root is than a standard normal.
 
@@ -100,7 +105,7 @@ def dip_correction(balanced: float, beyond: float, correlation: float = 0.0) -> 
     on independent samples. Correlation lengthens the stretch that is searched, and shrinks the
     unit in which a dip is measured; the powers are those for Brownian motion on a parabola.
     """
-    depth = 0.215 * math.pow(balanced, 0.7) * math.pow(max(beyond, 1.0), -1 / 4)
+    depth = float(dip_depth(balanced, max(beyond, 1.0)))
     depth *= math.pow((1 + correlation) / (1 - correlation * math.sqrt(balanced)) ** 2, 1 / 3)
     return 1 - min(depth, 0.3)
 

@@ -1,9 +1,10 @@
 """``quantile``."""
 
-from typing import Literal
+from typing import Any, Literal, cast
 
 from numpy.typing import ArrayLike
 
+from .._driver.batches import along_axis
 from .._driver.designs import DESIGN_METHOD, design_call
 from .._driver.ranges import honours_ranges
 from .._driver.run import run
@@ -13,6 +14,7 @@ from .._samples.sample import Sample
 from .._support.kernels import choose_kernel
 from .._support.options import check_bandwidth
 from .._support.types import BackendName, NanPolicy
+from .many import ONE_SAMPLE_BATCH
 from .methods import METHODS, OneSampleCall
 
 
@@ -21,6 +23,7 @@ def quantile(
     x: ArrayLike | Sample,
     p: ArrayLike = 0.5,
     *,
+    axis: int | None = None,
     method: Literal[
         "auto",
         "zhou-jing",
@@ -70,6 +73,15 @@ def quantile(
     given = METHODS.check(method, bandwidth=bandwidth, kernel=kernel)
     rule = check_bandwidth(bandwidth, ("auto",))
     shape = choose_kernel(kernel, "zhou-jing" if method in ("auto", "zhou-jing") else "biweight")
+    if axis is not None:
+        options: dict[str, Any] = {
+            "p": p,
+            "method": method,
+            "bandwidth": bandwidth,
+            "kernel": kernel,
+        }
+        options.update(nan_policy=nan_policy, backend=backend, workers=workers)
+        return cast(Result, along_axis(ONE_SAMPLE_BATCH, quantile, {"x": x}, axis, options))
     data = prepare(
         {"x": x},
         p,

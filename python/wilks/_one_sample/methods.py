@@ -26,6 +26,8 @@ from .._support.kernels import Kernel
 from .interpolated import Adimari
 from .smoothed import ChenHall, ZhouJing
 
+CLIFF_ERRORS = 2.6  # only an end's own neighbours matter, and this reaches the 99% interval's
+
 
 @dataclass(eq=False)
 class OneSampleCall(Call):
@@ -47,7 +49,7 @@ class OneSampleCall(Call):
 def _automatic(call: OneSampleCall, _: str, p: float) -> Fit:
     if call.given:
         name = "zhou-jing"
-    elif call.tied[p] or too_few_beyond(p, call.x.n) or has_cliff(call.x, p, errors=2.6):
+    elif call.tied[p] or too_few_beyond(p, call.x.n) or has_cliff(call.x, p, errors=CLIFF_ERRORS):
         name = "binomial"
     else:  # smoothing in the data's units is biased beside a gap, and ranks are not
         name = "adimari"

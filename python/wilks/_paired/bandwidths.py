@@ -30,7 +30,7 @@ class PairedNoise:
     @lazy
     def remaining(self) -> float:
         """The share of the difference's variance that the pairing leaves."""
-        cancelled = _correlation(self.x, self.y, self.p) * balance(*self.errors)
+        cancelled = quantile_correlation(self.x, self.y, self.p) * balance(*self.errors)
         return min(max(1 - cancelled, 0.05), 1.0)
 
 
@@ -56,7 +56,7 @@ def paired_bandwidths(noise: PairedNoise, kernel: Kernel) -> tuple[float, float]
     return factor * errors[0] * math.exp(-pull), factor * errors[1] * math.exp(pull)
 
 
-def _correlation(x: OrderedSample, y: OrderedSample, p: float) -> float:
+def quantile_correlation(x: OrderedSample, y: OrderedSample, p: float) -> float:
     """Of the two sample quantiles, from the pairs with exactly one value at or below its own."""
     middles = [sample.order(rank_of(p, sample.n)) for sample in (x, y)]
     (a, b), (c, d) = ((math.nextafter(middle, math.inf), middle) for middle in middles)

@@ -31,7 +31,9 @@ def paired_quantile_diff(
     y: ArrayLike | Sample,
     p: ArrayLike = 0.5,
     *,
-    method: Literal["auto", "el", "ael", "harrell-davis", "pseudo-el"] = "auto",
+    method: Literal[
+        "auto", "el", "ael", "profile-corrected", "harrell-davis", "pseudo-el"
+    ] = "auto",
     bandwidth: float | Sequence[float] | Literal["auto", "cv"] = "auto",
     kernel: str | None = None,
     scale: Scale = "difference",
@@ -52,8 +54,10 @@ def paired_quantile_diff(
         method ``"pseudo-el"``.
     method : str
         ``"el"`` is the smoothed empirical likelihood, ``"ael"`` its adjusted form and
-        ``"harrell-davis"`` a percentile bootstrap of pairs. ``"auto"`` is ``"el"``, without
-        smoothing for heavy ties, gaps, spikes or very few observations beyond the quantile.
+        ``"harrell-davis"`` a percentile bootstrap of pairs. ``"profile-corrected"`` works on
+        ranks, with the two quantiles' correlation. ``"auto"`` is that in very large samples, and
+        otherwise ``"el"``: without smoothing for heavy ties, gaps, spikes or very few
+        observations beyond the quantile.
     bandwidth : float, pair of floats, "auto" or "cv"
         In the data's units (of logarithms, for a ratio). 0 is the unsmoothed form of ``"el"``.
     kernel : str, optional

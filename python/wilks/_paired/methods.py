@@ -13,7 +13,8 @@ from .._driver.designs import DESIGN_METHOD, two_quantiles
 from .._driver.methods import RNG_FOR_CV, Method, Methods
 from .._driver.run import Builder, Call
 from .._inference.bootstrap import harrell_davis
-from .._inference.guards import SMOOTHING_ALLOWANCE, Capped, Supported, ceiling
+from .._inference.guards import SMOOTHING_ALLOWANCE, Capped, Supported, ceiling, screened
+from .._inference.margin import Margin
 from .._inference.order_statistics import with_exact_intervals
 from .._inference.problem import Problem
 from .._inference.reliability import (
@@ -25,10 +26,11 @@ from .._inference.reliability import (
     too_few_beyond,
 )
 from .._inference.shape import has_cliff, is_abrupt, slope_breaks
+from .._inference.two_roots import two_roots
 from .._results.summary import Fit
 from .._support.kernels import Kernel
 from .._support.types import lazy
-from .bandwidths import PairedNoise, paired_bandwidths
+from .bandwidths import PairedNoise, paired_bandwidths, quantile_correlation
 from .cross_validation import distribution_bandwidth
 from .smoothed import PairedProfile
 from .unsmoothed import PairedTies
@@ -39,6 +41,8 @@ if TYPE_CHECKING:
 UNSMOOTHED = (0.0, 0.0)
 # A lower limit makes more smooth samples cautious, and a higher one misses shoulders in 30 pairs.
 _UNLIKE = 2.1
+# With this many beyond the quantile the ranks are smooth enough, and they have no bias to guard.
+_MANY_BEYOND = 5000
 
 
 @dataclass(eq=False)
@@ -62,10 +66,11 @@ class PairedCall(Call):
     def resampled(self) -> dict[float, Problem]:
         return harrell_davis(self.data, self.n_resamples, self.rng)
 
+    def has_steps(self, p: float) -> bool:
+        return self.tied[p] or has_cliff(self.x, p) or has_cliff(self.y, p)
+
     def is_rough(self, p: float) -> bool:
         """Whether smoothing would be biased. Breaks that the margins share mostly cancel."""
-        if has_cliff(self.x, p) or has_cliff(self.y, p):
-            return True
         x, y = slope_breaks(self.x, p), slope_breaks(self.y, p)
         return is_abrupt(x) or is_abrupt(y) or np.abs(x - y).max() / math.sqrt(2) > _UNLIKE
 
@@ -77,7 +82,7 @@ class PairedCall(Call):
     def troubles(self, fit: Fit, p: float) -> Iterator[str]:
         n, chosen = self.x.n, self.method == "auto" and not self.given
         yield from sparse_tail(p, n)
-        if fit.bandwidth == UNSMOOTHED and fit.method == "el":
+        if fit.bandwidth == UNSMOOTHED and fit.method != "harrell-davis":
             return
         if self.tied[p]:
             yield smoothed_ties(fit.method)
@@ -96,12 +101,22 @@ def _automatic(call: PairedCall, _: str, p: float) -> Fit:
     x, y = call.x, call.y
     if call.given:
         fit = _likelihood(call, "el", p)
-    elif call.tied[p] or too_few_beyond(p, x.n) or call.is_rough(p):
+    elif x.n * min(p, 1 - p) >= _MANY_BEYOND and not call.has_steps(p):
+        fit = _profile(call, "profile-corrected", p)
+        fit = replace(fit, problem=screened(fit.problem, x, y, p))
+    elif call.has_steps(p) or too_few_beyond(p, x.n) or call.is_rough(p):
         fit = _unsmoothed(call, "el", p)
-        return replace(fit, problem=with_exact_intervals(fit.problem, x, y, p, True))
+        return replace(
+            fit, problem=screened(with_exact_intervals(fit.problem, x, y, p, True), x, y, p)
+        )
     else:
         fit = _likelihood(call, "el", p)
-        fit = replace(fit, problem=Supported(fit.problem, PairedTies(x, y, p), SMOOTHING_ALLOWANCE))
+        fit = replace(
+            fit,
+            problem=Supported(
+                fit.problem, screened(PairedTies(x, y, p), x, y, p), SMOOTHING_ALLOWANCE
+            ),
+        )
     return replace(fit, problem=Capped(fit.problem, ceiling(p, x.n, x.n)))
 
 
@@ -119,6 +134,12 @@ def _likelihood(call: PairedCall, name: str, p: float) -> Fit:
     return call.fit(PairedProfile(call.x, call.y, p, h, kernel.name, name == "ael"), name, p, h)
 
 
+def _profile(call: PairedCall, name: str, p: float) -> Fit:
+    x, y = (Margin(each, p, each.n, not call.has_steps(p)) for each in (call.x, call.y))
+    fit = call.fit(two_roots(x, y, quantile_correlation(call.x, call.y, p)), name, p, UNSMOOTHED)
+    return replace(fit, quantiles=(x.estimate, y.estimate))
+
+
 def _harrell_davis(call: PairedCall, name: str, p: float) -> Fit:
     call.refuse_infinities(name, p)
     return call.fit(call.resampled[p], name, p, UNSMOOTHED)
@@ -129,6 +150,7 @@ METHODS: Methods[Builder[PairedCall]] = Methods(
     Method("auto", _SMOOTHING, _automatic),
     Method("el", _SMOOTHING, _likelihood),
     Method("ael", _SMOOTHING, _likelihood),
+    Method("profile-corrected", (), _profile),
     Method("harrell-davis", ("n_resamples", "rng"), _harrell_davis),
     Method(DESIGN_METHOD, (), two_quantiles),
 )

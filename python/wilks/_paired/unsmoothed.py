@@ -10,6 +10,7 @@ from scipy import special
 from .._inference.bandwidths import quantile_error, search_step
 from .._inference.binomial import NEAR, near_half_width
 from .._inference.guards import ceiling
+from .._inference.margin import least_cost
 from .._inference.order_statistics import sample_quantile
 from .._inference.problem import Problem
 from .._inference.search import find_jump
@@ -95,7 +96,8 @@ class PairedTies(Problem, tag="paired-ties"):
         ]
         # Putting a quantile beyond all the data costs only this, so no difference costs more.
         self._most = ceiling(self.p, self.x.n, self.x.n)[0]
-        self._cache: dict[bool, dict[int, _Cells]] = {}
+        self._pairs: dict[float, FloatArray] = {}
+        self._cache: dict[tuple[float, int], _Cells] = {}
 
     @property
     def estimate(self) -> float:
@@ -107,15 +109,16 @@ class PairedTies(Problem, tag="paired-ties"):
 
     def root(self, theta: float) -> float:
         side = 1 if theta > self.estimate else -1
-        statistic = self._cells(True)[side].piece(-side * theta, self.p, False)[0]
-        if statistic > NEAR:
-            statistic = self._cells(False)[side].piece(-side * theta, self.p, False)[0]
-        return side * math.sqrt(min(statistic, self._most))
+
+        def cost(limit: float) -> float:
+            return self._cells(limit, side).piece(-side * theta, self.p, False)[0]
+
+        return side * math.sqrt(least_cost(cost, self._most))
 
     def end(self, side: int, z: float) -> float:
         if self._most <= z * z:
             return side * math.inf
-        cells = self._cells(z * z <= NEAR)[side]
+        cells = self._cells(max(z * z, NEAR / 2), side)
 
         def probe(theta: float, _: int) -> Piece:
             statistic, left, right = cells.piece(-side * theta, self.p, True)
@@ -125,13 +128,15 @@ class PairedTies(Problem, tag="paired-ties"):
         end = find_jump(probe, self.estimate, side, z, self.step)
         return 0.0 - side * cells.tidied(-side * end) if math.isfinite(end) else end
 
-    def _cells(self, near: bool) -> dict[int, _Cells]:
-        if near not in self._cache:
-            cross = (-math.inf, math.inf, -math.inf, math.inf)
-            if near:
-                half_width = near_half_width(self.p, self.x.n)
-                xs, ys = (each.around(self.p, half_width).values for each in (self.x, self.y))
-                cross = (xs[0], xs[-1], ys[0], ys[-1])
-            x, y, counts = self.x.core.tabulate_pairs(self.x.values, self.y.values, cross)
-            self._cache[near] = {-1: _Cells(x, y, counts), 1: _Cells(y, x, counts)}
-        return self._cache[near]
+    def _cells(self, limit: float, side: int) -> _Cells:
+        """The pairs that can matter to a statistic within the limit."""
+        limit = limit if self.x.n > 200 else self._most + 1e3
+        if limit not in self._pairs:
+            half_width = min(near_half_width(self.p, self.x.n, limit), 1.0)
+            xs, ys = (each.around(self.p, half_width).values for each in (self.x, self.y))
+            cross = xs[0], xs[-1], ys[0], ys[-1]
+            self._pairs[limit] = self.x.core.tabulate_pairs(self.x.values, self.y.values, cross)
+        if (limit, side) not in self._cache:
+            x, y, counts = self._pairs[limit]
+            self._cache[limit, side] = _Cells(x, y, counts) if side < 0 else _Cells(y, x, counts)
+        return self._cache[limit, side]

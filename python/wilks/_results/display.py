@@ -13,7 +13,7 @@ _TITLES = {
     "MeanVectorResult": "Test of equal mean vectors",
     "CoverageResult": "Simulated coverage",
 }
-_SHOWN = (
+SHOWN = (
     "p", "p_low", "p_high", "line", "estimate", "low", "high", "pvalue", "method",
     "quantile_x", "quantile_y", "quantile_low", "quantile_high",
 )  # fmt: skip
@@ -143,7 +143,7 @@ def estimates(
     simultaneous: bool = False,
     alternative: str = "two-sided",
 ) -> Table:
-    header: list[str] = [name for name in _SHOWN if name in rows[0]]
+    header: list[str] = [name for name in SHOWN if name in rows[0]]
     sizes = summary.nobs if isinstance(summary.nobs, tuple) else (summary.nobs,)
     note = interval_note(rows[0]["confidence_level"], summary.single, simultaneous, alternative)
     note += "; n = " + " and ".join(map("{:,}".format, sizes))

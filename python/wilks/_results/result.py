@@ -26,7 +26,7 @@ from .summary import Fit, Summary, flattened
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-_SIDES = {"two-sided": 0, "less": -1, "greater": 1}
+SIDES = {"two-sided": 0, "less": -1, "greater": 1}
 _R = TypeVar("_R", bound="Result")
 
 
@@ -124,7 +124,7 @@ class Result(Stored, tag="Result"):
         """The same result with other names for its samples."""
         if len(labels) != len(self.labels):
             raise ValueError(f"labels must be {len(self.labels)} name(s), not {len(labels)}")
-        return type(self)(replace(self._summary, labels=tuple(map(str, labels))))
+        return replace(self, _summary=replace(self._summary, labels=tuple(map(str, labels))))
 
     def confidence_interval(
         self,
@@ -147,8 +147,8 @@ class Result(Stored, tag="Result"):
         The statistic is -2 log R for likelihood methods. For the others it is the chi-square
         value with the same two-sided p-value.
         """
-        check_choice("alternative", alternative, _SIDES)
-        nulls, fits, side = self._checked("null", null), self._summary.fits, _SIDES[alternative]
+        check_choice("alternative", alternative, SIDES)
+        nulls, fits, side = self._checked("null", null), self._summary.fits, SIDES[alternative]
         if nulls.ndim and (self._summary.single or nulls.shape != (len(fits),)):
             raise ValueError("null must be one number, or one for each p; deviance() takes many")
 
@@ -268,18 +268,27 @@ class Result(Stored, tag="Result"):
             raise ValueError(f"{name} must not be negative: it is a ratio")
         return np.clip(array, -LARGEST, LARGEST)
 
-    def _ends(
-        self, level: float, alternative: Alternative, simultaneous: bool
-    ) -> tuple[list[float], list[float]]:
-        check_choice("alternative", alternative, _SIDES)
-        summary, open_side = self._summary, _SIDES[alternative]
+    def _limit(
+        self, ps: list[float], level: float, alternative: Alternative, simultaneous: bool
+    ) -> tuple[float, int]:
+        """The root at the ends, and the side that a one-sided interval leaves open."""
+        check_choice("alternative", alternative, SIDES)
+        summary, open_side = self._summary, SIDES[alternative]
         alpha = (1 - check_probability("confidence_level", level)) / (1 if open_side else 2)
         z = -float(special.ndtri(alpha))
         if check_flag("simultaneous", simultaneous) and not summary.single:
-            bridge = (
-                summary.function in ("quantile", "quantile_diff") and not summary.fits[0].design
-            )
-            z = simultaneous_limit([fit.p or 0.0 for fit in summary.fits], z, alpha, bridge)
+            designed = any(fit.design for fit in summary.fits)
+            bridge = summary.function in ("quantile", "quantile_diff") and not designed
+            z = simultaneous_limit(ps, z, alpha, bridge)
+        return z, open_side
+
+    def _ends(
+        self, level: float, alternative: Alternative, simultaneous: bool
+    ) -> tuple[list[float], list[float]]:
+        summary = self._summary
+        # Without a p in common, each of several fits counts as one more quantile.
+        ps = [fit.p or 1 / (i + 2) for i, fit in enumerate(summary.fits)]
+        z, open_side = self._limit(ps, level, alternative, simultaneous)
 
         def one(task: tuple[Problem, int]) -> float:
             problem, side = task

@@ -2,16 +2,19 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+import itertools
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING, Any, NamedTuple
 
+import numpy as np
 from numpy.typing import ArrayLike
 
 from .._storage import Stored
 from .._support.options import check_flag, check_probability
 from .._support.types import Alternative, lazy
 from . import display
+from .batch import BatchResult
 from .display import listing
 from .kinds import ComparisonResult
 from .result import Result
@@ -26,6 +29,15 @@ _SHOWN = (
 _MOST_SHOWN = 120
 
 
+class Deferred(NamedTuple):
+    """A group that was solved in a batch. Its own result is made when it is asked for."""
+
+    batch: BatchResult
+    row: int
+    labels: list[str]
+    result: Callable[[], Result]
+
+
 @dataclass(frozen=True, eq=False, repr=False)
 class ResultTable(Stored, Mapping[Any, Result], tag="ResultTable"):
     """Maps each group, or ``(segment, group)``, to an ordinary result.
@@ -34,7 +46,7 @@ class ResultTable(Stored, Mapping[Any, Result], tag="ResultTable"):
     why. ``notes`` counts the rows and subjects that were left out.
     """
 
-    _entries: dict[Any, Result | str]
+    _entries: dict[Any, Result | Deferred | str]
     _segmented: bool
     _subject: str
     notes: tuple[str, ...] = ()
@@ -44,7 +56,13 @@ class ResultTable(Stored, Mapping[Any, Result], tag="ResultTable"):
             raise KeyError(f"there is no group {key!r}; the groups are {listing(self._entries)}")
         if isinstance(entry := self._entries[key], str):
             raise KeyError(f"group {key!r} was not analysed: {entry}")
-        return entry
+        return entry.result() if isinstance(entry, Deferred) else entry
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        entries: dict[Any, Any] = {
+            key: self[key] if isinstance(e, Deferred) else e for key, e in self._entries.items()
+        }
+        return Stored.__reduce__(replace(self, _entries=entries))
 
     def __iter__(self) -> Iterator[Any]:
         return (key for key, entry in self._entries.items() if not isinstance(entry, str))
@@ -74,6 +92,7 @@ class ResultTable(Stored, Mapping[Any, Result], tag="ResultTable"):
         if check_flag("simultaneous", simultaneous):
             each = 1 - (1 - level) / max(len(self), 1)  # Bonferroni's rule, between the groups
         rows: list[dict[str, Any]] = []
+        batch: list[dict[str, Any]] = []
         for key, entry in self._entries.items():
             place = dict(
                 zip(("segment", "group"), key if self._segmented else (None, key), strict=True)
@@ -81,15 +100,26 @@ class ResultTable(Stored, Mapping[Any, Result], tag="ResultTable"):
             if isinstance(entry, str):
                 rows.append({**place, "note": entry})
                 continue
-            for row in entry.to_dicts(each, alternative, simultaneous=simultaneous, null=null):
-                rows.append({**place, **row, "confidence_level": level})
+            if isinstance(entry, Deferred):
+                nulls = np.reshape(null, (-1, 1)) if null is not None and np.ndim(null) else null
+                batch = batch or entry.batch.to_dicts(
+                    each, alternative, simultaneous=simultaneous, null=nulls
+                )
+                count = len(entry.batch._ps)
+                own = batch[entry.row * count : (entry.row + 1) * count]
+                for row in own:
+                    del row["index"]
+                    row.update(zip("xy", entry.labels, strict=True) if "x" in row else ())
+            else:
+                own = entry.to_dicts(each, alternative, simultaneous=simultaneous, null=null)
+            rows += [{**place, **row, "confidence_level": level} for row in own]
         tested = sorted((row for row in rows if "pvalue" in row), key=lambda row: row["pvalue"])
         adjusted = 0.0
         for rank, row in enumerate(tested):
             row["pvalue_holm"] = adjusted = min(
                 max(adjusted, (len(tested) - rank) * row["pvalue"]), 1.0
             )
-        names = [name for row in rows if "note" not in row for name in row]
+        names = itertools.chain(*dict.fromkeys(tuple(row) for row in rows if "note" not in row))
         columns = dict.fromkeys(["segment", "group", *names, "estimate", "low", "high", "note"])
         return [{**columns, **row} for row in rows]
 

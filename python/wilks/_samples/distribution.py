@@ -2,6 +2,9 @@
 
 from typing import Protocol
 
+import numpy as np
+from numpy.typing import NDArray
+
 from .._support.types import FloatArray, Window
 
 
@@ -24,7 +27,7 @@ class Distribution(Protocol):
 
     def largest_tie(self, p: float, half_width: float) -> float: ...
 
-    def at_positions(self, positions: FloatArray) -> FloatArray:
+    def at_positions(self, positions: NDArray[np.intp]) -> FloatArray:
         """The values at whole ranks from 1 to n, of which the first and last are the extremes."""
 
     def count(self, value: float, inclusive: bool) -> float: ...

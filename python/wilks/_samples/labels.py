@@ -30,6 +30,17 @@ def read_labels(data: Any, name: str, size: int) -> tuple[Codes, NDArray[Any]]:
 
 def factorise(data: Any) -> tuple[Codes, NDArray[Any]]:
     """Codes, which are -1 for a missing label, and the distinct labels."""
+    if (
+        type_name(data).startswith("enum")
+        and hasattr(data, "to_physical")
+        and not data.null_count()
+    ):
+        numbers, names = (
+            data.to_physical().to_numpy(),
+            np.array(data.dtype.categories, dtype=object),
+        )
+        if np.bincount(numbers, minlength=len(names)).all():  # Polars' own codes will do
+            return numbers.astype(np.int32), names
     if (coded := _own_codes(data)) is not None:
         codes, numbers = encode(coded[0])
         distinct, absent = np.asarray(coded[1](np.maximum(numbers, 0))), numbers < 0

@@ -14,7 +14,7 @@ from .. import _backends
 from .._storage import Stored
 from .._support.numerics import midpoint
 from .._support.parallel import interruptible, parallel_map
-from .._support.types import EPSILON, FloatArray, Window, lazy
+from .._support.types import EPSILON, LARGEST, FloatArray, Window, lazy
 
 SMALL = 20_000  # up to this size, one sort is cheaper than finding a window
 _CHUNK = 1 << 20  # values for one thread, or between two chances for Ctrl-C
@@ -63,10 +63,12 @@ class OrderedSample(Stored, tag="sample"):
         self.n = len(self.values)
         self._spans: list[_Span] = []
         self._orders: dict[int, float] = {}
+        self.whole: Window | None = None  # once everything is sorted
+        self.untied: FloatArray | None = None  # its values, if no two are equal
         if self.counts is not None:
             cumulative = np.concatenate([[0.0], np.cumsum(self.counts)])
             self.n = int(cumulative[-1])
-            self._spans.append(_Span(-math.inf, math.inf, Window(self.values, cumulative)))
+            self._hold_whole(Window(self.values, cumulative))
 
     @classmethod
     def from_counts(cls, values: FloatArray, counts: FloatArray, backend: str) -> OrderedSample:
@@ -87,8 +89,16 @@ class OrderedSample(Stored, tag="sample"):
     ) -> OrderedSample:
         """Copy (unless ``owned``) and check the values. Sort those between two shares, or all."""
         sample = cls(values, None, backend)
+        if sample.n <= SMALL:
+            ascending = sample.values.copy()
+            ascending.sort()
+            if not -LARGEST <= ascending.item(0) <= ascending.item(-1) <= LARGEST:  # NaN sorts last
+                raise NotFinite
+            sample.values = values if owned else values.copy()
+            sample._hold_whole(Window(*sample.core.collapse_ties(ascending)))
+            return sample
         copy = None if owned else np.empty_like(values)
-        if focus is None or sample.n <= SMALL:
+        if focus is None:
             sample._split(math.inf, math.inf, copy, threads)
             sample.everything()
         else:
@@ -99,11 +109,11 @@ class OrderedSample(Stored, tag="sample"):
         return sample
 
     def everything(self) -> Window:
-        for span in self._spans:
-            if span.low == -math.inf and span.high == math.inf:
-                return span.window
-        window = self._sorted(self.values)
+        return self.whole or self._hold_whole(self._sorted(self.values))
+
+    def _hold_whole(self, window: Window) -> Window:
         self._spans.insert(0, _Span(-math.inf, math.inf, window))
+        self.whole, self.untied = window, window.values if len(window.values) == self.n else None
         return window
 
     def covering(self, low: float, high: float) -> Window:
@@ -136,6 +146,8 @@ class OrderedSample(Stored, tag="sample"):
     def order(self, rank: int) -> float:
         """The order statistic, clipped to the sample."""
         rank = 1 if rank < 1 else self.n if rank > self.n else rank
+        if self.untied is not None:
+            return self.untied.item(rank - 1)
         if rank not in self._orders:
             values, cumulative = self._holding(rank, rank)
             self._orders[rank] = values.item(cumulative.searchsorted(float(rank)) - 1)
@@ -151,12 +163,14 @@ class OrderedSample(Stored, tag="sample"):
 
     def largest_tie(self, p: float, half_width: float) -> float:
         """The most observations that one value near p has, less one."""
-        return largest_tie(self.around(p, half_width)) - 1
+        return 0.0 if self.untied is not None else largest_tie(self.around(p, half_width)) - 1
 
-    def at_positions(self, positions: FloatArray) -> FloatArray:
+    def at_positions(self, positions: NDArray[np.intp]) -> FloatArray:
         """The order statistics at ascending whole ranks."""
+        if self.untied is not None:
+            return self.untied[positions - 1]
         values, cumulative = self._holding(float(positions[0]), float(positions[-1]))
-        return values[cumulative.searchsorted(positions) - 1]
+        return values[cumulative.searchsorted(positions.astype(np.float64)) - 1]
 
     def middle(self, p: float) -> float:
         """The order statistic at p, or where n p is whole the midpoint of it and the next."""
@@ -168,6 +182,19 @@ class OrderedSample(Stored, tag="sample"):
     def count(self, value: float, inclusive: bool) -> float:
         values, cumulative = self.covering(value, value)
         return float(cumulative[values.searchsorted(value, "right" if inclusive else "left")])
+
+    def count_once(self, value: float) -> float:
+        """The observations below a value, without keeping a window there."""
+        if self.whole:
+            return self.count(value, inclusive=False)
+        return sum(part[1] for part in self._split(value, value, None, 1))
+
+    def roughly(self, share: float) -> float:
+        """A quantile that costs no pass."""
+        if self.counts is not None:
+            return self.order(round(share * self.n))
+        values = self._subsample
+        return values.item(min(max(int(share * len(values)), 0), len(values) - 1))
 
     def table(self, ranges: Iterable[tuple[float, float]]) -> Window:
         """The whole sample, with each stretch outside the ranges lumped into one value."""

@@ -26,7 +26,7 @@ from .columns import (
 )
 from .designed import DesignedRows, design_of, has_design, with_weight
 from .distribution import Distribution
-from .ordered import NotFinite, OrderedSample
+from .ordered import SMALL, NotFinite, OrderedSample
 from .pairs import as_pairs
 from .sample import Sample
 from .units import Unit
@@ -83,6 +83,13 @@ def prepare(
     check_choice("scale", scale, ("difference", "ratio"))
     check_nan_policy(nan_policy)
     backend = _backends.resolve(backend)
+    if (
+        scale == "difference"
+        and not (paired or designed)
+        and (small := _small_arrays(data, backend))
+    ):
+        threads = threads_for(workers, 0)
+        return Prepared(small, [], ps, single, scale, 0, threads, tuple(data), False, False, None)
     if paired:
         data = as_pairs(data, designed)
     columns = in_one_unit([read_column(data[name], name) for name in data])
@@ -169,6 +176,19 @@ def prepare(
     if infinite and scale == "ratio":
         _check_positive(prepared, data)
     return prepared
+
+
+def _small_arrays(data: dict[str, Any], backend: str) -> list[OrderedSample]:
+    """Short arrays of finite floats need none of the other steps, which would double their cost."""
+    for each in data.values():
+        if type(each) is not np.ndarray or each.dtype.char != "d" or each.ndim != 1:
+            return []
+        if not (2 <= len(each) <= SMALL and each.dtype.isnative):
+            return []
+    try:
+        return [OrderedSample.take(each, False, None, backend, 1) for each in data.values()]
+    except NotFinite:
+        return []
 
 
 def labels_of(columns: Sequence[Column]) -> tuple[str, ...]:

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from .. import _backends
 from .._storage import Stored
@@ -54,7 +55,7 @@ class WeightedSample(Stored, tag="weighted-sample"):
         window, repeats = self._around(p, half_width)
         return float((window.counts * (1 - 1 / repeats)).max())
 
-    def at_positions(self, positions: FloatArray) -> FloatArray:
+    def at_positions(self, positions: NDArray[np.intp]) -> FloatArray:
         shares = (positions - 0.5) / self.n
         first, last = float(shares[0]), float(shares[-1])
         values, cumulative = self.around((first + last) / 2, (last - first) / 2)

@@ -81,3 +81,11 @@ def favouring(larger: FloatArray, smaller: FloatArray) -> tuple[FloatArray, Floa
 
 def midpoint(a: float, b: float) -> float:
     return a if a == b else (a + b) / 2
+
+
+@np.errstate(all="ignore")
+def tidied(values: FloatArray, sizes: FloatArray) -> FloatArray:
+    """``tidy`` for arrays, whose rounding is that of numbers of these sizes."""
+    scale = 10 ** (-np.ceil(np.log10(EPSILON * sizes)) - 2)
+    short = np.rint(values * scale) / scale
+    return np.where(np.abs(short - values) <= EPSILON * sizes, short + 0.0, values)

@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Literal
+from typing import TYPE_CHECKING, Any, Literal, cast
 
 from numpy.typing import ArrayLike
 
+from .._driver.batches import along_axis
 from .._driver.designs import DESIGN_METHOD, design_call
 from .._driver.ranges import honours_ranges
 from .._driver.run import run
@@ -17,6 +18,7 @@ from .._support.kernels import choose_kernel
 from .._support.options import check_bandwidth, check_choice
 from .._support.random import generator
 from .._support.types import BackendName, NanPolicy, Scale
+from .many import TWO_SAMPLE_BATCH
 from .methods import METHODS, TwoSampleCall
 
 if TYPE_CHECKING:
@@ -29,6 +31,7 @@ def quantile_diff(
     y: ArrayLike | Sample,
     p: ArrayLike = 0.5,
     *,
+    axis: int | None = None,
     method: Literal[
         "auto", "jel", "profile", "profile-corrected", "normal", "harrell-davis", "pseudo-el"
     ] = "auto",
@@ -51,6 +54,9 @@ def quantile_diff(
         other.
     p : float or sequence of floats
         Strictly between 0 and 1.
+    axis : int, optional
+        For arrays of many samples, the axis of the observations; the result is a `BatchResult`.
+        A one-dimensional x or y serves every row.
     method : str
         ``"jel"`` is the smoothed jackknife empirical likelihood, ``"profile"`` the unsmoothed
         profile likelihood and ``"profile-corrected"`` the same without its excess coverage.
@@ -99,6 +105,17 @@ def quantile_diff(
     rule = check_bandwidth(bandwidth, ("auto",) if method == "normal" else ("auto", "cv"))
     check_choice("reference", reference, ("auto", "x", "y"))
     shape = choose_kernel(kernel, "epanechnikov")
+    if axis is not None:
+        options: dict[str, Any] = {
+            "p": p,
+            "method": method,
+            "bandwidth": bandwidth,
+            "kernel": kernel,
+        }
+        options.update(reference=reference, scale=scale, n_resamples=n_resamples, rng=rng)
+        options.update(nan_policy=nan_policy, backend=backend, workers=workers)
+        batch = along_axis(TWO_SAMPLE_BATCH, quantile_diff, {"x": x, "y": y}, axis, options)
+        return cast(ComparisonResult, batch)
     data = prepare(
         {"x": x, "y": y},
         p,

@@ -13,7 +13,7 @@ from .._driver.run import Builder, Call
 from .._inference.approximations import Normal
 from .._inference.bandwidths import rank_bandwidth
 from .._inference.bootstrap import harrell_davis
-from .._inference.guards import Capped, ceiling
+from .._inference.guards import Capped, ceiling, screened
 from .._inference.kernel_quantile import kernel_quantile_error
 from .._inference.margin import Margin
 from .._inference.order_statistics import with_exact_intervals
@@ -88,25 +88,33 @@ class TwoSampleCall(Call):
 
 
 def _automatic(call: TwoSampleCall, _: str, p: float) -> Fit:
+    x, y = call.x, call.y
     if call.given:
         fit = _jackknife(call, "jel", p)
-    elif call.tied[p] or has_cliff(call.x, p) or has_cliff(call.y, p):
+        return replace(fit, problem=Capped(fit.problem, ceiling(p, x.n, y.n)))
+    if call.tied[p] or has_cliff(x, p) or has_cliff(y, p):
         fit = _steps(call, "profile", p, 1.0)
-        return replace(fit, problem=with_exact_intervals(fit.problem, call.x, call.y, p, False))
-    else:
-        fit = _profile(call, "profile" if too_few_beyond(p, call.n) else "profile-corrected", p)
-    return replace(fit, problem=Capped(fit.problem, ceiling(p, call.x.n, call.y.n)))
+        return replace(
+            fit, problem=screened(with_exact_intervals(fit.problem, x, y, p, False), x, y, p)
+        )
+    name = "profile" if too_few_beyond(p, call.n) else "profile-corrected"
+    return call.fit(
+        screened(Capped(_interpolated(call, name, p), ceiling(p, x.n, y.n)), x, y, p), name, p
+    )
 
 
 def _profile(call: TwoSampleCall, name: str, p: float) -> Fit:
-    correction = profile_correction(call.x, call.y, p) if name == "profile-corrected" else 1.0
-    if call.tied[p] or (call.method != "auto" and _timed_out(call, p)):
-        return _steps(call, name, p, correction)
-    return call.fit(TwoSampleProfile(call.x, call.y, p, True, correction), name, p)
+    if call.tied[p] or (call.data.infinite and (has_cliff(call.x, p) or has_cliff(call.y, p))):
+        return _steps(call, name, p, _correction(call, name, p))
+    return call.fit(_interpolated(call, name, p), name, p)
 
 
-def _timed_out(call: TwoSampleCall, p: float) -> bool:
-    return call.data.infinite and (has_cliff(call.x, p) or has_cliff(call.y, p))
+def _correction(call: TwoSampleCall, name: str, p: float) -> float:
+    return profile_correction(call.x, call.y, p) if name == "profile-corrected" else 1.0
+
+
+def _interpolated(call: TwoSampleCall, name: str, p: float) -> Problem:
+    return TwoSampleProfile(call.x, call.y, p, True, _correction(call, name, p))
 
 
 def _steps(call: TwoSampleCall, name: str, p: float, correction: float) -> Fit:

@@ -5,12 +5,12 @@ from .kernel_sums import kernel_sums
 from .low_income import low_income_pseudo_values, quantile_shifts
 from .mean_vector import mean_vector_pseudo_values
 from .paired_profile import paired_profile
+from .profile import profile_end, profile_ends, profile_statistic, profile_statistics
 from .samples import collapse_ties, select_pairs, split, tabulate_pairs
 from .solver import solve_scalar, solve_vector
-from .two_sample import binomial_profile, rank_equation, rank_jackknife_root
+from .two_sample import rank_equation, rank_jackknife_root
 
 __all__ = [
-    "binomial_profile",
     "cluster_totals",
     "collapse_ties",
     "encode_labels",
@@ -18,6 +18,10 @@ __all__ = [
     "low_income_pseudo_values",
     "mean_vector_pseudo_values",
     "paired_profile",
+    "profile_end",
+    "profile_ends",
+    "profile_statistic",
+    "profile_statistics",
     "quantile_shifts",
     "rank_equation",
     "rank_jackknife_root",

@@ -3,12 +3,10 @@
 import sys
 
 import numpy as np
-from numpy.typing import NDArray
 
 from ..._support.kernels import BY_CODE, Kernel
-from ..._support.numerics import deviance
 from ..._support.types import EPSILON, FloatArray, Piece, Window
-from ..protocol import RankSettings, Walk
+from ..protocol import RankSettings
 from .solver import solve_scalar
 
 
@@ -67,45 +65,3 @@ def rank_jackknife_root(
     of_y = equation - others / m * drop_one_changes(BY_CODE[code], ranks, counts, n, p, h)
     weights = np.concatenate([counts, ranks[:1], ranks[1:] - ranks[:-1], n - ranks[-1:]])
     return solve_scalar(np.concatenate([of_x, of_y]), weights, 0.0, False)[0], left, right
-
-
-def _share(walk: Walk, knots: NDArray[np.intp], distances: FloatArray) -> FloatArray:
-    """The share at each distance, on the line that ends at each knot."""
-    beyond = knots == len(walk.distances)
-    end = np.where(beyond, 0, knots)
-    start = np.maximum(end - 1, 0)
-    run = np.where(beyond, 1.0, walk.distances[end] - walk.distances[start])
-    part = np.clip(distances - walk.distances[start], 0, run) / run
-    shares = walk.shares[start] + part * (walk.shares[end] - walk.shares[start])
-    return np.where(beyond, walk.edge, shares)
-
-
-def binomial_profile(x: Walk, y: Walk, p: float, total: float) -> float:
-    def cost(u: FloatArray, v: FloatArray) -> FloatArray:
-        return deviance(u, p, x.n) + deviance(v, p, y.n)
-
-    whole, still = np.array([total]), np.array([p])
-    only_x = cost(_share(x, x.distances.searchsorted(whole), whole), still)
-    only_y = cost(still, _share(y, y.distances.searchsorted(whole), whole))
-    y_knots = total - y.distances[y.distances < total][::-1]
-    knots = np.union1d(x.distances[x.distances < total], y_knots)
-    starts, stops = knots[:-1], knots[1:]
-    i = x.distances.searchsorted(starts, "right")
-    j = len(y_knots) - y_knots.searchsorted(starts, "right")
-    u, v = _share(x, i, starts), _share(y, j, total - starts)
-    du, dv = _share(x, i, stops) - u, _share(y, j, total - stops) - v
-    best = float(min(only_x[0], only_y[0], cost(u, v).min(), cost(u + du, v + dv).min()))
-
-    # The cost is convex on each segment: bisect its slope where the segment could still win.
-    hopeful = (cost(u, v + dv) < best) & (du != 0) & (dv != 0)
-    if not hopeful.any():
-        return best
-    u, du, v, dv = u[hopeful], du[hopeful], v[hopeful], dv[hopeful]
-    t, centre = np.full(len(u), 0.5), np.log(p / (1 - p))
-    for width in 0.5 ** np.arange(2, 28):
-        a, b = u + t * du, v + t * dv
-        slope = x.n * du * (np.log(a / (1 - a)) - centre) + y.n * dv * (
-            np.log(b / (1 - b)) - centre
-        )
-        t -= width * np.sign(slope)
-    return min(best, float(cost(u + t * du, v + t * dv).min()))

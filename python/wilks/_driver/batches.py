@@ -1,0 +1,183 @@
+"""Calls with ``axis``: rows that take the usual default go together, and the rest one by one."""
+
+import itertools
+import math
+from collections.abc import Callable, Mapping
+from dataclasses import replace
+from numbers import Integral
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .. import _backends
+from .._inference.many import ManyProblems, are_ordinary
+from .._results.batch import BatchComparison, BatchResult, Together
+from .._results.result import Result
+from .._results.summary import Summary
+from .._samples.arrays import read_array
+from .._samples.columns import check_nan_policy, check_size
+from .._samples.rows import SortedRows
+from .._samples.units import Unit, conversion, rescaled, split_unit
+from .._support.errors import collected_warnings, warn_once_a_kind
+from .._support.options import check_choice, check_probabilities
+from .._support.parallel import threads_for
+from .._support.types import LARGEST, Mask
+
+
+class Batching(NamedTuple):
+    """How a question solves many rows at once."""
+
+    function: str
+    method: str
+    kind: type[Result]
+    cliff_errors: float
+    build: Callable[[list[SortedRows], float, str, int], ManyProblems]
+
+
+def is_default(options: Mapping[str, Any]) -> bool:
+    free = "p", "scale", "nan_policy", "backend", "workers"
+    return all(
+        value is None or (isinstance(value, str) and value == "auto")
+        for name, value in options.items()
+        if name not in free
+    )
+
+
+@np.errstate(all="ignore")
+def together(
+    batching: Batching,
+    samples: list[SortedRows],
+    usable: Mask,
+    ps: list[float],
+    options: Mapping[str, Any],
+    threads: int,
+) -> Together:
+    """Those of the ``usable`` rows on which the default would choose its usual method."""
+    scale, usable = options.get("scale", "difference"), usable.copy()
+    for each in samples:
+        least, most = (
+            each.order(np.array([[1], [np.inf]])) if each.values.size else (np.nan, np.nan)
+        )
+        usable &= (
+            (each.sizes > 0) & (least > (0 if scale == "ratio" else -LARGEST)) & (most < LARGEST)
+        )
+    rows = np.flatnonzero(usable)
+    own = [each.take(rows) for each in samples]
+    working = (
+        [replace(each, values=np.log(each.values)) for each in own] if scale == "ratio" else own
+    )
+    chosen = np.ones(len(rows), bool)
+    for each, p in itertools.product(working, ps) if len(rows) else ():
+        chosen &= are_ordinary(each, p, batching.cliff_errors)
+    own, working = ([each.take(chosen) for each in kind] for kind in (own, working))
+    backend = _backends.resolve(options.get("backend", "cpp"))
+    problems = [batching.build(working, p, backend, threads) for p in ps if chosen.any()]
+    quantiles = np.array([[each.quantile(p) for p in ps] for each in own])
+    return Together(rows[chosen], working, problems, quantiles, batching.method)
+
+
+def batch_of(
+    batching: Batching,
+    shape: tuple[int, ...],
+    solved: Together,
+    others: dict[int, Result],
+    options: Mapping[str, Any],
+    unit: Unit | None,
+) -> BatchResult:
+    (ps, single), names = check_probabilities(options["p"]), ("x", "y")[: len(solved.samples)]
+    backend, scale = (
+        _backends.resolve(options.get("backend", "cpp")),
+        options.get("scale", "difference"),
+    )
+    summary = Summary(
+        batching.function, (), single, 0, backend, names, scale, unit=unit and unit.stored
+    )
+    return (BatchResult if batching.kind is Result else BatchComparison)(
+        summary, shape, ps, solved, others
+    )
+
+
+def along_axis(
+    batching: Batching,
+    function: Callable[..., Result],
+    data: dict[str, Any],
+    axis: int,
+    options: dict[str, Any],
+) -> Any:
+    matrices, shape, unit = _matrices(data, axis)
+    if not shape:
+        return function(*data.values(), **options)
+    ps, count = check_probabilities(options["p"])[0], math.prod(shape)
+    check_choice("scale", options.get("scale", "difference"), ("difference", "ratio"))
+    check_nan_policy(options["nan_policy"])
+    threads = threads_for(options["workers"], sum(matrix.size for matrix in matrices))
+    samples, usable = [], np.full(count, is_default(options))
+    for matrix in matrices:
+        floats = (
+            np.ma.filled(matrix.astype(np.float64), np.nan) if np.ma.is_masked(matrix) else matrix
+        )
+        rows = SortedRows.of_matrix(floats, threads)
+        usable &= keep_their_digits(rows, matrix.dtype)
+        if options["nan_policy"] == "raise":
+            usable &= rows.sizes == matrix.shape[1]
+        samples.append(rows if len(matrix) == count else rows.take(np.zeros(count, np.intp)))
+    solved, others, troubles = together(batching, samples, usable, ps, options, threads), {}, []
+    for row in np.setdiff1d(np.arange(count), solved.rows).tolist():
+        name = ", ".join(map(str, np.unravel_index(row, shape)))
+        name = name if len(shape) == 1 else f"({name})"
+        try:
+            with collected_warnings() as messages:
+                others[row] = function(
+                    *(matrix[row % len(matrix)] for matrix in matrices), **options
+                )
+        except ValueError as error:
+            raise ValueError(f"in row {name} of the batch: {error}") from None
+        troubles += [(name, message) for message in messages]
+    warn_once_a_kind(troubles, "row")
+    return batch_of(batching, shape, solved, others, options, unit)
+
+
+def _matrices(
+    data: dict[str, Any], axis: int
+) -> tuple[list[NDArray[Any]], tuple[int, ...], Unit | None]:
+    """One row for each problem, or a single row that serves them all."""
+    if isinstance(axis, bool) or not isinstance(axis, Integral):
+        raise TypeError(f"axis must be a whole number, not {axis!r}")
+    arrays, units = [], []
+    dimensions = max(np.ndim(each) for each in data.values())
+    for name, given in data.items():
+        numbers, unit = split_unit(given)
+        values, missing = read_array(numbers, name)
+        values = values if missing is None else np.ma.array(values, mask=missing)
+        values = values.reshape(-1, 1) if values.ndim < np.ndim(given) else values
+        units.append(unit)
+        if not -dimensions <= axis < dimensions or values.ndim not in (1, dimensions):
+            raise ValueError(f"axis {axis} does not fit {name}, of shape {values.shape}")
+        values = np.moveaxis(values, axis, -1) if values.ndim > 1 else values
+        check_size(name, values.shape[-1], 2)
+        arrays.append(rescaled(values, conversion(unit, units[0], (name, "x"))))
+    try:
+        shape = np.broadcast_shapes(*(array.shape[:-1] for array in arrays))
+    except ValueError:
+        shapes = " and ".join(str(array.shape[:-1]) for array in arrays)
+        raise ValueError(
+            f"apart from axis, x and y must have shapes that match, not {shapes}"
+        ) from None
+    if 0 in shape:
+        raise ValueError(f"the batch is empty: its shape is {shape}")
+    return [_spread(array, shape) for array in arrays], shape, units[0]
+
+
+def _spread(array: NDArray[Any], shape: tuple[int, ...]) -> NDArray[Any]:
+    rows = array.reshape(-1, array.shape[-1])
+    if len(rows) in (1, math.prod(shape)):
+        return rows
+    return rows[np.broadcast_to(np.arange(len(rows)).reshape(array.shape[:-1]), shape).ravel()]
+
+
+def keep_their_digits(rows: SortedRows, kind: np.dtype[Any]) -> Mask:
+    """Very large integers need an origin of their own."""
+    if kind.kind not in "iu":
+        return np.ones(len(rows.sizes), bool)
+    return np.asarray(np.abs(rows.order(np.array([[1], [np.inf]]))).max(axis=0) <= 2**40)
