@@ -14,9 +14,25 @@ set(default_targets baseline)
 if(CMAKE_SYSTEM_PROCESSOR MATCHES "^(x86_64|AMD64|amd64)$"
    AND CMAKE_SIZEOF_VOID_P EQUAL 8
    AND NOT CMAKE_OSX_ARCHITECTURES MATCHES "arm64")
-  list(APPEND default_targets avx2 avx512)
+  # A build for this machine needs only its best instruction set, beside the one that keeps the
+  # wheel portable. A wheel for other machines sets WILKS_SIMD_TARGETS to "all".
+  set(all_targets baseline avx2 avx512)
+  set(best avx2)
+  if(NOT CMAKE_CROSSCOMPILING AND EXISTS /proc/cpuinfo)
+    file(STRINGS /proc/cpuinfo has_avx512 REGEX "^flags.* avx512dq .*avx512vl" LIMIT_COUNT 1)
+    if(has_avx512)
+      set(best avx512)
+    endif()
+  endif()
+  list(APPEND default_targets ${best})
+else()
+  set(all_targets baseline)
 endif()
 set(WILKS_SIMD_TARGETS "${default_targets}" CACHE STRING "Instruction sets to build the core for")
+if(WILKS_SIMD_TARGETS STREQUAL "all")
+  set(WILKS_SIMD_TARGETS ${all_targets})
+endif()
+message(STATUS "wilks: compiling the core for ${WILKS_SIMD_TARGETS}, which takes a minute or so")
 option(WILKS_SANITIZE "Build with the address and undefined-behaviour sanitizers" OFF)
 
 if(MSVC)

@@ -61,7 +61,7 @@ def ratios(rows: int, names: list[str]) -> str:
     with tempfile.TemporaryDirectory() as folder:
         for part in range(parts := 16):
             rows_of_part = f"{rows * part // parts}, {rows * (part + 1) // parts}"
-            duckdb.sql(_EVENTS.format(rows_of_part)).write_parquet(f"{folder}/{part}.parquet")
+            duckdb.execute(f"COPY ({_EVENTS.format(rows_of_part)}) TO '{folder}/{part}.parquet'")
         for name in names:
             events = ENGINES[name](folder)
             summed = partial(

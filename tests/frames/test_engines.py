@@ -208,7 +208,7 @@ def test_queries_do_not_grow_with_groups_or_quantiles(events):
         == queries(
             lambda: data.quantile("income", np.arange(1, 10) / 10, by="site", within="region")
         )
-        == 3
+        == 4
     )
 
 
@@ -216,7 +216,7 @@ def test_queries_do_not_grow_with_groups_or_quantiles(events):
 def test_a_table_that_changes_is_an_error(change):
     connection = duckdb.connect()
     connection.execute("CREATE TABLE t AS SELECT sqrt(range) AS v FROM range(100000)")
-    steps = iter([None, change])
+    steps = iter([None, None, change])
     token = progress.query_listener.set(
         lambda: (sql := next(steps, None)) and connection.execute(sql)
     )
@@ -272,3 +272,50 @@ def test_a_dask_worker_can_die_during_a_query(cluster, events):
     found = wilks.Frame(table).quantile("income", 0.9, by="site")
     assert killed
     assert_same(found, wilks.Frame(frame).quantile("income", 0.9, by="site"))
+
+
+@pytest.mark.parametrize(
+    "engine", ["duckdb", "polars", pytest.param("spark", marks=pytest.mark.slow)]
+)
+@pytest.mark.parametrize("kind", ["shuffled", "sorted", "stamps"])
+def test_guesses_from_the_first_rows_are_checked(kind, lazily, monkeypatch):
+    monkeypatch.setattr(windows, "_PILOT", 60_000)
+    rng = np.random.default_rng(1)
+    values = rng.lognormal(size=900_000)
+    values[::1000], values[1::1000] = np.nan, np.inf
+    values = np.sort(values) if kind == "sorted" else values
+    column = pa.array(rng.lognormal(30, 1, len(values)).astype(int) if kind == "stamps" else values)
+    table = pa.table({"v": column, "g": np.arange(len(values)) % 2})
+    outcomes, guess = [], windows.Windows._count_at_guesses
+    monkeypatch.setattr(
+        windows.Windows, "_count_at_guesses", lambda *a: outcomes.append(guess(*a)) or outcomes[-1]
+    )
+    both(lazily, table, lambda data: data.quantile_diff("v", 0.95, by="g", nan_policy="omit"))
+    assert outcomes == [kind != "sorted"]
+
+
+def test_a_narrow_spike_is_not_fetched_whole(monkeypatch):
+    monkeypatch.setattr(windows, "_MOST_FETCHED", 20_000)
+    fetched, fetch = [], windows.fetch
+    monkeypatch.setattr(
+        windows, "fetch", lambda query: fetched.append(found := fetch(query)) or found
+    )
+    rng = np.random.default_rng(2)
+    values = np.where(
+        rng.random(400_000) < 0.9, 5 + 1e-9 * rng.random(400_000), rng.lognormal(1.6, 1, 400_000)
+    )
+    found = wilks.Frame(pl.LazyFrame({"v": values})).quantile("v")["v"]
+    assert found.confidence_interval() == wilks.quantile(values).confidence_interval()
+    assert max(len(each["size"]) for each in fetched) < 20_000
+
+
+@pytest.mark.slow
+def test_dask_with_many_partitions(events):
+    import dask.dataframe as dd
+
+    frame = events.select(["income", "site", "user"]).to_pandas()
+    tables = (
+        wilks.Frame(each, clusters="user").quantile("income", by="site")
+        for each in (dd.from_pandas(frame, 20), frame)
+    )
+    assert_same(*tables)

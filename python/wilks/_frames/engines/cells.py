@@ -56,7 +56,17 @@ class Cells:
         )
 
     def _padded(self, start: int, stop: int) -> range:
-        return range(max(start - 2, 0), min(stop + 2, len(self.low)))
+        """A vast cell is spared while a smaller one may still hold the neighbours."""
+        size = len(self.low)
+        start, stop = min(max(start, 0), size), min(max(stop, 0), size)
+        for _ in range(2):
+            start -= start > 0 and not self._is_spared(start - 1, min(start, size - 1))
+            stop += stop < size and not self._is_spared(stop, max(stop - 1, 0))
+        return range(start, stop)
+
+    def _is_spared(self, cell: int, beside: int) -> bool:
+        vast = self.sums[cell, 0] > max(4 * self.sums[beside, 0], 10_000)
+        return bool(vast and self.low[beside] != self.high[beside])
 
     def bounds(self, first: float, last: float) -> tuple[float, float]:
         """Values that enclose the quantiles from the first share to the last."""

@@ -197,4 +197,13 @@ def grouped(rows: Table, keys: Sequence[str], /, **sums: Any) -> Table:
     """Each of ``sums`` is a term and its aggregate's name: Dask aggregates only columns."""
     rows = rows.select(*keys, **{name: term for name, (term, _) in sums.items()})
     aggregates = [getattr(nw.col(name), how)() for name, (_, how) in sums.items()]
-    return rows.group_by(*keys).agg(aggregates) if keys else rows.select(aggregates)
+    table = rows.group_by(*keys).agg(aggregates) if keys else rows.select(aggregates)
+    if keys and table.implementation.is_dask():
+        # Dask's optimiser fails in a later join if it remembers how this was shuffled.
+        native = table.to_native()
+        return cast(Table, nw.from_native(native.map_partitions(_unchanged, meta=native._meta)))
+    return table
+
+
+def _unchanged(partition: Any) -> Any:
+    return partition

@@ -125,7 +125,12 @@ class EngineSplitter:
     def split(self) -> Split:
         rows, request = self.rows, self.request
         chosen = rows if self.source.chosen is None else rows.filter(nw.col("chosen"))
-        self.groups = self.wholes = Windows(chosen, self.keys, self.whole_numbers)
+        self.groups = self.wholes = Windows(
+            chosen,
+            self.keys,
+            self.whole_numbers,
+            self.ps if request.function != "low_income_proportion" else (),
+        )
         self._account_for_rows()
         if self.apart:
             self.wholes = Windows(self._sound(rows), self.segments, self.whole_numbers)

@@ -15,7 +15,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ... import _backends
+from ..._inference.binomial import NEAR, near_half_width
 from ..._samples.labels import encode
+from ..._support.numerics import share_error
+from ..._support.types import FloatArray
 from .cells import Cells
 from .lazy import Table, attach, choice, fetch, grouped, is_number
 
@@ -23,21 +26,97 @@ Labels: TypeAlias = tuple[Any, ...]
 Needs: TypeAlias = Callable[[Labels, Cells], Iterable[range]]
 
 _BUCKETS_AN_E_FOLD = 256
+_PILOT = 300_000  # rows
 _PARTS = 2048  # into which a crowded run of cells is divided
-_MOST_FETCHED = 1_500_000  # rows, unless dividing the cells would not make them fewer
+_MOST_FETCHED = 1_000_000  # rows, unless dividing the cells would not make them fewer
 
 
 class Windows:
-    """``rows`` has the ``keys``, a value v, and perhaps a count n and a weight w."""
+    """``rows`` has the ``keys``, a value v, and perhaps a count n and a weight w.
 
-    def __init__(self, rows: Table, keys: Sequence[str], whole: bool) -> None:
+    With ``ps``, which are all that will be asked for, a cheaper first query is tried.
+    """
+
+    def __init__(
+        self, rows: Table, keys: Sequence[str], whole: bool, ps: Sequence[float] = ()
+    ) -> None:
         self.keys, self.whole, self.has = list(keys), whole, set(rows.collect_schema())
         self._all = rows
         self.rows = rows.filter(nw.col("w") > 0) if "w" in self.has else rows
         self.cells: dict[Labels, Cells] = {}
         self.missing: dict[Labels, float] = {}
-        self.total = self.unlabelled = 0
-        self._find_buckets()
+        self.total = self.unlabelled = self.flaw = 0
+        if not (ps and self._count_at_guesses(ps)):
+            self.cells, self.missing, self.unlabelled = {}, {}, 0
+            self._find_buckets()
+
+    def _count_at_guesses(self, ps: Sequence[float]) -> bool:
+        """Counts below a few values that the first rows suggest. Returns whether they were right.
+
+        Grouping by buckets costs several times as much, and is needed for sorted or varied data.
+        """
+        if self.has & {"n", "w"} or self.rows.implementation.is_dask():
+            return False
+        v, present = nw.col("v"), is_number(nw.col("v"), self.whole)
+        if not (edges := self._guesses(self.rows.head(_PILOT).filter(present), ps)):
+            return False
+        # Where NaN has an order it is above every number, so it is under no edge, nor infinity.
+        sums = {f"under{i}": ((v < edge).cast(nw.Int64), "sum") for i, edge in enumerate(edges)}
+        numbers = (v, "count") if self.whole else ((v <= math.inf).cast(nw.Int64), "sum")
+        sums.update(size=(nw.lit(1), "len"), numbers=numbers)
+        if "flawed" in self.has:
+            sums["flawed"] = nw.col("flawed"), "max"
+        found = fetch(grouped(self.rows, self.keys, **sums))
+        if found.get("flawed", np.zeros(1)).any():
+            return False
+        self.total = int(found["size"].sum())
+        bounds = np.array(
+            [-(2**63), *edges, 2**63 - 1] if self.whole else [-np.inf, *edges, np.inf]
+        )
+        highs = np.append(
+            bounds[1:-1] - 1 if self.whole else np.nextafter(bounds[1:-1], -np.inf), bounds[-1]
+        )
+        for labels, (row,) in _by_labels(found, self.keys).items():
+            if None in labels:
+                self.unlabelled += int(found["size"][row])
+                continue
+            totals = [
+                0,
+                *(found[name][row] or 0 for name in sums if name.startswith(("under", "numbers"))),
+            ]
+            counts, n = np.diff(np.array(totals, np.float64)), float(totals[-1])
+            for p in ps:
+                reach = n * near_half_width(p, max(n, 1), 2 * NEAR) + 3
+                first, last = np.searchsorted(totals, [p * n - reach, p * n + reach])
+                if first != last or first % 2 or first == 0:  # the window is not within one guess
+                    return False
+            self.missing[labels], held = int(found["size"][row]) - n, counts > 0
+            self.cells[labels] = Cells(
+                bounds[:-1][held], highs[held], counts[held, None].repeat(3, 1)
+            )
+        return True
+
+    def _guesses(self, pilot: Table, ps: Sequence[float]) -> list[Any]:
+        """The ends of at most three narrow spans that should hold every group's windows."""
+        cells = Windows(pilot, self.keys, self.whole).cells.values()
+        spans = []
+        for each, p in itertools.product(cells, ps):
+            needed = each.between_shares(
+                p - 4.5 * share_error(p, each.size), p + 4.5 * share_error(p, each.size)
+            )
+            spans.append((each.low[needed[0]].item(), each.high[needed[-1]].item()))
+        if sum(each.size for each in cells) < _PILOT / 2:  # a small table, which is cheap anyway
+            return []
+        edges = list(itertools.chain(*_few_spans(spans, 3)))
+        inside = sum(
+            each.sums[
+                each.high.searchsorted(edges[i]) : each.low.searchsorted(edges[i + 1]), 0
+            ].sum()
+            for each in cells
+            for i in range(0, len(edges), 2)
+        )
+        distinct = all(a < b for a, b in pairwise([-math.inf, *edges, math.inf]))
+        return edges if distinct and inside < _PILOT / 15 else []
 
     def _sums(self) -> dict[str, tuple[Any, str]]:
         n = nw.col("n").cast(nw.Float64) if "n" in self.has else None
@@ -51,17 +130,14 @@ class Windows:
         """A bucket is a step in the logarithm of a value's size. Only its ends are relied on."""
         v = nw.col("v").cast(nw.Float64) if self.whole else nw.col("v")
         present = is_number(nw.col("v"), self.whole)
-        steps = (v.abs().clip(1e-300, 1e308).log() * _BUCKETS_AN_E_FOLD).floor() + 200_000
-        special = [~present]
-        codes = [nw.lit(_MISSING)]
+        # Each sign has its own buckets, as have zeros and infinities, which are often ties.
+        steps = (nw.col("size").log() * _BUCKETS_AN_E_FOLD).floor() - 400_000 * (v < 0).cast(
+            nw.Int32
+        )
+        bucket = nw.when(present).then(steps).otherwise(nw.lit(_MISSING))
         if "w" in self.has:
-            special, codes = (
-                [(nw.col("w") == 0).fill_null(False), *special],
-                [nw.lit(_WEIGHTLESS), *codes],
-            )
-        # Zeros and infinities are often ties, and have buckets of their own.
-        bucket = choice([*special, v > 0, v < 0], [*codes, steps, 0.0 - steps], nw.lit(0.0))
-        rows = self._all.with_columns(bucket=bucket)
+            bucket = nw.when(nw.col("w") == 0).then(nw.lit(_WEIGHTLESS)).otherwise(bucket)
+        rows = self._all.with_columns(size=v.abs().clip(1e-300, 1e308)).with_columns(bucket=bucket)
         if self.whole:
             rows = rows.with_columns(nw.col("v").fill_null(0))
         ends = {"low": (nw.col("v"), "min"), "high": (nw.col("v"), "max")}
@@ -98,29 +174,31 @@ class Windows:
 
     def resolve(self, needs: Needs) -> None:
         """Fetches the exact values in the cells that are needed."""
-        crowd = math.inf
-        while runs := {
-            labels: found
-            for labels, cells in self.cells.items()
-            if (found := cells.unresolved(needs(labels, cells)))
-        }:
-            fetched = sum(
+        for turn in itertools.count():
+            wanted = {
+                labels: cells.unresolved(needs(labels, cells))
+                for labels, cells in self.cells.items()
+            }
+            if not (runs := {labels: own for labels, own in wanted.items() if own}):
+                return
+            sizes = [
                 self._most_values(self.cells[labels], run)
                 for labels in runs
                 for run in runs[labels]
+            ]
+            # Dividing spares about one cell at each end of a run.
+            fetched, largest = (sum(map(how, sizes)) for how in (np.sum, np.max))
+            self._refine(
+                runs, divide=fetched > _MOST_FETCHED and largest > fetched / 10 and turn < 12
             )
-            divide = _MOST_FETCHED < fetched < crowd / 2
-            self._refine(runs, divide)
-            crowd = fetched if divide else 0
 
-    def _most_values(self, cells: Cells, run: range) -> float:
-        part = slice(run.start, run.stop)
-        sizes = np.where(cells.low[part] == cells.high[part], 1, cells.sums[part, 0])
-        return float(
-            np.minimum(sizes, cells.high[part] - cells.low[part] + 1).sum()
-            if self.whole
-            else sizes.sum()
+    def _most_values(self, cells: Cells, run: range) -> FloatArray:
+        low, high, sizes = (
+            each[run.start : run.stop] for each in (cells.low, cells.high, cells.sums[:, 0])
         )
+        if self.whole:
+            return np.asarray(np.minimum(sizes, (high - low).view(np.uint64) + 1.0))
+        return np.where(low == high, 1.0, sizes)
 
     def _refine(self, runs: dict[Labels, list[range]], divide: bool) -> None:
         spans = {
@@ -172,7 +250,9 @@ class Windows:
     def _part(self, i: int) -> Any:
         v, low, high = nw.col("v"), nw.col(f"from{i}"), nw.col(f"to{i}")
         if self.whole:  # the difference first, so that nanosecond times keep their digits
-            share = (v.clip(low, high) - low).cast(nw.Float64) / (high - low).cast(nw.Float64)
+            share = (v.clip(low, high) // 2 - low // 2).cast(nw.Float64) / (
+                high // 2 - low // 2 + 1
+            ).cast(nw.Float64)
         else:
             v, low, high = (each.clip(-1e300, 1e300) for each in (v, low, high))
             share = (v - low) / (high - low + 1e-300)
