@@ -13,6 +13,7 @@ from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import numpy as np
+import polars as pl
 import pytest
 
 import wilks
@@ -25,6 +26,8 @@ DATA = Path(__file__).parents[1] / "data"
 def examples():
     rng = np.random.default_rng(0)
     x, y = rng.lognormal(size=(2, 24))
+    clustered = wilks.Sample(x, weights=y, clusters=np.arange(24) // 2, strata=np.arange(24) // 12)
+    counted, table = wilks.Sample(x, [1000] * 24), pl.DataFrame({"v": x, "g": [0, 1] * 12, "w": y})
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", wilks.ReliabilityWarning)
         return [
@@ -34,6 +37,16 @@ def examples():
             wilks.quantile_diff(np.round(x), np.append(y, np.inf), [0.5, 0.9]),
             wilks.paired_quantile_diff(x, x * 1.1),
             wilks.quantile_diff(x, x, method="harrell-davis", n_resamples=20, rng=0),
+            wilks.quantile_diff(counted, counted),
+            wilks.quantile(clustered),
+            wilks.quantile_range(clustered),
+            wilks.compare(wilks.mean(clustered), wilks.mean(clustered.where(y > 1))),
+            wilks.mean(wilks.Sample(x, clusters=[0] * 24)),
+            wilks.quantile(wilks.Sample.between(x, x + y)),
+            wilks.quantile([x, y], axis=1),
+            wilks.quantile_diff([x, y], y, axis=1),
+            wilks.Frame(table.lazy(), weights="w").quantile("v", by="g"),
+            clustered.where(y > 1),
             wilks.empirical_likelihood(x - 1),
             wilks.mean_vector_test(x.reshape(12, 2), y.reshape(12, 2)),
             wilks.simulate_coverage(x, wilks.mean, n_simulations=5, rng=0),
@@ -88,6 +101,7 @@ def test_each_stored_object_opens_in_a_new_interpreter(version):
 
     with open(DATA / f"format-{version}.pickle", "rb") as file:
         items = [item for item, _ in Reader(file).load()]
+    items = items if version == 1 else items[-14:]  # the others are of kinds that format 1 has
     code = "import pickle, sys; print(type(pickle.load(sys.stdin.buffer)).__name__)"
 
     def opened(item):
