@@ -21,7 +21,7 @@ EXPECTED = (
     "no bandwidth can be chosen", "income line must be positive", "too large", "positive data",
     "orders of magnitude", "Chen-Qin", "overflow", "more columns", "needs at least",
     "no positive density", "must be finite", "beyond 2**53", "too many rows",
-    "cannot use the infinite", "an infinite value",
+    "cannot use the infinite", "an infinite value", "cannot be used with weights",
 )  # fmt: skip
 
 
@@ -83,6 +83,16 @@ def interval_call(rng, backend):
     if not (paired or slow) and rng.random() < 0.15:
         x = wilks.Sample(x, rng.integers(0, rng.choice([3, 10**9]), len(x)))
 
+    if (
+        method == "auto"
+        and len(options) <= 3
+        and not isinstance(x, wilks.Sample)
+        and rng.random() < 0.5
+    ):
+        weights = rng.lognormal(0, rng.choice([0.3, 3]), n) if rng.random() < 0.5 else None
+        clusters, strata = rng.integers(rng.choice([1, 3, 10**12], 2), size=(n, 2)).T
+        x = wilks.Sample(x, weights=weights, clusters=clusters, strata=strata % 4)
+
     result = case(x, y, **options)
     level = rng.choice([0.95, 0.95, 0.5, 0.999999, 0.01])
     alternative = str(rng.choice(["two-sided", "two-sided", "less", "greater"]))
@@ -125,6 +135,14 @@ def matrix_call(rng, backend):
     assert 0 <= result.pvalue <= 1
 
 
+def batch_call(rng, backend):
+    x, y = (awkward(rng, (6, rng.choice([2, 11, 90]))) for _ in range(2))
+    result = wilks.quantile_diff(x, y, rng.uniform(0.05, 0.95), axis=1, backend=backend)
+    low, high = result.confidence_interval(rng.choice([0.01, 0.95, 0.999999]))
+    assert np.all(low <= high)
+    assert np.all(result.pvalue <= 1)
+
+
 def one_call(seed, backend="cpp"):
     """Whether the call was answered rather than refused."""
     rng = np.random.default_rng(seed)
@@ -132,7 +150,10 @@ def one_call(seed, backend="cpp"):
         warnings.simplefilter("error")
         warnings.simplefilter("ignore", wilks.ReliabilityWarning)
         try:
-            (matrix_call if rng.random() < 0.2 else interval_call)(rng, backend)
+            kind = rng.random()
+            (matrix_call if kind < 0.2 else batch_call if kind < 0.25 else interval_call)(
+                rng, backend
+            )
         except Exception as error:
             if isinstance(error, ValueError) and any(text in str(error) for text in EXPECTED):
                 return False

@@ -34,6 +34,8 @@ def quantile_range(
 ) -> RangeResult:
     """One sample's upper quantile minus its lower: by default, the interquartile range.
 
+    Parameters that are not listed are those of `quantile_diff`.
+
     Parameters
     ----------
     x : array-like or Sample
@@ -41,8 +43,6 @@ def quantile_range(
         The lower probability, then the upper.
     scale : {"difference", "ratio"}
         ``"ratio"`` gives the upper quantile over the lower, such as P90/P10.
-
-    The other parameters are those of `quantile_diff`.
 
     Examples
     --------

@@ -59,6 +59,8 @@ def low_income_proportion(
 ) -> LowIncomeResult:
     """The share of incomes at or below ``fraction`` times their p-th quantile.
 
+    Parameters that are not listed are those of `quantile_diff`.
+
     Parameters
     ----------
     x : array-like or Sample
@@ -85,8 +87,6 @@ def low_income_proportion(
         ``"triweight"`` by default.
     n_resamples : int, optional
         For the three bootstrap methods; 2,000 by default.
-
-    The other parameters are those of `quantile_diff`.
 
     References
     ----------

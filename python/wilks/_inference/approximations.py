@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 from scipy import special
 
-from .._support.types import FloatArray
-from .binomial import at_most, signed_root
+from .._support.types import EPSILON, FloatArray
+from .binomial import exact_root, signed_root
 from .problem import Problem, SearchedProblem
 
 
@@ -111,10 +111,12 @@ class ExactShare(Problem, tag="exact-share"):
         return self.count / self.n
 
     def root(self, theta: float) -> float:
-        for side, count, failure in ((1, self.count, 1 - theta), (-1, self.n - self.count, theta)):
-            if (tail := at_most(count, self.n, failure)) < 0.5:
-                return -side * float(special.ndtri(tail))
-        return 0.0
+        if not 1e-300 < theta < 1:
+            return 0.0 if round(theta) == self.estimate else math.copysign(math.inf, theta - 0.5)
+        count, n = self.count, self.n
+        return 0.0 - exact_root(count, n, theta) or exact_root(
+            n - count, n, min(1 - theta, 1 - EPSILON)
+        )
 
     def end(self, side: int, z: float) -> float:
         count = self.count if side < 0 else self.n - self.count

@@ -12,7 +12,7 @@ from .._results.records import LikelihoodResult
 from .._samples.arrays import as_matrix, read_array, read_counts
 from .._samples.columns import check_nan_policy, check_size, usable_rows
 from .._support.errors import ConvergenceError
-from .._support.numerics import is_finite
+from .._support.numerics import is_finite, positive_pvalue
 from .._support.options import check_flag
 from .._support.parallel import interruptible
 from .._support.types import BackendName, FloatArray, NanPolicy
@@ -95,7 +95,7 @@ def empirical_likelihood(
 
 
 def chi_square_tail(statistic: float, df: int) -> float:
-    return float(special.chdtrc(df, statistic)) if df else 1.0
+    return positive_pvalue(float(special.chdtrc(df, statistic)), statistic) if df else 1.0
 
 
 def solve(

@@ -19,7 +19,7 @@ from .._samples.columns import check_size, read_rows
 from .._samples.units import conversion, rescaled, split_unit
 from .._support import progress
 from .._support.errors import warn
-from .._support.numerics import is_finite
+from .._support.numerics import is_finite, positive_pvalue
 from .._support.parallel import interruptible, threads_for
 from .._support.random import generator
 from .._support.types import FloatArray
@@ -88,7 +88,7 @@ def _chen_qin(call: VectorCall) -> MeanVectorResult:
     x, y, _ = call.read(check=True)
     work = partial(chen_qin, x, y, call.variance == "original")
     z, distance = interruptible(work, x.size + y.size)
-    pvalue, sizes = float(special.ndtr(-z)), (len(x), len(y))
+    pvalue, sizes = positive_pvalue(float(special.ndtr(-z)), z), (len(x), len(y))
     return MeanVectorResult(z, pvalue, None, distance, "chen-qin", sizes, call.backend)
 
 

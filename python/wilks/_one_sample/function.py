@@ -42,9 +42,13 @@ def quantile(
 ) -> Result:
     """The p-th quantile of one sample.
 
+    Parameters that are not listed are those of `quantile_diff`.
+
     Parameters
     ----------
     x : array-like or Sample
+    axis : int, optional
+        For an array of many samples, the axis of the observations.
     method : str
         ``"zhou-jing"``, ``"chen-hall"`` and ``"chen-hall-bartlett"`` are smoothed empirical
         likelihoods, and ``"adimari"`` an interpolated one. ``"binomial"`` is the exact interval
@@ -56,8 +60,6 @@ def quantile(
         In the data's units; for ``"normal"``, on the probability scale.
     kernel : str, optional
         By default ``"zhou-jing"`` for that method, and ``"biweight"`` for the others.
-
-    The other parameters are those of `quantile_diff`.
 
     References
     ----------

@@ -47,6 +47,9 @@ def paired_quantile_diff(
 
     This is not a quantile of the differences; for that, use ``quantile(x - y)``.
 
+    Parameters that are not listed are those of `quantile_diff`.
+    ``nan_policy="omit"`` drops whole pairs.
+
     Parameters
     ----------
     x, y : array-like or Sample
@@ -62,8 +65,6 @@ def paired_quantile_diff(
         In the data's units (of logarithms, for a ratio). 0 is the unsmoothed form of ``"el"``.
     kernel : str, optional
         ``"gaussian"`` by default.
-
-    The other parameters are those of `quantile_diff`. ``nan_policy="omit"`` drops whole pairs.
 
     References
     ----------

@@ -41,15 +41,10 @@ def file_types() -> list[str]:
     return sorted(Figure().canvas.get_supported_filetypes())
 
 
-def wrapped(label: object, width: int, lines: int = 2) -> str:
-    """Long labels lose their middle, as they often differ only at the end."""
-    text, most = printable(str(label)), width * lines
-    if len(text) > most:
-        text = text[: most // 2 - 2] + "\u2026" + text[-(most // 2 - 2) :]
-    parts = textwrap.wrap(text, width)
-    return "\n".join(
-        parts if len(parts) <= lines else [text[i : i + width] for i in range(0, len(text), width)]
-    )
+def wrapped(label: object, width: int) -> str:
+    """At most two lines. Long labels lose their middle, as they often differ only at the end."""
+    lines = textwrap.wrap(text := printable(str(label)), width)
+    return "\n".join(lines) if len(lines) <= 2 else f"{text[:width]}\u2026\n{text[-width:]}"
 
 
 def padded(values: Iterable[float], share: float) -> tuple[float, float]:

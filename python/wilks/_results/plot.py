@@ -158,7 +158,9 @@ def _curve(
     if null is not None and left - (right - left) / 2 < null < right + (right - left) / 2:
         left, right = min(left, null - (right - left) / 20), max(right, null + (right - left) / 20)
     left, right = max(left, bounds[0]), min(right, bounds[1])
-    thetas = np.union1d(np.linspace(left, right, 241), finite)
+    # The curve goes on beyond the frame, which a later result may widen.
+    beyond = np.linspace(3 * left - 2 * right, 3 * right - 2 * left, 61).clip(*bounds)
+    thetas = np.unique(np.concatenate([np.linspace(left, right, 241), beyond, finite]))
     limit = float(special.chdtri(1, 1 - level)) * fit.problem.calibration
     drawn.shown += [left, right]
     drawn.top = max(drawn.top, 2.6 * limit)

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-import sys
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any, NamedTuple, TypeVar
@@ -17,6 +16,7 @@ from .._inference.simultaneous import simultaneous_limit
 from .._samples.units import Unit, in_unit
 from .._storage import Stored
 from .._support.errors import warn
+from .._support.numerics import positive_pvalue
 from .._support.options import check_choice, check_flag, check_probability, check_values
 from .._support.parallel import parallel_map, stop_if_abandoned
 from .._support.types import LARGEST, UNDERFLOW, Alternative, lazy
@@ -156,8 +156,7 @@ class Result(Stored, tag="Result"):
             problem, theta = task[0].problem, task[1]
             root = problem.root(theta)
             pvalue = problem.tail(theta, side) if side else math.erfc(abs(root) / math.sqrt(2))
-            # A finite statistic has a positive p-value, even where that underflows.
-            return root, max(pvalue, sys.float_info.min) if math.isfinite(root) else pvalue
+            return root, positive_pvalue(pvalue, root)
 
         thetas = nulls.tolist() if nulls.ndim else [float(nulls)] * len(fits)
         pairs = parallel_map(one, list(zip(fits, thetas, strict=True)), self._summary.threads)

@@ -1,6 +1,7 @@
 """Small numerical tools that several layers share."""
 
 import math
+import sys
 from typing import Any
 
 import numpy as np
@@ -89,3 +90,8 @@ def tidied(values: FloatArray, sizes: FloatArray) -> FloatArray:
     scale = 10 ** (-np.ceil(np.log10(EPSILON * sizes)) - 2)
     short = np.rint(values * scale) / scale
     return np.where(np.abs(short - values) <= EPSILON * sizes, short + 0.0, values)
+
+
+def positive_pvalue(pvalue: float, statistic: float) -> float:
+    """A finite statistic has a positive p-value, even where that underflows."""
+    return max(pvalue, sys.float_info.min) if math.isfinite(statistic) else pvalue
