@@ -9,7 +9,7 @@ from scipy import stats
 
 import wilks
 from designs import WAGES, Copula, Floats, Independent
-from report import table
+from report import named_columns, table
 from runner import Runner, overall, spread
 
 PAIRS = [
@@ -49,7 +49,7 @@ def _grid(
 
     body = [[label(row), *map(text, line)] for row, line in zip(rows, results, strict=True)]
     coverages = [result.coverage for line in results for result in line]
-    return table([corner, *map(label, columns)], body) + "\n\n" + overall(coverages)
+    return table(named_columns([corner, *map(label, columns)]), body) + "\n\n" + overall(coverages)
 
 
 def _two_sample(runner: Runner, pairs: Sequence[Any], sizes: Sequence[Any], samples: int) -> str:

@@ -23,3 +23,18 @@ def publish(page: str, name: str, text: str) -> None:
     if not found:
         raise SystemExit(f"{path} has no place for {name}")
     path.write_text(updated, "utf-8")
+
+
+def named_columns(header: Sequence[str]) -> list[str]:
+    """Turns the corner "Data; columns n, p" and the column "50, 0.9" into "n = 50, p = 0.9"."""
+    corner, names = header[0].split("; columns ")
+
+    def named(column: str) -> str:
+        pairs = zip(names.split(", "), map(float, column.split(", ")), strict=True)
+        return ", ".join(
+            f"{n} = {v:,g}".replace("e+0", "e").replace("e-0", "e-")
+            for n, v in pairs
+            if (n, v) != ("unit", 1)
+        )
+
+    return [corner, *map(named, header[1:])]

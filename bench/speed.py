@@ -161,22 +161,27 @@ def instruction_sets() -> str:
     return table(["One thread", *available], rows)
 
 
-def all_targets() -> str:
-    rows = [measured.row() for group in (*targets.GROUPS, *small.GROUPS) for measured in group()]
-    return table(["Call", "Against", "Ours", "Ratio", "With one thread", "Target", ""], rows)
+def ratios() -> str:
+    """Prints each row with its target. The docs get the ratios alone."""
+    rows = []
+    for group in (*targets.GROUPS, *small.GROUPS):
+        for measured in group():
+            print(*(row := measured.row()), sep=" | ", flush=True)
+            rows.append(row[:5])
+    return table(["Call", "Against", "Ours", "Ratio", "With one thread"], rows)
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument(
-        "parts", nargs="*", metavar="PART", help="targets, scaling, growth, ctrl-c, simd"
+        "parts", nargs="*", metavar="PART", help="ratios, scaling, growth, ctrl-c, simd"
     )
     parser.add_argument("--largest", type=float, default=1e8, help="1e8 needs 8 GB of memory")
     parser.add_argument("--write", action="store_true", help="update docs/speed.md and its figure")
     arguments = parser.parse_args()
     figure = (DOCS / "images" if arguments.write else Path(__file__).parent / "out") / "speed.png"
     parts: dict[str, Callable[[], str]] = {
-        "targets": all_targets,
+        "ratios": ratios,
         "scaling": partial(scaling, arguments.largest, figure),
         "growth": partial(growth, arguments.largest),
         "ctrl-c": partial(interrupts, arguments.largest),

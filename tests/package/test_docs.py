@@ -14,7 +14,7 @@ import wilks
 from wilks._cli import main
 
 ROOT = Path(__file__).resolve().parents[2]
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 MODULES = sorted(
     {getattr(wilks, name).__module__ for name in wilks.__all__ if callable(getattr(wilks, name))}
 )
@@ -58,14 +58,30 @@ def test_commands(tmp_path, monkeypatch, capsys):
         match
         for page in PAGES
         for block in blocks(page, "sh")
-        for match in re.findall(r"\bwilks ((?:diff|paired|quantile|low-income|means) .*)", block)
+        for match in re.findall(
+            r"\bwilks ((?:diff|paired|quantile|range|low-income|means?) .*)", block
+        )
     ]
     assert len(commands) >= 5
     for command in commands:
-        assert main([str(ROOT / w) if w.endswith(".csv") else w for w in shlex.split(command)]) == 0
+        assert main([str(ROOT / w) if ".csv" in w else w for w in shlex.split(command)]) == 0
     assert blocks(PAGES[0], "text")[0] in capsys.readouterr().out
 
 
 def test_gdp_example(capsys):
     runpy.run_path(str(ROOT / "examples" / "gdp.py"))
     assert "Paired difference of quantiles: 1970 minus 1990" in capsys.readouterr().out
+
+
+def test_every_public_name_is_in_the_reference():
+    listed = re.findall(r"wilks\.(\w+)", (ROOT / "docs" / "reference.md").read_text("utf-8"))
+    assert sorted(listed) == sorted(wilks.__all__)
+
+
+@pytest.mark.parametrize(
+    "guide", sorted((ROOT / "docs" / "guides").iterdir()), ids=lambda page: page.name
+)
+def test_a_newcomers_pages_take_ten_minutes(guide):
+    pages = ROOT / "README.md", ROOT / "docs" / "index.md", guide
+    words = sum(len(re.findall(r"\S*\w\S*", page.read_text("utf-8"))) for page in pages)
+    assert words <= 10 * 180
