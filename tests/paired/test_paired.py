@@ -241,3 +241,11 @@ def test_omitting_drops_whole_pairs(rng):
     x[0] = y[1] = np.nan
     result = wilks.paired_quantile_diff(x, y, nan_policy="omit")
     assert (result.nobs, result.confidence_interval()) == (48, expected.confidence_interval())
+
+
+def test_tidied_ends_keep_the_estimate_between_them(rng):
+    for _ in range(20):
+        x, y = 1e15 + rng.normal(size=130).round(1), np.sort(rng.random(130))
+        result = wilks.paired_quantile_diff(x, y, [0.25, 0.6])
+        low, high = result.confidence_interval(0.5)
+        assert np.all((low <= result.estimate) & (result.estimate <= high))

@@ -126,7 +126,11 @@ class PairedTies(Problem, tag="paired-ties"):
             return (root, -right, -left) if side > 0 else (-root, left, right)
 
         end = find_jump(probe, self.estimate, side, z, self.step)
-        return 0.0 - side * cells.tidied(-side * end) if math.isfinite(end) else end
+        if not math.isfinite(end):
+            return end
+        # The estimate was tidied with a rounding of its own, and must stay inside.
+        end = 0.0 - side * cells.tidied(-side * end)
+        return max(end, self.estimate) if side > 0 else min(end, self.estimate)
 
     def _cells(self, limit: float, side: int) -> _Cells:
         """The pairs that can matter to a statistic within the limit."""
