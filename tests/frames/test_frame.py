@@ -163,3 +163,10 @@ def test_the_forest_holds_every_interval():
     ax = table.plot(Figure().subplots())
     drawn = {tuple(segment[:, 0]) for lines in ax.collections for segment in lines.get_segments()}
     assert drawn == {(row["low"], row["high"]) for row in table.to_dicts()}
+
+
+def test_wide_and_accented_labels_line_up():
+    labels = ["abcd", "cafe\u0301", "北京"]
+    table = pl.DataFrame({"g": labels * 50, "v": np.arange(150.0)})
+    lines = repr(wilks.Frame(table).quantile("v", by="g")).splitlines()[2:5]
+    assert [line.split("  ")[0] for line in lines] == [f" {label}" for label in labels]

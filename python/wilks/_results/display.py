@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Iterable
 from typing import Any, NamedTuple
+from unicodedata import combining, east_asian_width
 
 from .summary import Summary
 
@@ -19,6 +20,17 @@ SHOWN = (
 )  # fmt: skip
 
 
+def _width(text: str) -> int:
+    """In a terminal, where an accent takes no column and a Chinese character two."""
+    if text.isascii():
+        return len(text)
+    return sum(1 + (east_asian_width(c) in "WF") for c in text if not combining(c))
+
+
+def _right_aligned(text: str, width: int) -> str:
+    return " " * (width - _width(text)) + text
+
+
 class Table(NamedTuple):
     title: str
     header: list[str]
@@ -27,8 +39,8 @@ class Table(NamedTuple):
 
     def text(self) -> str:
         lines = [self.header, *self.cells]
-        widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
-        body = ["  ".join(map(str.rjust, line, widths)).rstrip() for line in lines]
+        widths = [max(map(_width, column)) for column in zip(*lines, strict=True)]
+        body = ["  ".join(map(_right_aligned, line, widths)).rstrip() for line in lines]
         return "\n".join(filter(None, [printable(self.title), *body, self.note]))
 
     def html(self) -> str:
