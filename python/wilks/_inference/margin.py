@@ -84,7 +84,7 @@ def least_cost(cost: Callable[[float], float], most: float) -> float:
     """``cost(limit)`` looks only at values whose own cost is within the limit: widen until true."""
     limit = NEAR / 2
     while (found := min(cost(limit), most)) > limit:
-        limit = 16 * limit
+        limit *= 4 if found <= 4 * limit else 16
     return found
 
 

@@ -8,11 +8,13 @@ from typing import Any
 import numpy as np
 
 from .._support.numerics import count_exceeded, difference, favouring
-from .._support.types import LARGEST, MOST_CORRELATION
+from .._support.types import LARGEST, MOST_CORRELATION, FloatArray
 from .bandwidths import balance, search_step
 from .binomial import NEAR
 from .margin import Margin, Rungs, least_cost, quadrant_cost
 from .problem import SearchedProblem
+
+_BLOCKS = 128
 
 
 @dataclass(eq=False)
@@ -80,12 +82,26 @@ class TwoRoots(SearchedProblem, tag="two-roots"):
         """Between observations the roots are linear, so each stretch has a closed form."""
         (up, down), rho = self._oriented(side, limit), self.correlation
         moved = down.values + theta
-        knots = np.sort(np.concatenate([up.values, moved]), kind="stable")
-        knots = knots[(knots >= moved[0]) & (knots <= up.values[-1])]
+
+        def between(values: FloatArray, first: float, last: float) -> FloatArray:
+            return values[values.searchsorted(first) : values.searchsorted(last, "right")]
+
+        def roots(at: FloatArray) -> tuple[FloatArray, FloatArray]:
+            return np.interp(at, up.values, up.low), np.interp(at, moved, down.high)
+
+        first, last = moved[0], up.values[-1]
+        if len(own := between(up.values, first, last)) > 4 * _BLOCKS:
+            # Both roots rise, so the ends of a block bound its cost. Most blocks drop out.
+            ends = np.concatenate([[first], own[:: len(own) // _BLOCKS], [last]])
+            r, s = roots(ends)
+            bounds, best = quadrant_cost(r[:-1], s[1:], rho), quadrant_cost(r, s, rho).min()
+            kept = np.flatnonzero(bounds <= best * (1 + 1e-9) + 1e-12)
+            first, last = ends[kept[0]], ends[kept[-1] + 1]
+        knots = np.concatenate([between(each, first, last) for each in (up.values, moved)])
         if not len(knots):
             return math.inf
-        r, s = np.interp(knots, up.values, up.low), np.interp(knots, moved, down.high)
-        dr, ds = np.diff(r, append=r[-1]), np.diff(s, append=s[-1])
+        r, s = roots(np.sort(knots, kind="stable"))
+        dr, ds = np.append(r[1:] - r[:-1], 0.0), np.append(s[1:] - s[:-1], 0.0)
         slope = dr * (r - rho * s) + ds * (s - rho * r)
         curvature = np.maximum(dr * dr - 2 * rho * dr * ds + ds * ds, 1e-300)
         part = np.clip(-slope, 0, curvature) / curvature
