@@ -39,7 +39,8 @@ def factorise(data: Any) -> tuple[Codes, NDArray[Any]]:
             data.to_physical().to_numpy(),
             np.array(data.dtype.categories, dtype=object),
         )
-        if np.bincount(numbers, minlength=len(names)).all():  # Polars' own codes will do
+        # Polars' own codes will do if every name is used, which a sample of the rows usually shows.
+        if any(np.bincount(numbers[::step], minlength=len(names)).all() for step in (101, 1)):
             return numbers.astype(np.int32), names
     if (coded := _own_codes(data)) is not None:
         codes, numbers = encode(coded[0])
