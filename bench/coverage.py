@@ -56,6 +56,7 @@ STUDIES: dict[str, Callable[[Runner], str]] = {
         papers.wang_peng_qi,
     )
 }
+ON_THE_MAIN_PAGE = ("flights-split", "many-comparisons")
 
 
 def main() -> None:
@@ -74,7 +75,7 @@ def main() -> None:
             text = STUDIES[name](runner)
             print(f"## {name}\n\n{text}\n", flush=True)
             if arguments.write:
-                publish("appendix.md", name, text)
+                publish("coverage.md" if name in ON_THE_MAIN_PAGE else "appendix.md", name, text)
     if arguments.write:
         summary.write()
 
