@@ -5,8 +5,7 @@ from __future__ import annotations
 import itertools
 import math
 from collections.abc import Iterable, Sequence
-from functools import partial, reduce
-from operator import or_
+from functools import partial
 from typing import Any
 
 import narwhals.stable.v2 as nw
@@ -22,7 +21,6 @@ from ..._samples.units import SECONDS, in_unit
 from ..._samples.weighted import WeightedSample
 from ..._support.numerics import midpoint
 from ..._support.options import check_number, check_positive, check_probabilities
-from ..._support.types import LARGEST
 from ..request import (
     FILTERED_ROWS_SET_THE_LINE,
     Key,
@@ -34,43 +32,11 @@ from ..request import (
     in_order,
 )
 from .cells import Cells
-from .lazy import InEngine, Table, TableChanged, attach, choice, fetch, is_number
+from .lazy import InEngine, Table, TableChanged, attach, fetch, is_number
 from .needs import calibration_stretch, for_smoothed_incomes, near_line, near_quantile
+from .rows import FLAWS, check_supported, plain_rows
 from .score_queries import ScoreQueries, Side
 from .windows import Labels, Windows
-
-_METHODS = ("auto", "profile", "profile-corrected", "binomial", "adimari", "pseudo-el")
-_FLAWS = (
-    "counts must be whole numbers, and not negative",
-    "weights must not be negative, infinite or missing",
-    "clusters and strata must not have missing labels",
-)
-
-
-def check_supported(source: InEngine, request: Request) -> None:
-    options = request.options
-    method, allowed = (
-        options.get("method", "auto"),
-        _METHODS + ("jel", "jel-centered") * request.shares_a_line,
-    )
-    smoothing = [
-        n
-        for n in ("bandwidth", "quantile_bandwidth", "kernel", "reference")
-        if options.get(n) not in (None, "auto")
-    ]
-    refused = {
-        request.function: request.function in ("mean", "paired_quantile_diff"),
-        f"method {method!r}": method not in allowed,
-        "".join(smoothing[:1]): bool(smoothing),
-        "against": len(request.values) > 1,
-        "a value that is a range": len(request.values[0]) > 1,
-        "replicate_weights": bool(source.design.replicate_weights),
-    }
-    for what in itertools.compress(refused, refused.values()):
-        raise ValueError(
-            f"{what} is not available on a lazy table, whose rows stay in their engine; "
-            "collect the table first"
-        )
 
 
 class EngineSplitter:
@@ -88,39 +54,13 @@ class EngineSplitter:
         self.unit = SECONDS if source.schema[name] == nw.Duration else source.units.get(name)
         if self.line is not None:
             self.line = check_number("line", in_unit(self.line, self.unit, "line"))
-        self.rows, self.whole_numbers = self._rows(name)
+        self.rows, self.whole_numbers = plain_rows(source, request, self.keys)
         self.apart = request.shares_a_line and bool(self.keys or source.chosen is not None)
         self.designed = (
             bool(source.design.sampling) or self.apart or options.get("method") == "pseudo-el"
         )
         self.scores: dict[Key, list[list[Scores]]] = {}
         self.notes: list[str] = []
-
-    def _rows(self, name: str) -> tuple[Table, bool]:
-        source, design = self.source, self.source.design
-        value, whole = source.number(name)
-        labels = dict(zip(self.keys, (*self.request.within, *self.request.by), strict=True))
-        labels |= {
-            short: name for short, name in (("c", design.clusters), ("s", design.strata)) if name
-        }
-        columns = {"v": value, **{short: source.label(name) for short, name in labels.items()}}
-        for short, amount in (("n", design.counts), ("w", design.weights)):
-            if amount is not None:
-                columns[short] = source.number(amount)[0].cast(nw.Float64)
-        if source.chosen is not None:
-            columns["chosen"] = source.chosen
-        rows, n, w = source.table.select(**columns), nw.col("n"), nw.col("w")
-        flaws = {}
-        if "n" in columns:
-            flaws[1] = ~(is_number(n, False) & (n >= 0) & (n == n.floor()))
-        if "w" in columns:
-            flaws[2] = ~(is_number(w, False) & (w >= 0) & (w < LARGEST))
-        if named := [short for short in "cs" if short in columns]:
-            flaws[3] = reduce(or_, (nw.col(short).is_null() for short in named))
-        if flaws:
-            tests = [test.fill_null(True) for test in flaws.values()]
-            rows = rows.with_columns(flawed=choice(tests, list(map(nw.lit, flaws)), nw.lit(0)))
-        return rows, whole
 
     def split(self) -> Split:
         rows, request = self.rows, self.request
@@ -168,7 +108,7 @@ class EngineSplitter:
     def _account_for_rows(self) -> None:
         groups, name = self.groups, self.request.values[0][0]
         if groups.flaw:
-            raise ValueError(f"{_FLAWS[groups.flaw - 1]}, but some are; filter those rows out")
+            raise ValueError(f"{FLAWS[groups.flaw - 1]}, but some are; filter those rows out")
         if not groups.missing:
             raise ValueError("no rows are left to analyse")
         if missing := sum(groups.missing.values()):

@@ -1,0 +1,75 @@
+"""What may be asked of a lazy table, and the columns that the queries then read."""
+
+from __future__ import annotations
+
+import itertools
+from collections.abc import Sequence
+from functools import reduce
+from operator import or_
+
+import narwhals.stable.v2 as nw
+
+from ..._support.types import LARGEST
+from ..request import Request
+from .lazy import InEngine, Table, choice, is_number
+
+_METHODS = ("auto", "profile", "profile-corrected", "binomial", "adimari", "pseudo-el")
+FLAWS = (
+    "counts must be whole numbers, and not negative",
+    "weights must not be negative, infinite or missing",
+    "clusters and strata must not have missing labels",
+)
+
+
+def check_supported(source: InEngine, request: Request) -> None:
+    options = request.options
+    method, allowed = (
+        options.get("method", "auto"),
+        _METHODS + ("jel", "jel-centered") * request.shares_a_line,
+    )
+    smoothing = [
+        n
+        for n in ("bandwidth", "quantile_bandwidth", "kernel", "reference")
+        if options.get(n) not in (None, "auto")
+    ]
+    refused = {
+        request.function: request.function in ("mean", "paired_quantile_diff"),
+        f"method {method!r}": method not in allowed,
+        "".join(smoothing[:1]): bool(smoothing),
+        "against": len(request.values) > 1,
+        "a value that is a range": len(request.values[0]) > 1,
+        "replicate_weights": bool(source.design.replicate_weights),
+    }
+    for what in itertools.compress(refused, refused.values()):
+        raise ValueError(
+            f"{what} is not available on a lazy table, whose rows stay in their engine; "
+            "collect the table first"
+        )
+
+
+def plain_rows(source: InEngine, request: Request, keys: Sequence[str]) -> tuple[Table, bool]:
+    """The rows under short names, with the number of any flaw, and whether the values are whole."""
+    design, name = source.design, request.values[0][0]
+    value, whole = source.number(name)
+    labels = dict(zip(keys, (*request.within, *request.by), strict=True))
+    labels |= {
+        short: name for short, name in (("c", design.clusters), ("s", design.strata)) if name
+    }
+    columns = {"v": value, **{short: source.label(name) for short, name in labels.items()}}
+    for short, amount in (("n", design.counts), ("w", design.weights)):
+        if amount is not None:
+            columns[short] = source.number(amount)[0].cast(nw.Float64)
+    if source.chosen is not None:
+        columns["chosen"] = source.chosen
+    rows, n, w = source.table.select(**columns), nw.col("n"), nw.col("w")
+    flaws = {}
+    if "n" in columns:
+        flaws[1] = ~(is_number(n, False) & (n >= 0) & (n == n.floor()))
+    if "w" in columns:
+        flaws[2] = ~(is_number(w, False) & (w >= 0) & (w < LARGEST))
+    if named := [short for short in "cs" if short in columns]:
+        flaws[3] = reduce(or_, (nw.col(short).is_null() for short in named))
+    if flaws:
+        tests = [test.fill_null(True) for test in flaws.values()]
+        rows = rows.with_columns(flawed=choice(tests, list(map(nw.lit, flaws)), nw.lit(0)))
+    return rows, whole
