@@ -11,6 +11,7 @@ theme:
   features: [navigation.sections, content.code.copy]
   palette:
     primary: blue grey
+extra_css: [site.css]
 markdown_extensions:
   - pymdownx.highlight
   - pymdownx.superfences

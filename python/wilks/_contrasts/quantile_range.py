@@ -38,7 +38,8 @@ def quantile_range(
 
     Parameters
     ----------
-    x : array-like or Sample
+    x : array_like or Sample
+        The observations. A ``Sample`` adds counts, weights, clusters or strata.
     p : pair of floats
         The lower probability, then the upper.
     scale : {"difference", "ratio"}

@@ -63,7 +63,7 @@ def low_income_proportion(
 
     Parameters
     ----------
-    x : array-like or Sample
+    x : array_like or Sample
         Incomes. Zero and negative ones are ordinary, but the line must be positive. A subgroup,
         ``sample.where(mask)``, is measured against the whole sample's line.
     fraction : float

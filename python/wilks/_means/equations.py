@@ -30,9 +30,9 @@ def empirical_likelihood(
 
     Parameters
     ----------
-    g : array-like of shape (n,) or (n, d)
+    g : array_like of shape (n,) or (n, d)
         One row for each independent observation. Redundant columns lower ``df``.
-    counts : array-like of whole numbers, optional
+    counts : array_like of whole numbers, optional
         How often each row occurs.
     adjusted : bool
         Add the point of Chen, Variyath and Abraham (2008), which keeps the statistic finite.

@@ -34,7 +34,7 @@ def mean_vector_test(
 
     Parameters
     ----------
-    x, y : array-like of shape (rows, d)
+    x, y : array_like of shape (rows, d)
         Rows are observations; d may be far larger than their number.
     method : {"jel", "chen-qin"}
         The jackknife empirical likelihood, or Chen and Qin's (2010) z test.

@@ -46,7 +46,8 @@ def quantile(
 
     Parameters
     ----------
-    x : array-like or Sample
+    x : array_like or Sample
+        The observations. A ``Sample`` adds counts, weights, clusters or strata.
     axis : int, optional
         For an array of many samples, the axis of the observations.
     method : str

@@ -52,7 +52,7 @@ def paired_quantile_diff(
 
     Parameters
     ----------
-    x, y : array-like or Sample
+    x, y : array_like or Sample
         Equally long, and paired by position. A design that either has serves both, and makes the
         method ``"pseudo-el"``.
     method : str

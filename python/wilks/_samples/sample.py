@@ -23,19 +23,19 @@ class Sample(Stored, tag="Sample"):
 
     Parameters
     ----------
-    values : array-like
+    values : array_like
         They may repeat and come in any order.
-    counts : array-like of whole numbers, optional
+    counts : array_like of whole numbers, optional
         How often each occurs, as from a database's ``GROUP BY``. The result is that of the
         expanded data, which are never formed.
-    weights : array-like, optional
+    weights : array_like, optional
         Sampling weights. They have no unit, and may be zero.
-    clusters : array-like of numbers, text or dates, optional
+    clusters : array_like of numbers, text or dates, optional
         Rows with one label were drawn together: a user's requests, a household's members, a
         day's flights. Equal labels in two samples mean the same cluster.
-    strata : array-like of numbers, text or dates, optional
+    strata : array_like of numbers, text or dates, optional
         Parts of the population that were sampled separately. Cluster labels are nested in them.
-    replicate_weights : array-like of shape (rows, replicates), optional
+    replicate_weights : array_like of shape (rows, replicates), optional
         In place of clusters and strata. They need ``weights`` and ``replicate_scale``.
     replicate_scale : float, optional
         The variance is this times the sum of the replicates' squared departures.

@@ -49,7 +49,7 @@ def quantile_diff(
 
     Parameters
     ----------
-    x, y : array-like or Sample
+    x, y : array_like or Sample
         One-dimensional samples of at least two values. An infinite value lies beyond every
         other.
     p : float or sequence of floats
@@ -78,7 +78,9 @@ def quantile_diff(
     rng : seed or Generator, optional
         For ``"harrell-davis"`` and ``bandwidth="cv"``.
     nan_policy : {"raise", "omit"}
+        Whether a missing value is an error, or is dropped.
     backend : {"cpp", "python"}
+        The compiled core, or the NumPy reference, which gives the same answers.
     workers : int, optional
         Threads for large inputs; all cores by default. Results do not depend on it.
 
