@@ -178,3 +178,13 @@ def test_wages(shared, backend):
     )
     low, high = result.confidence_interval()
     assert low < np.mean(wages <= 0.6 * np.median(wages)) < high < low + 0.01
+
+
+@quiet
+def test_a_line_that_falls_under_the_floor_by_chance_is_not_taken_as_known():
+    # Pareto's quantiles, with a median 2.4 standard errors too low. The true share is 0.096.
+    ranks = np.interp((np.arange(100) + 0.5) / 100, [0, 0.5, 1], [0, 0.38, 1])
+    incomes = (1 - ranks) ** (-1 / 1.16)
+    result = wilks.low_income_proportion(incomes)
+    assert (result.estimate, result.method) == (0, "profile")
+    assert result.test(1 - (0.6 * 2 ** (1 / 1.16)) ** -1.16).pvalue > 0.001

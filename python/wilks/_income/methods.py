@@ -81,10 +81,12 @@ def _automatic(call: IncomeCall, _: str, p: float) -> Fit:
     line, h = call.lines[p], call.defaults[p]
     if call.given:
         return _jackknife(call, "jel", p)
-    if _hardly_any_below(call.plain[p]):
+    few = round(call.plain[p].empirical_share() * call.x.n) < 3
+    if few and _stays_few(call.plain[p]):
         fit = _exact(call, "binomial", p)
     elif (
-        line.g == 0
+        few
+        or line.g == 0
         or is_heaped(line, h)
         or is_near_a_floor(line, h)
         or has_feature(line, h, call.kernel)
@@ -96,12 +98,10 @@ def _automatic(call: IncomeCall, _: str, p: float) -> Fit:
     return replace(fit, problem=Proportion(Capped(supported, ceiling(p, call.x.n))))
 
 
-def _hardly_any_below(line: IncomeLine) -> bool:
+def _stays_few(line: IncomeLine) -> bool:
+    """The exact test takes the line as known, so few must lie below even its 99.9% bound."""
     x = line.sample
-    if round(line.empirical_share() * x.n) >= 3:
-        return False
-    # The exact interval takes the line as known, so few must lie below even its upper bound.
-    highest = x.quantile(line.p + 2 * share_error(line.p, x.n))
+    highest = x.quantile(line.p + 3.3 * share_error(line.p, x.n))
     return x.count(line.fraction * highest, inclusive=True) < 8
 
 
