@@ -5,6 +5,7 @@ from __future__ import annotations
 import itertools
 from collections.abc import Iterable
 from dataclasses import replace
+from functools import partial
 from itertools import pairwise
 from typing import Any
 
@@ -17,6 +18,7 @@ from .._samples.arrays import read_counts, read_vector
 from .._samples.design import Design, read_design
 from .._samples.sample import Sample
 from .._samples.units import Unit, split_unit
+from .._support.parallel import parallel_map, threads_for
 from .._support.types import Codes, Mask, lazy
 from .memory import InMemory, crossed
 from .request import (
@@ -36,8 +38,13 @@ class Splitter:
         self.source, self.request, self.design = source, request, source.design
         self.notes: list[str] = []
         self.size = len(source.table)
-        self.codes, self.keys = self._groups()
-        self.wholes = [self._values(names) for names in request.values]
+        # Each is a pass that copies a column, so a large table's run side by side.
+        reads: list[Any] = [self._groups, *(partial(self._values, n) for n in request.values)]
+        threads = threads_for(request.options.get("workers"), self.size)
+        found = parallel_map(lambda read: read(), reads, threads)
+        self.codes: Codes = found[0][0]
+        self.keys: list[Key] = found[0][1]
+        self.wholes: list[tuple[Sample, Mask | None]] = found[1:]
         self.counts = None
         if self.design.counts is not None:
             counts, missing = self._numbers(self.design.counts)
