@@ -7,6 +7,7 @@ import math
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field, replace
+from operator import attrgetter
 from typing import TypeAlias, TypeVar
 
 import numpy as np
@@ -60,6 +61,9 @@ class Call:
                 )
 
 
+_ESTIMATE = attrgetter("problem.estimate")
+
+
 def run(function: str, methods: Methods[Builder[C]], call: C) -> Summary:
     data, build = call.data, methods[call.method].build
     fits, troubles = [], defaultdict(list)
@@ -86,7 +90,7 @@ def summarise(function: str, data: Prepared, fits: Sequence[Fit]) -> Summary:
     if data.scale == "ratio" or data.origin or data.infinite:
         fits = [_in_user_units(fit, data) for fit in fits]
     # Estimates are lazy: find them now, so that any error belongs to the call.
-    parallel_map(lambda fit: fit.problem.estimate, fits, data.threads)
+    parallel_map(_ESTIMATE, fits, data.threads)
     return Summary(
         function,
         tuple(fits),

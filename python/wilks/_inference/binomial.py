@@ -29,8 +29,12 @@ def share_at(side: int, z: float, p: float, n: float) -> float:
     if -math.log1p(-room) <= half:
         return side * math.inf
     # The deviance is convex, so Newton's steps close in from outside once they are there.
-    first = math.sqrt(2 * half * p * (1 - p))
-    gap = side * min(max(first + side * half * (1 - 2 * p) / 3, first / 2), room * 0.999)
+    variance = p * (1 - p)
+    first = math.sqrt(2 * half * variance)
+    series = first + side * half * (1 - 2 * p) / 3
+    if half < variance:  # then the next term helps too
+        series -= first * half * (1 + 2 * variance) / (36 * variance)
+    gap = side * min(max(series, first / 2), room * 0.999)
     for _ in range(100):
         below, above = math.log1p(gap / p), math.log1p(-gap / (1 - p))
         step = ((p + gap) * below + (1 - p - gap) * above - half) / (below - above or math.inf)

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import lru_cache
 from typing import TYPE_CHECKING, Any, NamedTuple, TypeVar
 
 import numpy as np
@@ -274,7 +275,7 @@ class Result(Stored, tag="Result"):
         check_choice("alternative", alternative, SIDES)
         summary, open_side = self._summary, SIDES[alternative]
         alpha = (1 - check_probability("confidence_level", level)) / (1 if open_side else 2)
-        z = -float(special.ndtri(alpha))
+        z = _normal_limit(alpha)
         if check_flag("simultaneous", simultaneous) and not summary.single:
             designed = any(fit.design for fit in summary.fits)
             bridge = summary.function in ("quantile", "quantile_diff") and not designed
@@ -298,6 +299,11 @@ class Result(Stored, tag="Result"):
         tasks = [(fit.problem, side) for side in (-1, 1) for fit in summary.fits]
         ends = parallel_map(one, tasks, summary.threads)
         return ends[: len(summary.fits)], ends[len(summary.fits) :]
+
+
+@lru_cache(64)
+def _normal_limit(alpha: float) -> float:
+    return -float(special.ndtri(alpha))
 
 
 def _warn_if_unsupported(fits: Sequence[Fit], roots: Sequence[float]) -> None:

@@ -56,7 +56,7 @@ def threads_for(workers: object, size: int) -> int:
 
 def parallel_map(function: Callable[[T], R], items: Sequence[T], threads: int) -> list[R]:
     if threads == 1 or len(items) < 2:
-        return [function(item) for item in items]
+        return list(map(function, items))
     return _map_in_threads(function, items, threads)
 
 
