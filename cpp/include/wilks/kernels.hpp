@@ -120,7 +120,7 @@ struct Gaussian {
       tabulate([](double x) { return 0.398942280401432677940 * std::exp(-0.5 * x * x); });
 };
 
-// The numbers are the `code` of each kernel in python/wilks/_kernels.py.
+// The numbers are the `code` of each kernel in python/wilks/_support/kernels.py.
 enum class KernelCode { epanechnikov, biweight, triweight, gaussian, zhou_jing };
 
 template <class Function>

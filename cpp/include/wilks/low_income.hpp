@@ -25,9 +25,11 @@ template <class Kernel>
 void low_income_pseudo_values(const Window& window, const double* shifts, double h,
                               double* pseudo) {
   Array points(window.size + 1), sums(window.size + 1);
-  points << 0, Eigen::Map<const Array>(shifts, window.size);
+  points[0] = 0;
+  std::copy_n(shifts, window.size, points.data() + 1);
   // The values far below add the same to every sum, and would only cost digits.
-  const Index skip = detail::first_not_below(window, points.minCoeff() - Kernel::reach * h);
+  const double lowest = *std::min_element(points.data(), points.data() + points.size());
+  const Index skip = detail::first_not_below(window, lowest - Kernel::reach * h);
   const Window rest{window.values + skip, window.cumulative + skip, window.size - skip};
   kernel_sums<Kernel>(rest, points.data(), points.size(), h, sums.data());
   for (Index i = 0; i < window.size; ++i) {

@@ -6,7 +6,7 @@
 #include <utility>
 #include <vector>
 
-#include "wilks/common.hpp"
+#include "wilks/dense.hpp"
 
 namespace wilks {
 
@@ -33,21 +33,28 @@ namespace detail {
 
 inline Eigen::MatrixX2d half_means(const Halves& sample, const Standardiser& units) {
   Eigen::MatrixX2d sums = Eigen::MatrixX2d::Zero(sample.width, 2);
-  const Eigen::Map<const Eigen::VectorXd> centre(units.centre, sample.width);
+  const double* centre = units.centre;
   for (int part = 0; part < 2; ++part) {
     const Index first = part * sample.half;
+    double* out = &sums(0, part);
     if (sample.row_major()) {
       for (Index i = first; i < first + sample.half; ++i) {
-        sums.col(part) += Eigen::Map<const Eigen::VectorXd>(sample.at(i, 0), sample.width) - centre;
+        const double* row = sample.at(i, 0);
+        WILKS_SIMD()
+        for (Index j = 0; j < sample.width; ++j) out[j] += row[j] - centre[j];
       }
     } else {
       for (Index j = 0; j < sample.width; ++j) {
-        sums(j, part) =
-            (Eigen::Map<const Array>(sample.at(first, j), sample.half) - centre[j]).sum();
+        const double* column = sample.at(first, j);
+        double total = 0;
+        WILKS_SIMD(reduction(+ : total))
+        for (Index i = 0; i < sample.half; ++i) total += column[i] - centre[j];
+        out[j] = total;
       }
     }
+    for (Index j = 0; j < sample.width; ++j) out[j] *= units.scale / double(sample.half);
   }
-  return sums * (units.scale / static_cast<double>(sample.half));
+  return sums;
 }
 
 // With a and b the two rows of a pair, the columns are a . b; a . (the other sample's second mean)
@@ -55,7 +62,7 @@ inline Eigen::MatrixX2d half_means(const Halves& sample, const Standardiser& uni
 inline Eigen::MatrixXd pair_terms(const Halves& sample, const Standardiser& units,
                                   const Eigen::MatrixX2d& other, const Contrasts& contrasts) {
   Eigen::MatrixXd terms = Eigen::MatrixXd::Zero(sample.half, 2 + contrasts.cols());
-  const double *centre = units.centre, *first = other.col(0).data(), *second = other.col(1).data();
+  const double *centre = units.centre, *first = other.data(), *second = first + other.rows();
   const double scale = units.scale;
   Eigen::VectorXd buffer(sample.row_major() ? sample.width : sample.half);
   double* both = buffer.data();
@@ -69,10 +76,12 @@ inline Eigen::MatrixXd pair_terms(const Halves& sample, const Standardiser& unit
         own += a * b, cross += a * second[j] + b * first[j], both[j] = a + b;
       }
       terms(i, 0) = own, terms(i, 1) = cross;
-      for (Index k = 0; k < contrasts.cols(); ++k) terms(i, 2 + k) = buffer.dot(contrasts.col(k));
+      for (Index k = 0; k < contrasts.cols(); ++k) {
+        terms(i, 2 + k) = dot(both, contrasts.data() + k * sample.width, sample.width);
+      }
     }
   } else {
-    double *own = terms.col(0).data(), *cross = terms.col(1).data();
+    double *own = &terms(0, 0), *cross = &terms(0, 1);
     for (Index j = 0; j < sample.width; ++j) {
       const double *top = sample.at(0, j), *bottom = sample.at(sample.half, j);
       WILKS_SIMD()
@@ -80,20 +89,27 @@ inline Eigen::MatrixXd pair_terms(const Halves& sample, const Standardiser& unit
         const double a = (top[i] - centre[j]) * scale, b = (bottom[i] - centre[j]) * scale;
         own[i] += a * b, cross[i] += a * second[j] + b * first[j], both[i] = a + b;
       }
-      for (Index k = 0; k < contrasts.cols(); ++k) terms.col(2 + k) += contrasts(j, k) * buffer;
+      for (Index k = 0; k < contrasts.cols(); ++k) {
+        add_multiple(contrasts(j, k), both, sample.half, &terms(0, 2 + k));
+      }
     }
   }
   return terms;
 }
 
-// Each row's mean, over the other sample's rows, of the two-sample kernels.
+inline double column_mean(const Eigen::MatrixXd& matrix, Index k) {
+  return sum(&matrix(0, k), matrix.rows()) / static_cast<double>(matrix.rows());
+}
+
+// Each row's mean, over the other sample's rows, of the two-sample kernels; then `spare` zeros.
 inline Eigen::MatrixXd row_means(const Eigen::MatrixXd& own, const Eigen::MatrixXd& other,
-                                 double sign) {
-  const Index count = own.cols() - 2;
-  Eigen::MatrixXd means(own.rows(), 1 + count);
-  means.col(0) = (own.col(0) - own.col(1)).array() + other.col(0).mean();
-  for (Index k = 0; k < count; ++k) {
-    means.col(1 + k) = sign * (own.col(2 + k).array() - other.col(2 + k).mean());
+                                 double sign, Index spare) {
+  Eigen::MatrixXd means = Eigen::MatrixXd::Zero(own.rows(), own.cols() - 1 + spare);
+  const double squares = column_mean(other, 0);
+  for (Index i = 0; i < own.rows(); ++i) means(i, 0) = (own(i, 0) - own(i, 1)) + squares;
+  for (Index k = 2; k < own.cols(); ++k) {
+    const double mean = column_mean(other, k);
+    for (Index i = 0; i < own.rows(); ++i) means(i, k - 1) = sign * (own(i, k) - mean);
   }
   return means;
 }
@@ -101,13 +117,20 @@ inline Eigen::MatrixXd row_means(const Eigen::MatrixXd& own, const Eigen::Matrix
 // Pseudo-values of a two-sample U-statistic from its kernel's row and column means.
 inline Eigen::MatrixXd pseudo_values(const Eigen::MatrixXd& of_x, const Eigen::MatrixXd& of_y) {
   Eigen::MatrixXd pseudo(of_x.rows() + of_y.rows(), of_x.cols());
-  const double others = static_cast<double>(pseudo.rows() - 1);
   for (Index k = 0; k < pseudo.cols(); ++k) {
-    const double mean = of_x.col(k).mean();
-    pseudo.col(k) << mean + others / double(of_x.rows() - 1) * (of_x.col(k).array() - mean),
-        mean + others / double(of_y.rows() - 1) * (of_y.col(k).array() - mean);
+    const double mean = column_mean(of_x, k);
+    double* out = &pseudo(0, k);
+    for (const Eigen::MatrixXd* means : {&of_x, &of_y}) {
+      const double stretch = double(pseudo.rows() - 1) / double(means->rows() - 1);
+      for (Index i = 0; i < means->rows(); ++i) *out++ = mean + stretch * ((*means)(i, k) - mean);
+    }
   }
   return pseudo;
+}
+
+inline bool all_finite(const Eigen::MatrixXd& matrix) {
+  return std::all_of(matrix.data(), matrix.data() + matrix.size(),
+                     [](double value) { return std::isfinite(value); });
 }
 
 // One coordinate of one sample, ordered by its second half.
@@ -162,19 +185,15 @@ inline Eigen::MatrixXd mean_vector_pseudo_values(const Halves& x, const Halves& 
       std::async(policy, [&] { return detail::pair_terms(y, units, x_means, contrasts); });
   const Eigen::MatrixXd x_terms = detail::pair_terms(x, units, other, contrasts);
   const Eigen::MatrixXd y_terms = pending.get();
-  Eigen::MatrixXd of_x = detail::row_means(x_terms, y_terms, 1);
-  Eigen::MatrixXd of_y = detail::row_means(y_terms, x_terms, -1);
+  Eigen::MatrixXd of_x = detail::row_means(x_terms, y_terms, 1, signs);
+  Eigen::MatrixXd of_y = detail::row_means(y_terms, x_terms, -1, signs);
 
-  if (signs && of_x.allFinite() && of_y.allFinite()) {  // NaN cannot be sorted
-    const Index last = of_x.cols();
-    for (Eigen::MatrixXd* means : {&of_x, &of_y}) {
-      means->conservativeResize(Eigen::NoChange, last + 1);
-      means->col(last).setZero();
-    }
+  if (signs && detail::all_finite(of_x) && detail::all_finite(of_y)) {  // NaN cannot be sorted
+    const Index last = of_x.cols() - 1;
     detail::SignColumn a, b;
     for (Index j = 0; j < x.width; ++j) {
       a.load(x, j, units), b.load(y, j, units);
-      a.add_means(b, of_x.col(last).data()), b.add_means(a, of_y.col(last).data());
+      a.add_means(b, &of_x(0, last)), b.add_means(a, &of_y(0, last));
       poll();
     }
   }

@@ -12,12 +12,42 @@
 
 namespace wilks {
 
+// A kernel chosen at run time, so that only its one hot loop is compiled for each shape.
+struct PairedKernel {
+  double reach, overshoot;
+  bool polynomial;
+  // Writes K((t - value) / h) - p and the densities. Returns the sum of the K.
+  double (*fill)(const double* values, Index size, double t, double inverse_h, double p, double* g,
+                 double* densities);
+
+  template <class Kernel>
+  explicit PairedKernel(Kernel)
+      : reach(Kernel::reach),
+        overshoot(Kernel::overshoot),
+        polynomial(Kernel::polynomial),
+        fill(fill_with<Kernel>) {}
+
+ private:
+  template <class Kernel>
+  static double fill_with(const double* values, Index size, double t, double inverse_h, double p,
+                          double* g, double* densities) {
+    double total = 0;
+    WILKS_SIMD(reduction(+ : total))
+    for (Index i = 0; i < size; ++i) {
+      const double u = (t - values[i]) * inverse_h, below = Kernel::cdf(u);
+      densities[i] = Kernel::density(u), g[i] = below - p, total += below;
+    }
+    return total;
+  }
+};
+
 struct PairedProblem {
   Pairs all, near;  // `near` is `all` cut down to `near_cross`
   Cross near_cross;
   double p;
   std::array<double, 2> bandwidths;
   bool adjusted;
+  PairedKernel kernel;
 };
 
 struct PairedPoint {
@@ -26,7 +56,6 @@ struct PairedPoint {
   Eigen::Vector2d shares;  // both smoothed distribution functions
 };
 
-template <class Kernel>
 class PairedLikelihood {
  public:
   PairedLikelihood(const PairedProblem& problem, double difference)
@@ -42,7 +71,7 @@ class PairedLikelihood {
     const Pairs pairs = within(cross_between(t, t), candidates);
     const Eigen::Vector2d shares = fill(pairs, t, t);
     const VectorSolution<2> solution = solve(shares);
-    const double* products = work_.col(kProducts).data();
+    const double* products = column(kProducts);
     PairedPoint point{t, solution.statistic, 0, solution.multiplier, shares};
     if (solution.hull != Hull::inside) return point;
 
@@ -50,7 +79,7 @@ class PairedLikelihood {
     const double added = problem_.adjusted ? adjustment(n_) / n_ / (1 + products[rows_ - 1]) : 0;
     const double a = 2 * solution.multiplier[0] / problem_.bandwidths[0];
     const double b = 2 * solution.multiplier[1] / problem_.bandwidths[1];
-    const double *first = work_.col(kDensities).data(), *second = work_.col(kDensities + 1).data();
+    const double *first = column(kDensities), *second = column(kDensities + 1);
     double slope = 0;
     WILKS_SIMD(reduction(+ : slope))
     for (Index i = 0; i < pairs.size; ++i) {
@@ -64,7 +93,7 @@ class PairedLikelihood {
   // multiplier . g is least: any multiplier with the same signs does as well all the way across.
   double floor_between(const PairedPoint& a, const PairedPoint& b, const Pairs& candidates) {
     const Eigen::Array2d votes = a.multiplier.array().sign() + b.multiplier.array().sign();
-    if (Kernel::overshoot > 0 || (votes == 0).any()) return -kInfinity;
+    if (problem_.kernel.overshoot > 0 || (votes == 0).any()) return -kInfinity;
     const double x_at = votes[0] > 0 ? a.t : b.t, y_at = votes[1] > 0 ? a.t : b.t;
     const Cross x_strip = cross_between(x_at, x_at), y_strip = cross_between(y_at, y_at);
     const Cross cross{x_strip.x_low, x_strip.x_high, y_strip.y_low, y_strip.y_high};
@@ -77,7 +106,7 @@ class PairedLikelihood {
   // A floor under -2 log R from one margin's share. By concavity, estimating values with a given
   // mean are cheapest when they all sit at the two ends of their range.
   double floor(double share) const {
-    const double extra = Kernel::overshoot, mean = share - problem_.p;
+    const double extra = problem_.kernel.overshoot, mean = share - problem_.p;
     const double upper = std::clamp((share + extra) / (1 + 2 * extra), 0., 1.);
     const double g[3] = {-extra - problem_.p, 1 + extra - problem_.p, -adjustment(n_) * mean};
     const double counts[3] = {n_ * (1 - upper), n_ * upper, 1};
@@ -90,8 +119,8 @@ class PairedLikelihood {
   enum Column { kDensities = 2, kCounts = 4, kProducts = 5 };  // after the two estimating values
 
   Cross cross_between(double from, double to) const {
-    const double x_reach = Kernel::reach * problem_.bandwidths[0];
-    const double y_reach = Kernel::reach * problem_.bandwidths[1];
+    const double x_reach = problem_.kernel.reach * problem_.bandwidths[0];
+    const double y_reach = problem_.kernel.reach * problem_.bandwidths[1];
     return {from - x_reach, to + x_reach, (from - difference_) - y_reach,
             (to - difference_) + y_reach};
   }
@@ -112,7 +141,7 @@ class PairedLikelihood {
       work_.resize(pairs.size + pairs.size / 8 + 5, Eigen::NoChange);
     Eigen::Vector2d sums(fill_margin(0, pairs.x, pairs.size, x_at),
                          fill_margin(1, pairs.y, pairs.size, y_at - difference_));
-    std::fill_n(work_.col(kCounts).data(), pairs.size, 1.);
+    std::fill_n(column(kCounts), pairs.size, 1.);
     rows_ = pairs.size;
     for (int k = 0; k < 4; ++k) {
       if (pairs.corners[k] == 0) continue;
@@ -131,20 +160,15 @@ class PairedLikelihood {
   VectorSolution<2> solve(const Eigen::Vector2d& shares) {
     if (problem_.adjusted) append(-adjustment(n_) * (shares.array() - problem_.p), 1);
     const VectorSolver<2>::Columns g(work_.data(), rows_, 2, Eigen::OuterStride<>(work_.rows()));
-    return VectorSolver<2>(g, work_.col(kCounts).data(), work_.col(kProducts).data()).solve();
+    return VectorSolver<2>(g, column(kCounts), column(kProducts)).solve();
   }
 
   double fill_margin(int margin, const double* values, Index size, double t) {
-    double *g = work_.col(margin).data(), *densities = work_.col(kDensities + margin).data();
-    const double inverse = 1 / problem_.bandwidths[margin], p = problem_.p;
-    double sum = 0;
-    WILKS_SIMD(reduction(+ : sum))
-    for (Index i = 0; i < size; ++i) {
-      const double u = (t - values[i]) * inverse, below = Kernel::cdf(u);
-      densities[i] = Kernel::density(u), g[i] = below - p, sum += below;
-    }
-    return sum;
+    return problem_.kernel.fill(values, size, t, 1 / problem_.bandwidths[margin], problem_.p,
+                                column(margin), column(kDensities + margin));
   }
+
+  double* column(int k) { return work_.data() + k * work_.rows(); }
 
   const PairedProblem& problem_;
   double difference_, n_;

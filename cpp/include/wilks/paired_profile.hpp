@@ -1,5 +1,5 @@
 // The global minimum over t1 of the paired likelihood, by subdividing every stretch that could
-// hold a lower point. docs/methods.md gives the rules.
+// hold a lower point. docs/details.md gives the rules.
 #pragma once
 
 #include <algorithm>
@@ -11,7 +11,6 @@
 
 namespace wilks {
 
-template <class Kernel>
 class PairedProfile {
  public:
   PairedProfile(const PairedProblem& problem, double difference)
@@ -45,11 +44,11 @@ class PairedProfile {
 
  private:
   // The scan's step, in bandwidths, wherever a margin moves at all.
-  static constexpr double kScanBandwidths = Kernel::polynomial ? 0.125 : 0.4;
+  double scan_bandwidths() const { return problem_.kernel.polynomial ? 0.125 : 0.4; }
   // The ends' multipliers hold across a stretch in which this few observations move, or this many.
   // A kernel that overshoots can move them and move them back. Its limit is still not 0, because
   // rounding can hold the value level where the slope says that it falls.
-  static constexpr double kFewObservations = Kernel::overshoot > 0 ? 1e-7 : 0.02;
+  double few_observations() const { return problem_.kernel.overshoot > 0 ? 1e-7 : 0.02; }
   static constexpr double kManyObservations = 50;
   static constexpr double kStepsWorthAFloor = 4;  // which costs as much as one of them
   static constexpr double kZeroPValue = 1500;
@@ -70,7 +69,8 @@ class PairedProfile {
 
   // A floor for every point whose shares are no nearer to p than these, on the given side of it.
   double floor_beyond(const Eigen::Vector2d& shares, double side) const {
-    const double wobble = Kernel::overshoot > 0 ? 1 / n_ : 0;  // such shares are not monotone
+    const double wobble =
+        problem_.kernel.overshoot > 0 ? 1 / n_ : 0;  // such shares are not monotone
     const double share = side < 0 ? shares.minCoeff() + wobble : shares.maxCoeff() - wobble;
     return side * (share - problem_.p) > 0 ? likelihood_.floor(share) : -kInfinity;
   }
@@ -96,13 +96,14 @@ class PairedProfile {
     const Eigen::Array2d pull = a.multiplier.array().abs().max(b.multiplier.array().abs());
     const double most_gain = 2 * (pull * moved).sum();
     const bool out_of_reach = lower - most_gain > best_ - tolerance();
-    if (a_finite && b_finite && out_of_reach && (many || moved.sum() < kFewObservations)) return {};
+    if (a_finite && b_finite && out_of_reach && (many || moved.sum() < few_observations()))
+      return {};
 
     const bool hopeless = many && !a_finite && !b_finite && depth >= 4;
     double scan_steps = 0;
     for (int j = 0; j < 2 && !hopeless; ++j) {
       if (moved[j] > 1e-11) {
-        scan_steps = std::max(scan_steps, width / (kScanBandwidths * problem_.bandwidths[j]));
+        scan_steps = std::max(scan_steps, width / (scan_bandwidths() * problem_.bandwidths[j]));
       }
     }
     if (scan_steps > kStepsWorthAFloor && (out_of_reach || !a_finite || !b_finite)) {
@@ -161,7 +162,7 @@ class PairedProfile {
   }
 
   const PairedProblem& problem_;
-  PairedLikelihood<Kernel> likelihood_;
+  PairedLikelihood likelihood_;
   double n_, best_ = kInfinity, least_ = kInfinity, saturated_ = kInfinity;
   Index evaluations_ = 0;
 };

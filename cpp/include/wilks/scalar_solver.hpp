@@ -4,7 +4,9 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
+#include <utility>
 
+#include "wilks/dense.hpp"
 #include "wilks/vector_math.hpp"
 
 namespace wilks {
@@ -134,10 +136,13 @@ ScalarSolution solve_adjusted_scalar(const double* values, Counts counts, Index 
                                      double shift = 0) {
   Array g(size + 1), weights(size + 1);
   for (Index i = 0; i < size; ++i) g[i] = values[i] - shift, weights[i] = counts[i];
-  const double n = weights.head(size).sum();
-  g[size] = -adjustment(n) * (weights.head(size) / n * g.head(size)).sum();
+  const double n = sum(weights.data(), size);
+  double mean = 0;
+  WILKS_SIMD(reduction(+ : mean))
+  for (Index i = 0; i < size; ++i) mean += weights[i] / n * g[i];
+  g[size] = -adjustment(n) * mean;
   weights[size] = 1;
-  ScalarSolution solution = solve_scalar(g.data(), weights.data(), size + 1);
+  ScalarSolution solution = solve_scalar(g.data(), std::as_const(weights).data(), size + 1);
   solution.sign = (g[size] < 0) - (g[size] > 0);
   return solution;
 }

@@ -1,11 +1,11 @@
 // Empirical likelihood for several estimating equations, by damped Newton.
 #pragma once
 
-#include <Eigen/Cholesky>
 #include <algorithm>
 #include <cmath>
 #include <utility>
 
+#include "wilks/dense.hpp"
 #include "wilks/vector_math.hpp"
 
 namespace wilks {
@@ -48,13 +48,14 @@ class VectorSolver {
       const Sums sums = accumulate();
       if (sums.low >= 0 && sums.high > 0) return finish(Hull::outside, steps);
       if (steps == 0 && !just_orthogonalised) {
-        const double n = Eigen::Map<const Array>(counts_, rows_).sum();
-        sizes = (sums.hessian.diagonal() / n).cwiseSqrt();
+        const double n = sum(counts_, rows_);
+        for (Index j = 0; j < width_; ++j) sizes[j] = std::sqrt(sums.hessian(j, j) / n);
       }
-      const double terms = (basis_ * multiplier_).cwiseAbs().dot(sizes);
+      const double terms = original_multiplier().cwiseAbs().dot(sizes);
       if (std::max(sums.high, terms) > kEdge) return finish(Hull::edge, steps);
 
-      const Square hessian = sums.hessian + Square(dropped_.asDiagonal());
+      Square hessian = sums.hessian;
+      for (Index j = 0; j < width_; ++j) hessian(j, j) += dropped_[j];
       Vector direction;
       const double pivot = newton_direction(hessian, sums.gradient, direction);
       if (!(pivot > (just_orthogonalised ? 0 : 1e-7))) {
@@ -97,6 +98,17 @@ class VectorSolver {
     double low, high;  // of multiplier . g
   };
 
+  // Writes coefficients . g for so many rows from `start`.
+  void combine(const Vector& coefficients, Index start, Index size, double* out) const {
+    combine_columns(g_.data() + start, g_.outerStride(), width_, coefficients.data(), size, out);
+  }
+
+  Vector original_multiplier() const {
+    Vector original(width_);
+    combine_columns(basis_.data(), width_, width_, multiplier_.data(), width_, original.data());
+    return original;
+  }
+
   // Returns the smallest Cholesky pivot relative to its diagonal entry.
   static double newton_direction(const Square& h, const Vector& gradient, Vector& direction) {
     if constexpr (D == 2) {
@@ -106,10 +118,9 @@ class VectorSolver {
       direction[0] = gradient[0] / h(0, 0) - ratio * direction[1];
       return pivot / h(1, 1);
     } else {
-      const Eigen::LLT<Square> factor(h);
-      if (factor.info() != Eigen::Success) return 0;
-      direction = factor.solve(gradient);
-      return (factor.matrixLLT().diagonal().array().square() / h.diagonal().array()).minCoeff();
+      Square factor = h;
+      direction = gradient;
+      return cholesky_solve(factor.data(), factor.rows(), direction.data());
     }
   }
 
@@ -117,7 +128,7 @@ class VectorSolver {
   Sums accumulate() {
     Sums sums{Vector::Zero(width_), Square::Zero(width_, width_), 0, 0};
     if constexpr (D == 2) {
-      const double *first = g_.col(0).data(), *second = g_.col(1).data(), *counts = counts_;
+      const double *first = g_.data(), *second = g_.data() + g_.outerStride(), *counts = counts_;
       double* products = products_;
       const double l0 = multiplier_[0], l1 = multiplier_[1];
       double s0 = 0, s1 = 0, h00 = 0, h10 = 0, h11 = 0, low = 0, high = 0;
@@ -133,21 +144,26 @@ class VectorSolver {
       sums.hessian << h00, 0, h10, h11;
       sums.low = low, sums.high = high;
     } else {
-      Eigen::MatrixXd scaled(kBlock, width_);
-      Eigen::VectorXd roots(kBlock), weights(kBlock);
+      Eigen::VectorXd first(kBlock), second(kBlock), weighted(kBlock);
       for (Index start = 0; start < rows_; start += kBlock) {
         const Index size = std::min(kBlock, rows_ - start);
-        Eigen::Map<Eigen::VectorXd> t(products_ + start, size);
-        t.noalias() = g_.middleRows(start, size) * multiplier_;
-        sums.low = std::min(sums.low, t.minCoeff()), sums.high = std::max(sums.high, t.maxCoeff());
-        roots.head(size) = Eigen::Map<const Eigen::VectorXd>(counts_ + start, size).cwiseSqrt();
-        weights.head(size) = roots.head(size).array() / (1 + t.array());
-        auto block = scaled.topRows(size);
-        block.noalias() = weights.head(size).asDiagonal() * g_.middleRows(start, size);
+        const double* counts = counts_ + start;
+        double *t = products_ + start, *once = first.data(), *twice = second.data();
+        combine(multiplier_, start, size, t);
+        double low = sums.low, high = sums.high;
+        WILKS_SIMD(reduction(min : low) reduction(max : high))
+        for (Index i = 0; i < size; ++i) {
+          const double weight = 1 / (1 + t[i]);
+          once[i] = counts[i] * weight, twice[i] = once[i] * weight;
+          low = lesser(low, t[i]), high = greater(high, t[i]);
+        }
+        sums.low = low, sums.high = high;
         for (Index j = 0; j < width_; ++j) {
-          sums.gradient[j] += block.col(j).dot(roots.head(size));
-          sums.hessian.col(j).tail(width_ - j).noalias() +=
-              block.rightCols(width_ - j).transpose() * block.col(j);
+          const double* column = &g_(start, j);
+          sums.gradient[j] += dot(column, once, size);
+          multiply(column, twice, size, weighted.data());
+          add_dots(column, g_.outerStride(), width_ - j, weighted.data(), size,
+                   &sums.hessian(j, j));
         }
         poll();
       }
@@ -156,10 +172,9 @@ class VectorSolver {
   }
 
   double largest_fall(const Vector& direction) const {
-    const Eigen::Map<const Array> products(products_, rows_);
     double fall = -kInfinity;
     if constexpr (D == 2) {
-      const double *first = g_.col(0).data(), *second = g_.col(1).data(), *t = products_;
+      const double *first = g_.data(), *second = g_.data() + g_.outerStride(), *t = products_;
       const double d0 = -direction[0], d1 = -direction[1];
       WILKS_SIMD(reduction(max : fall))
       for (Index i = 0; i < rows_; ++i) {
@@ -169,9 +184,10 @@ class VectorSolver {
       Eigen::VectorXd change(kBlock);
       for (Index start = 0; start < rows_; start += kBlock) {
         const Index size = std::min(kBlock, rows_ - start);
-        change.head(size).noalias() = g_.middleRows(start, size) * direction;
-        const auto relative = change.head(size).array() / (1 + products.segment(start, size));
-        fall = std::max(fall, -relative.minCoeff());
+        combine(direction, start, size, change.data());
+        const double *rise = change.data(), *t = products_ + start;
+        WILKS_SIMD(reduction(max : fall))
+        for (Index i = 0; i < size; ++i) fall = greater(fall, -rise[i] / (1 + t[i]));
       }
     }
     return fall;
@@ -180,10 +196,13 @@ class VectorSolver {
   // Gram-Schmidt in the Hessian's inner product. The problem is unchanged by it, but the Hessian
   // becomes diagonal, so nearly dependent columns and a near edge of the hull cost no accuracy.
   void orthogonalise(bool drop_dependent) {
-    const Array weights = Eigen::Map<const Array>(counts_, rows_) /
-                          (1 + Eigen::Map<const Array>(products_, rows_)).square();
+    Array weights(rows_), weighted(rows_);
+    for (Index i = 0; i < rows_; ++i) {
+      weights[i] = counts_[i] / ((1 + products_[i]) * (1 + products_[i]));
+    }
     const auto inner = [&](Index j, Index k) {
-      return (weights * g_.col(j).array() * g_.col(k).array()).sum();
+      multiply(weights.data(), &g_(0, j), rows_, weighted.data());
+      return dot(weighted.data(), &g_(0, k), rows_);
     };
     Vector norms = Vector::Zero(width_);
     for (Index j = 0; j < width_; ++j) {
@@ -191,14 +210,14 @@ class VectorSolver {
       for (Index k = 0; k < j; ++k) {
         if (!(norms[k] > 0)) continue;
         const double ratio = inner(j, k) / norms[k];
-        g_.col(j) -= ratio * g_.col(k);
-        basis_.col(j) -= ratio * basis_.col(k);
+        add_multiple(-ratio, &g_(0, k), rows_, &g_(0, j));
+        add_multiple(-ratio, &basis_(0, k), width_, &basis_(0, j));
         multiplier_[k] += ratio * multiplier_[j];
         poll();
       }
       norms[j] = inner(j, j);
       if (drop_dependent && norms[j] <= kDependent * kDependent * before) {
-        g_.col(j).setZero();
+        std::fill_n(&g_(0, j), rows_, 0.);
         norms[j] = 0, dropped_[j] = 1;
       }
     }
@@ -207,11 +226,8 @@ class VectorSolver {
   VectorSolution<D> finish(Hull hull, int steps) {
     double statistic = kInfinity;
     if (hull == Hull::inside) {
-      Eigen::Map<Eigen::VectorXd> t(products_, rows_);
-      if constexpr (D == 2) {
-        t = multiplier_[0] * g_.col(0) + multiplier_[1] * g_.col(1);
-      } else {
-        t.noalias() = g_ * multiplier_;
+      for (Index start = 0; start < rows_; start += kBlock) {
+        combine(multiplier_, start, std::min(kBlock, rows_ - start), products_ + start);
       }
       const double *counts = counts_, *products = products_;
       double objective = 0;
@@ -220,7 +236,7 @@ class VectorSolver {
       statistic = std::max(0., 2 * objective);
     }
     const int rank = static_cast<int>(static_cast<double>(width_) - dropped_.sum());
-    return {statistic, basis_ * multiplier_, hull, rank, steps};
+    return {statistic, original_multiplier(), hull, rank, steps};
   }
 
   Columns g_;
