@@ -1,4 +1,4 @@
-"""The default bandwidths for paired samples. docs/methods.md gives the reasons for each step."""
+"""The default bandwidths for paired samples. docs/details.md gives the reasons for each step."""
 
 import math
 from dataclasses import dataclass

@@ -58,9 +58,9 @@ def paired_quantile_diff(
     method : str
         ``"el"`` is the smoothed empirical likelihood, ``"ael"`` its adjusted form and
         ``"harrell-davis"`` a percentile bootstrap of pairs. ``"profile-corrected"`` works on
-        ranks, with the two quantiles' correlation. ``"auto"`` is that in very large samples, and
-        otherwise ``"el"``: without smoothing for heavy ties, gaps, spikes or very few
-        observations beyond the quantile.
+        ranks, with the two quantiles' correlation. ``"auto"`` is that in very large samples and
+        beside a bend, and otherwise ``"el"``: without smoothing for heavy ties, gaps, spikes
+        or very few observations beyond the quantile.
     bandwidth : float, pair of floats, "auto" or "cv"
         In the data's units (of logarithms, for a ratio). 0 is the unsmoothed form of ``"el"``.
     kernel : str, optional

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
@@ -39,8 +38,8 @@ if TYPE_CHECKING:
     from .._support.types import Seed
 
 UNSMOOTHED = (0.0, 0.0)
-# A lower limit makes more smooth samples cautious, and a higher one misses shoulders in 30 pairs.
-_UNLIKE = 2.1
+# Lower limits make more smooth samples cautious, and higher ones miss shoulders in 30 pairs.
+_ROUGH, _BROKEN = 2.4, 4.0
 # With this many beyond the quantile the ranks are smooth enough, and they have no bias to guard.
 _MANY_BEYOND = 5000
 
@@ -69,10 +68,10 @@ class PairedCall(Call):
     def has_steps(self, p: float) -> bool:
         return self.tied[p] or has_cliff(self.x, p) or has_cliff(self.y, p)
 
-    def is_rough(self, p: float) -> bool:
-        """Whether smoothing would be biased. Breaks that the margins share mostly cancel."""
+    def roughness(self, p: float) -> float:
+        """The largest break near p, in standard errors. One that the margins share counts half."""
         x, y = slope_breaks(self.x, p), slope_breaks(self.y, p)
-        return is_abrupt(x) or is_abrupt(y) or np.abs(x - y).max() / math.sqrt(2) > _UNLIKE
+        return float((np.abs(x - y) + np.maximum(np.abs(x), np.abs(y))).max()) / 2
 
     def fit(self, problem: Problem, name: str, p: float, h: tuple[float, float]) -> Fit:
         details = {"kernel": None if h == UNSMOOTHED else self.kernel.name}
@@ -104,19 +103,15 @@ def _automatic(call: PairedCall, _: str, p: float) -> Fit:
     elif x.n * min(p, 1 - p) >= _MANY_BEYOND and not call.has_steps(p):
         fit = _profile(call, "profile-corrected", p)
         fit = replace(fit, problem=screened(fit.problem, x, y, p))
-    elif call.has_steps(p) or too_few_beyond(p, x.n) or call.is_rough(p):
+    elif call.has_steps(p) or too_few_beyond(p, x.n) or (rough := call.roughness(p)) > _BROKEN:
         fit = _unsmoothed(call, "el", p)
-        return replace(
-            fit, problem=screened(with_exact_intervals(fit.problem, x, y, p, True), x, y, p)
-        )
+        exact = with_exact_intervals(fit.problem, x, y, p, True)
+        return replace(fit, problem=screened(exact, x, y, p))
     else:
-        fit = _likelihood(call, "el", p)
-        fit = replace(
-            fit,
-            problem=Supported(
-                fit.problem, screened(PairedTies(x, y, p), x, y, p), SMOOTHING_ALLOWANCE
-            ),
-        )
+        build, name = (_profile, "profile-corrected") if rough > _ROUGH else (_likelihood, "el")
+        fit = build(call, name, p)
+        unsmoothed = screened(PairedTies(x, y, p), x, y, p)
+        fit = replace(fit, problem=Supported(fit.problem, unsmoothed, SMOOTHING_ALLOWANCE))
     return replace(fit, problem=Capped(fit.problem, ceiling(p, x.n, x.n)))
 
 
