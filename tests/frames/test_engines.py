@@ -15,7 +15,7 @@ import pyarrow as pa
 import pytest
 
 import wilks
-from wilks._frames.engines import windows
+from wilks._frames.engines import lazy, windows
 from wilks._support import progress
 
 pytestmark = pytest.mark.filterwarnings("ignore::wilks.ReliabilityWarning")
@@ -245,6 +245,10 @@ def test_what_needs_every_row_is_refused_by_name(events):
             lambda: wilks.Frame(pl.from_arrow(events).lazy(), weights="awkward").quantile("ties"),
             "weights must",
         ),
+        (
+            lambda: wilks.Frame(pl.from_arrow(events).lazy(), clusters=ARM).quantile("ties"),
+            "must not have missing labels",
+        ),
         (lambda: wilks.compare(clustered[0], clustered[1]), "stay in its engine"),
     ):
         with pytest.raises(ValueError, match=message):
@@ -306,7 +310,7 @@ def test_a_narrow_spike_is_not_fetched_whole(monkeypatch):
     )
     found = wilks.Frame(pl.LazyFrame({"v": values})).quantile("v")["v"]
     assert found.confidence_interval() == wilks.quantile(values).confidence_interval()
-    assert max(len(each["size"]) for each in fetched) < 20_000
+    assert max(len(column) for each in fetched for column in each.values()) < 20_000
 
 
 @pytest.mark.slow
@@ -319,3 +323,19 @@ def test_dask_with_many_partitions(events):
         for each in (dd.from_pandas(frame, 20), frame)
     )
     assert_same(*tables)
+
+
+def test_a_small_table_does_not_run_the_query_beside_it():
+    failing = duckdb.connect().sql("SELECT max(error('it ran')::INTEGER) AS v FROM range(3)")
+    made = lazy.small_table(nw.from_native(failing), {"g": [4, 5]}, {})
+    assert lazy.fetch(made)["g"].tolist() == [4, 5]
+
+
+@pytest.mark.parametrize("engine", ["duckdb", "polars"])
+def test_clusters_on_a_table_with_nothing_missing(lazily, monkeypatch):
+    monkeypatch.setattr(windows, "_PILOT", 60_000)
+    rng = np.random.default_rng(4)
+    users = rng.integers(300, size=600_000)
+    values = np.round(rng.normal(size=300)[users] / 4 + rng.normal(size=len(users)), 4)
+    table = pa.table({"v": values, "g": users % 2, "user": users})
+    both(lazily, table, lambda data: data.quantile_diff("v", 0.9, by="g"), clusters="user")

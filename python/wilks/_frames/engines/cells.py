@@ -86,12 +86,10 @@ class Cells:
         )
         return [range(int(each[0]), int(each[-1]) + 1) for each in inside if len(each)]
 
-    def replaced(self, runs: list[range], finer: Cells | None) -> Cells:
+    def replaced(self, runs: list[range], finer: Cells) -> Cells:
         kept = np.ones(len(self.low), bool)
         for run in runs:
             kept[run.start : run.stop] = False
-        if finer is None:
-            raise TableChanged
         # Each coarse cell must hold just what it held before.
         homes = self.low.searchsorted(finer.low, "right") - 1
         ends = self.high.searchsorted(finer.high)
@@ -107,7 +105,30 @@ class Cells:
         parts = zip(
             (self.low, self.high, self.sums), (finer.low, finer.high, finer.sums), strict=True
         )
-        return Cells.of(*(np.concatenate([old[kept], new]) for old, new in parts))
+        at = finer.low.searchsorted(self.low[kept])
+        return Cells(*(np.insert(new, at, old[kept], axis=0) for old, new in parts))
+
+    def blocks(self, ascending: NDArray[Any], size: int = 256) -> Cells:
+        """Single observations in smaller cells than these, none of which splits a tie."""
+        marks = ascending[::size]
+        starts = ascending.searchsorted(np.append(marks, self.low))
+        edges = np.union1d(starts, ascending.searchsorted(np.append(marks, ascending[-1]), "right"))
+        counts = np.diff(edges)[:, None] * np.ones(3)
+        return Cells(ascending[edges[:-1]], ascending[edges[1:] - 1], counts)
+
+    def made_exact(self, runs: list[range], ascending: NDArray[Any]) -> Cells:
+        """With single values in those runs whose observations are all in ``ascending``."""
+        found, parts = [], []
+        for run in runs:
+            start = ascending.searchsorted(self.low[run[0]])
+            part = ascending[start : ascending.searchsorted(self.high[run[-1]], "right")]
+            if len(part) == self.sums[run.start : run.stop, 0].sum():
+                found.append(run)
+                parts.append(part)
+        if not found:
+            return self
+        values, counts = np.unique(np.concatenate(parts), return_counts=True)
+        return self.replaced(found, Cells(values, values, counts[:, None] * np.ones(3)))
 
     def sample(self, anchors: Sequence[float], weighted: bool) -> Sample:
         """Each cell stands at its end away from the nearest of the ``anchors``, which are shares.

@@ -115,6 +115,16 @@ def fetch(query: Table) -> dict[str, NDArray[Any]]:
     return columns
 
 
+def count_rows(table: Table) -> int:
+    return int(fetch(table.select(rows=nw.len()))["rows"][0])
+
+
+def how_many(like: Table, test: Any) -> tuple[Any, str]:
+    """A sum for ``grouped``. It is quicker without a cast, where the engine allows that."""
+    direct = like.implementation.is_duckdb() or like.implementation.is_polars()
+    return test if direct else test.cast(nw.Int64), "sum"
+
+
 def is_number(column: Any, whole: bool) -> Any:
     """Engines disagree about whether NaN is null, and about its order."""
     return ~column.is_null() if whole else (~column.is_nan() & ~column.is_null()).fill_null(False)
@@ -132,7 +142,8 @@ def small_table(
             duckdb.FunctionExpression("unnest", duckdb.ConstantExpression(c)).alias(n)
             for n, c in cells.items()
         )
-        made = native.limit(1).project(*lists)
+        # One row in the same connection. Asking for one of its own would run the whole query.
+        made = native.limit(0).aggregate("count(*)").project(*lists)
     elif kind.is_polars():
         made = sys.modules["polars"].LazyFrame(cells)
     elif kind.is_dask():

@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 import itertools
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from functools import reduce
 from operator import or_
+from typing import Any
 
 import narwhals.stable.v2 as nw
 
@@ -17,8 +18,8 @@ _METHODS = ("auto", "profile", "profile-corrected", "binomial", "adimari", "pseu
 FLAWS = (
     "counts must be whole numbers, and not negative",
     "weights must not be negative, infinite or missing",
-    "clusters and strata must not have missing labels",
 )
+LACKS_A_LABEL = "clusters and strata must not have missing labels"
 
 
 def check_supported(source: InEngine, request: Request) -> None:
@@ -67,9 +68,13 @@ def plain_rows(source: InEngine, request: Request, keys: Sequence[str]) -> tuple
         flaws[1] = ~(is_number(n, False) & (n >= 0) & (n == n.floor()))
     if "w" in columns:
         flaws[2] = ~(is_number(w, False) & (w >= 0) & (w < LARGEST))
-    if named := [short for short in "cs" if short in columns]:
-        flaws[3] = reduce(or_, (nw.col(short).is_null() for short in named))
     if flaws:
         tests = [test.fill_null(True) for test in flaws.values()]
         rows = rows.with_columns(flawed=choice(tests, list(map(nw.lit, flaws)), nw.lit(0)))
     return rows, whole
+
+
+def lacks_a_label(has: Collection[str]) -> Any:
+    """The test for a row without its cluster or stratum, or None if there are none."""
+    tests = [nw.col(short).is_null() for short in "cs" if short in has]
+    return reduce(or_, tests) if tests else None

@@ -32,9 +32,9 @@ from ..request import (
     in_order,
 )
 from .cells import Cells
-from .lazy import InEngine, Table, TableChanged, attach, fetch, is_number
+from .lazy import InEngine, Table, TableChanged, attach, count_rows, is_number
 from .needs import calibration_stretch, for_smoothed_incomes, near_line, near_quantile
-from .rows import FLAWS, check_supported, plain_rows
+from .rows import FLAWS, LACKS_A_LABEL, check_supported, lacks_a_label, plain_rows
 from .score_queries import ScoreQueries, Side
 from .windows import Labels, Windows
 
@@ -55,6 +55,8 @@ class EngineSplitter:
         if self.line is not None:
             self.line = check_number("line", in_unit(self.line, self.unit, "line"))
         self.rows, self.whole_numbers = plain_rows(source, request, self.keys)
+        self.has = set(self.rows.collect_schema())
+        self.no_label = lacks_a_label(self.has)
         self.apart = request.shares_a_line and bool(self.keys or source.chosen is not None)
         self.designed = (
             bool(source.design.sampling) or self.apart or options.get("method") == "pseudo-el"
@@ -65,6 +67,9 @@ class EngineSplitter:
     def split(self) -> Split:
         rows, request = self.rows, self.request
         chosen = rows if self.source.chosen is None else rows.filter(nw.col("chosen"))
+        # A query of its own, which a file's statistics can usually answer.
+        if self.no_label is not None and count_rows(chosen.filter(self.no_label)):
+            raise ValueError(f"{LACKS_A_LABEL}, but some do; filter those rows out")
         self.groups = self.wholes = Windows(
             chosen,
             self.keys,
@@ -89,7 +94,7 @@ class EngineSplitter:
         if self.designed and self.members:
             self._find_scores()
             self._resolve()  # clusters can widen the windows
-        if fetch(chosen.select(rows=nw.len()))["rows"][0] != self.groups.total:
+        if count_rows(chosen) != self.groups.total:
             raise TableChanged
         samples = {
             key: self._samples(key, [keys.get(each) for each in own])
@@ -98,7 +103,11 @@ class EngineSplitter:
         return Split(samples, baseline, self.notes, by_quantile=not self.is_range)
 
     def _sound(self, rows: Table) -> Table:
-        return rows.filter(nw.col("flawed") == 0) if "flawed" in self.groups.has else rows
+        """The chosen rows are known to have no flaw."""
+        if "chosen" not in self.has:
+            return rows
+        rows = rows if self.no_label is None else rows.filter(~self.no_label)
+        return rows.filter(nw.col("flawed") == 0) if "flawed" in self.has else rows
 
     def _key(self, labels: Labels) -> Key:
         parts = labels[: len(self.segments)], labels[len(self.segments) :]
@@ -245,7 +254,7 @@ class EngineSplitter:
         self, numbers: dict[Labels, int], segments: dict[Labels, int], cuts: dict[Labels, list[Any]]
     ) -> Table:
         """Every row of the design, with its group, and whether it is under each of its cuts."""
-        rows, has = self._sound(self.rows), self.groups.has
+        rows, has = self._sound(self.rows), self.has
         columns = {f"cut{i}": cells for i, cells in enumerate(zip(*cuts.values(), strict=True))}
         group, counts = nw.col("g"), is_number(nw.col("v"), self.whole_numbers)
         if "n" in has:
@@ -260,11 +269,13 @@ class EngineSplitter:
         if "chosen" in has:
             group = nw.when(nw.col("chosen")).then(group)
         group = nw.coalesce(group, nw.col("rest")) if self.apart else group
-        flags = {
-            f"t{i}": (nw.col("v") <= nw.col(name)).fill_null(False).cast(nw.Int32)
-            for i, name in enumerate(columns)
-        }
-        group = nw.when(counts).then(group).fill_null(-1).cast(nw.Int64)
+        under = [nw.col("v") <= nw.col(name) for name in columns]
+        # These tests cost a third of the query, and most tables have no row that needs them.
+        if "chosen" in has or not self.groups.is_complete:
+            under = [each.fill_null(False) for each in under]
+            group = nw.when(counts).then(group).fill_null(-1)
+        flags = {f"t{i}": each.cast(nw.Int32) for i, each in enumerate(under)}
+        group = group.cast(nw.Int64)
         return rows.select(*(short for short in "nwcs" if short in has), g=group, **flags)
 
     def _samples(self, key: Key, members: list[Labels | None]) -> list[Sample]:
@@ -291,7 +302,7 @@ class EngineSplitter:
     def _sample(
         self, cells: Cells, anchors: Sequence[float], scores: list[Scores] | None
     ) -> Sample:
-        sample = cells.sample(anchors, "w" in self.groups.has)
+        sample = cells.sample(anchors, "w" in self.has)
         sample._set(
             _unit=self.unit and self.unit.stored, _queried=scores and Queried(cells.size, scores)
         )

@@ -20,7 +20,16 @@ from ..._samples.labels import encode
 from ..._support.numerics import share_error
 from ..._support.types import FloatArray
 from .cells import Cells
-from .lazy import Table, attach, choice, fetch, grouped, is_number
+from .lazy import (
+    Table,
+    TableChanged,
+    attach,
+    choice,
+    fetch,
+    grouped,
+    how_many,
+    is_number,
+)
 
 Labels: TypeAlias = tuple[Any, ...]
 Needs: TypeAlias = Callable[[Labels, Cells], Iterable[range]]
@@ -41,14 +50,22 @@ class Windows:
         self, rows: Table, keys: Sequence[str], whole: bool, ps: Sequence[float] = ()
     ) -> None:
         self.keys, self.whole, self.has = list(keys), whole, set(rows.collect_schema())
-        self._all = rows
+        rows = rows.drop("c", "s", "chosen", strict=False)  # which Dask would otherwise read
+        self._all, self._kind = rows, np.int64 if whole else np.float64
         self.rows = rows.filter(nw.col("w") > 0) if "w" in self.has else rows
         self.cells: dict[Labels, Cells] = {}
         self.missing: dict[Labels, float] = {}
+        self._at_hand: dict[Labels, NDArray[Any]] = {}  # sorted values, some still in blocks
         self.total = self.unlabelled = self.flaw = 0
         if not (ps and self._count_at_guesses(ps)):
             self.cells, self.missing, self.unlabelled = {}, {}, 0
             self._find_buckets()
+
+    @property
+    def is_complete(self) -> bool:
+        """Whether every row has a value, and is in a sample."""
+        lost = self.unlabelled or any(self.missing.values())
+        return not lost and not self.has & {"n", "w"}
 
     def _count_at_guesses(self, ps: Sequence[float]) -> bool:
         """Counts below a few values that the first rows suggest. Returns whether they were right.
@@ -61,14 +78,10 @@ class Windows:
         if not (edges := self._guesses(self.rows.head(_PILOT).filter(present), ps)):
             return False
         # Where NaN has an order it is above every number, so it is under no edge, nor infinity.
-        sums = {f"under{i}": ((v < edge).cast(nw.Int64), "sum") for i, edge in enumerate(edges)}
-        numbers = (v, "count") if self.whole else ((v <= math.inf).cast(nw.Int64), "sum")
+        sums = {f"under{i}": how_many(self.rows, v < edge) for i, edge in enumerate(edges)}
+        numbers = (v, "count") if self.whole else how_many(self.rows, v <= math.inf)
         sums.update(size=(nw.lit(1), "len"), numbers=numbers)
-        if "flawed" in self.has:
-            sums["flawed"] = nw.col("flawed"), "max"
         found = fetch(grouped(self.rows, self.keys, **sums))
-        if found.get("flawed", np.zeros(1)).any():
-            return False
         self.total = int(found["size"].sum())
         bounds = np.array(
             [-(2**63), *edges, 2**63 - 1] if self.whole else [-np.inf, *edges, np.inf]
@@ -163,8 +176,7 @@ class Windows:
 
     def _cells(self, found: dict[str, NDArray[Any]], own: NDArray[np.intp]) -> Cells:
         low, high = (
-            found.get(name, found.get("v", own))[own].astype(np.int64 if self.whole else np.float64)
-            for name in ("low", "high")
+            found.get(name, found.get("v", own))[own].astype(self._kind) for name in ("low", "high")
         )
         sums = [
             found.get(name, found["size"])[own].astype(np.float64)
@@ -175,10 +187,7 @@ class Windows:
     def resolve(self, needs: Needs) -> None:
         """Fetches the exact values in the cells that are needed."""
         for turn in itertools.count():
-            wanted = {
-                labels: cells.unresolved(needs(labels, cells))
-                for labels, cells in self.cells.items()
-            }
+            wanted = {labels: self._still_needed(labels, needs) for labels in self.cells}
             if not (runs := {labels: own for labels, own in wanted.items() if own}):
                 return
             sizes = [
@@ -192,6 +201,15 @@ class Windows:
                 runs, divide=fetched > _MOST_FETCHED and largest > fetched / 10 and turn < 12
             )
 
+    def _still_needed(self, labels: Labels, needs: Needs) -> list[range]:
+        """The runs of cells that the values at hand cannot resolve."""
+        while True:
+            cells, at_hand = self.cells[labels], self._at_hand.get(labels)
+            runs = cells.unresolved(needs(labels, cells))
+            if at_hand is None or (finer := cells.made_exact(runs, at_hand)) is cells:
+                return runs
+            self.cells[labels] = finer
+
     def _most_values(self, cells: Cells, run: range) -> FloatArray:
         low, high, sizes = (
             each[run.start : run.stop] for each in (cells.low, cells.high, cells.sums[:, 0])
@@ -201,51 +219,52 @@ class Windows:
         return np.where(low == high, 1.0, sizes)
 
     def _refine(self, runs: dict[Labels, list[range]], divide: bool) -> None:
-        spans = {
-            labels: [
-                (self.cells[labels].low[run[0]].item(), self.cells[labels].high[run[-1]].item())
-                for run in own
-            ]
-            for labels, own in runs.items()
-        }
-        count, v = max(map(len, spans.values())), nw.col("v")
+        rows, inside = self._rows_in(runs)
+        v = nw.col("v")
+        held = sum(self.cells[k].sums[r.start : r.stop, 0].sum() for k in runs for r in runs[k])
+        if divide:
+            part = choice(inside, [self._part(i) for i in range(len(inside))])
+            ends = {"low": (v, "min"), "high": (v, "max")}
+            query = grouped(rows.with_columns(part=part), ["g", "part"], **ends, **self._sums())
+        else:
+            query = rows if self.whole else rows.with_columns(v + 0.0)  # which turns -0 into 0
+            # Where the rows are few, it is quicker to count their ties here than in the engine.
+            few = held <= _MOST_FETCHED and not self.has & {"n", "w"}
+            query = query.select("g", "v") if few else grouped(query, ["g", "v"], **self._sums())
+        found = fetch(query)
+        places = _by_labels(found, ["g"])
+        for g, (labels, own) in enumerate(runs.items()):
+            at = places.get((g,), np.zeros(0, np.intp))
+            at = at[found["size"][at] > 0] if "size" in found else at
+            if not len(at):
+                raise TableChanged
+            if "size" in found:
+                finer = self._cells(found, at)
+            else:
+                self._at_hand[labels] = np.sort(found["v"][at].astype(self._kind, copy=False))
+                finer = self.cells[labels].blocks(self._at_hand[labels])
+            self.cells[labels] = self.cells[labels].replaced(own, finer)
+
+    def _rows_in(self, runs: dict[Labels, list[range]]) -> tuple[Table, list[Any]]:
+        """The rows in the runs, with their sample's number g, and the test for its i-th run."""
+        spans = [
+            tuple((cells.low[run[0]].item(), cells.high[run[-1]].item()) for run in own)
+            for cells, own in zip(map(self.cells.__getitem__, runs), runs.values(), strict=True)
+        ]
+        count, v = max(map(len, spans)), nw.col("v")
         ends = {
-            f"{name}{i}": [own[min(i, len(own) - 1)][side] for own in spans.values()]
+            f"{name}{i}": [own[min(i, len(own) - 1)][side] for own in spans]
             for i in range(count)
             for side, name in enumerate(("from", "to"))
         }
         # A cheap test first, so that most rows never meet the join.
-        near = reduce(
-            or_,
-            (
-                (v >= low) & (v <= high)
-                for low, high in _few_spans(itertools.chain(*spans.values()))
-            ),
-        )
+        near = _few_spans(itertools.chain(*spans))
+        rows = self.rows.filter(reduce(or_, ((v >= low) & (v <= high) for low, high in near)))
+        rows = attach(rows, self.keys, list(runs), {"g": range(len(runs)), **ends})
         inside = [(v >= nw.col(f"from{i}")) & (v <= nw.col(f"to{i}")) for i in range(count)]
-        rows = attach(self.rows.filter(near), self.keys, list(spans), ends).filter(
-            reduce(or_, inside).fill_null(False)
-        )
-        if divide:
-            rows = rows.with_columns(part=choice(inside, [self._part(i) for i in range(count)]))
-            found = fetch(
-                grouped(rows, [*self.keys, "part"], low=(v, "min"), high=(v, "max"), **self._sums())
-            )
-        else:
-            found = fetch(
-                grouped(
-                    rows.with_columns(v + 0.0) if not self.whole else rows,
-                    [*self.keys, "v"],
-                    **self._sums(),
-                )
-            )
-        places = _by_labels(found, self.keys)
-        for labels, own in runs.items():
-            at = places.get(labels, np.zeros(0, np.intp))
-            at = at[found["size"][at] > 0]
-            self.cells[labels] = self.cells[labels].replaced(
-                own, self._cells(found, at) if len(at) else None
-            )
+        if set(spans) == {tuple(near)} and len(runs) == len(self.cells) and not self.unlabelled:
+            return rows, inside
+        return rows.filter(reduce(or_, inside).fill_null(False)), inside
 
     def _part(self, i: int) -> Any:
         v, low, high = nw.col("v"), nw.col(f"from{i}"), nw.col(f"to{i}")
@@ -274,7 +293,7 @@ def _few_spans(spans: Iterable[tuple[Any, Any]], most: int = 6) -> list[tuple[An
 def _by_labels(
     found: dict[str, NDArray[Any]], keys: Sequence[str]
 ) -> dict[Labels, NDArray[np.intp]]:
-    size = len(found["size"])
+    size = len(next(iter(found.values())))
     codes, labels = np.zeros(size, np.int32), cast(list[Labels], [()])
     for key in keys:
         more, names = encode(found[key])
