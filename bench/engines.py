@@ -68,13 +68,17 @@ def ratios(rows: int, names: list[str]) -> str:
             summed = partial(
                 lazy.fetch, nw.from_native(events).group_by("arm").agg(nw.col("ms").sum())
             )
-            floor = min(_seconds(summed) for _ in range(2))
-            times = [_seconds(partial(_ask, events, **d)) for d in ({}, {"clusters": "visitor"})]
+            asks = [partial(_ask, events, clusters=each) for each in (None, "shop", "visitor")]
+            summed()  # warms the engine and the files' cache
+            turns = range(3 if name in ("DuckDB", "Polars") else 1)  # the others take minutes
+            runs = [[_seconds(call) for call in (summed, *asks)] for _ in turns]
+            floor, *times = map(min, zip(*runs, strict=True))
             lines.append(
                 [name, duration(floor), *(f"{duration(t)}: {t / floor:.1f} times" for t in times)]
             )
             print(*lines[-1], sep=" | ", file=sys.stderr)
-    return table([f"{rows:,} rows", "One grouped sum", "`quantile_diff`", "With clusters"], lines)
+    header = ["One grouped sum", "`quantile_diff`", "10,000 clusters", "A million clusters"]
+    return table([f"{rows:,} rows", *header], lines)
 
 
 def _generated(rows: int) -> None:

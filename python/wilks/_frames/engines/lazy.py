@@ -176,7 +176,11 @@ def attach(
         return rows.with_columns(
             nw.lit(cells[0], types[name]).alias(name) for name, cells in columns.items()
         )
-    if len(labels) <= _MOST_TESTS and not rows.implementation.is_dask():
+    # Dask turns whole numbers into floats beside a null, unless it is told their type.
+    loses_digits = rows.implementation.is_dask() and any(
+        isinstance(cell, int) and abs(cell) > 2**53 for cells in columns.values() for cell in cells
+    )
+    if len(labels) <= _MOST_TESTS and not loses_digits:
         tests = [
             reduce(and_, (nw.col(k) == nw.lit(v) for k, v in zip(keys, each, strict=True)))
             for each in labels
@@ -187,8 +191,9 @@ def attach(
         )
     cells = {**dict(zip(keys, zip(*labels, strict=True), strict=True)), **columns}
     table = small_table(rows, cells, {**types, **{key: schema[key] for key in keys}})
-    if rows.implementation.is_dask():  # whose whole numbers would turn into floats beside a null
+    if rows.implementation.is_dask():
         whole = {name: "Int64" for name in columns if types[name] == nw.Int64}
+        whole |= {key: rows.to_native().dtypes[key] for key in keys}
         table = nw.from_native(table.to_native().astype(whole))
     return rows.join(table, on=list(keys), how="left")
 

@@ -3,10 +3,7 @@
 from __future__ import annotations
 
 import itertools
-from collections.abc import Collection, Sequence
-from functools import reduce
-from operator import or_
-from typing import Any
+from collections.abc import Sequence
 
 import narwhals.stable.v2 as nw
 
@@ -19,7 +16,6 @@ FLAWS = (
     "counts must be whole numbers, and not negative",
     "weights must not be negative, infinite or missing",
 )
-LACKS_A_LABEL = "clusters and strata must not have missing labels"
 
 
 def check_supported(source: InEngine, request: Request) -> None:
@@ -72,9 +68,3 @@ def plain_rows(source: InEngine, request: Request, keys: Sequence[str]) -> tuple
         tests = [test.fill_null(True) for test in flaws.values()]
         rows = rows.with_columns(flawed=choice(tests, list(map(nw.lit, flaws)), nw.lit(0)))
     return rows, whole
-
-
-def lacks_a_label(has: Collection[str]) -> Any:
-    """The test for a row without its cluster or stratum, or None if there are none."""
-    tests = [nw.col(short).is_null() for short in "cs" if short in has]
-    return reduce(or_, tests) if tests else None

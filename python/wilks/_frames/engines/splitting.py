@@ -34,7 +34,7 @@ from ..request import (
 from .cells import Cells
 from .lazy import InEngine, Table, TableChanged, attach, count_rows, is_number
 from .needs import calibration_stretch, for_smoothed_incomes, near_line, near_quantile
-from .rows import FLAWS, LACKS_A_LABEL, check_supported, lacks_a_label, plain_rows
+from .rows import FLAWS, check_supported, plain_rows
 from .score_queries import ScoreQueries, Side
 from .windows import Labels, Windows
 
@@ -56,7 +56,6 @@ class EngineSplitter:
             self.line = check_number("line", in_unit(self.line, self.unit, "line"))
         self.rows, self.whole_numbers = plain_rows(source, request, self.keys)
         self.has = set(self.rows.collect_schema())
-        self.no_label = lacks_a_label(self.has)
         self.apart = request.shares_a_line and bool(self.keys or source.chosen is not None)
         self.designed = (
             bool(source.design.sampling) or self.apart or options.get("method") == "pseudo-el"
@@ -67,9 +66,6 @@ class EngineSplitter:
     def split(self) -> Split:
         rows, request = self.rows, self.request
         chosen = rows if self.source.chosen is None else rows.filter(nw.col("chosen"))
-        # A query of its own, which a file's statistics can usually answer.
-        if self.no_label is not None and count_rows(chosen.filter(self.no_label)):
-            raise ValueError(f"{LACKS_A_LABEL}, but some do; filter those rows out")
         self.groups = self.wholes = Windows(
             chosen,
             self.keys,
@@ -106,7 +102,7 @@ class EngineSplitter:
         """The chosen rows are known to have no flaw."""
         if "chosen" not in self.has:
             return rows
-        rows = rows if self.no_label is None else rows.filter(~self.no_label)
+        rows = rows.drop_nulls(labels) if (labels := sorted(self.has & {"c", "s"})) else rows
         return rows.filter(nw.col("flawed") == 0) if "flawed" in self.has else rows
 
     def _key(self, labels: Labels) -> Key:
@@ -118,6 +114,10 @@ class EngineSplitter:
         groups, name = self.groups, self.request.values[0][0]
         if groups.flaw:
             raise ValueError(f"{FLAWS[groups.flaw - 1]}, but some are; filter those rows out")
+        if groups.lacks_design_labels:
+            raise ValueError(
+                "clusters and strata must not have missing labels, but some do; filter those out"
+            )
         if not groups.missing:
             raise ValueError("no rows are left to analyse")
         if missing := sum(groups.missing.values()):

@@ -17,19 +17,10 @@ from numpy.typing import NDArray
 from ... import _backends
 from ..._inference.binomial import NEAR, near_half_width
 from ..._samples.labels import encode
-from ..._support.numerics import share_error
 from ..._support.types import FloatArray
 from .cells import Cells
-from .lazy import (
-    Table,
-    TableChanged,
-    attach,
-    choice,
-    fetch,
-    grouped,
-    how_many,
-    is_number,
-)
+from .guesses import few_spans, guessed_edges
+from .lazy import Table, TableChanged, attach, choice, fetch, grouped, how_many, is_number
 
 Labels: TypeAlias = tuple[Any, ...]
 Needs: TypeAlias = Callable[[Labels, Cells], Iterable[range]]
@@ -50,13 +41,14 @@ class Windows:
         self, rows: Table, keys: Sequence[str], whole: bool, ps: Sequence[float] = ()
     ) -> None:
         self.keys, self.whole, self.has = list(keys), whole, set(rows.collect_schema())
-        rows = rows.drop("c", "s", "chosen", strict=False)  # which Dask would otherwise read
+        self._labelled = {name: (nw.col(name), "count") for name in "cs" if name in self.has}
         self._all, self._kind = rows, np.int64 if whole else np.float64
         self.rows = rows.filter(nw.col("w") > 0) if "w" in self.has else rows
         self.cells: dict[Labels, Cells] = {}
         self.missing: dict[Labels, float] = {}
         self._at_hand: dict[Labels, NDArray[Any]] = {}  # sorted values, some still in blocks
         self.total = self.unlabelled = self.flaw = 0
+        self.lacks_design_labels = False
         if not (ps and self._count_at_guesses(ps)):
             self.cells, self.missing, self.unlabelled = {}, {}, 0
             self._find_buckets()
@@ -75,14 +67,15 @@ class Windows:
         if self.has & {"n", "w"} or self.rows.implementation.is_dask():
             return False
         v, present = nw.col("v"), is_number(nw.col("v"), self.whole)
-        if not (edges := self._guesses(self.rows.head(_PILOT).filter(present), ps)):
+        pilot = Windows(self.rows.head(_PILOT).filter(present), self.keys, self.whole)
+        if not (edges := guessed_edges(list(pilot.cells.values()), ps, _PILOT)):
             return False
         # Where NaN has an order it is above every number, so it is under no edge, nor infinity.
         sums = {f"under{i}": how_many(self.rows, v < edge) for i, edge in enumerate(edges)}
         numbers = (v, "count") if self.whole else how_many(self.rows, v <= math.inf)
         sums.update(size=(nw.lit(1), "len"), numbers=numbers)
-        found = fetch(grouped(self.rows, self.keys, **sums))
-        self.total = int(found["size"].sum())
+        found = fetch(grouped(self.rows, self.keys, **sums, **self._labelled))
+        self._note_total(found, int(found["size"].sum()))
         bounds = np.array(
             [-(2**63), *edges, 2**63 - 1] if self.whole else [-np.inf, *edges, np.inf]
         )
@@ -109,27 +102,9 @@ class Windows:
             )
         return True
 
-    def _guesses(self, pilot: Table, ps: Sequence[float]) -> list[Any]:
-        """The ends of at most three narrow spans that should hold every group's windows."""
-        cells = Windows(pilot, self.keys, self.whole).cells.values()
-        spans = []
-        for each, p in itertools.product(cells, ps):
-            needed = each.between_shares(
-                p - 4.5 * share_error(p, each.size), p + 4.5 * share_error(p, each.size)
-            )
-            spans.append((each.low[needed[0]].item(), each.high[needed[-1]].item()))
-        if sum(each.size for each in cells) < _PILOT / 2:  # a small table, which is cheap anyway
-            return []
-        edges = list(itertools.chain(*_few_spans(spans, 3)))
-        inside = sum(
-            each.sums[
-                each.high.searchsorted(edges[i]) : each.low.searchsorted(edges[i + 1]), 0
-            ].sum()
-            for each in cells
-            for i in range(0, len(edges), 2)
-        )
-        distinct = all(a < b for a, b in pairwise([-math.inf, *edges, math.inf]))
-        return edges if distinct and inside < _PILOT / 15 else []
+    def _note_total(self, found: dict[str, NDArray[Any]], total: int) -> None:
+        self.total = total
+        self.lacks_design_labels = any(found[name].sum() < total for name in self._labelled)
 
     def _sums(self) -> dict[str, tuple[Any, str]]:
         n = nw.col("n").cast(nw.Float64) if "n" in self.has else None
@@ -155,16 +130,15 @@ class Windows:
             rows = rows.with_columns(nw.col("v").fill_null(0))
         ends = {"low": (nw.col("v"), "min"), "high": (nw.col("v"), "max")}
         checks = {"flawed": (nw.col("flawed"), "max")} if "flawed" in self.has else {}
-        rows_too = {"rows": (nw.lit(1), "len")} if "n" in self.has else {}
-        found = fetch(
-            grouped(rows, [*self.keys, "bucket"], **ends, **self._sums(), **checks, **rows_too)
-        )
-        self.flaw = int(found["flawed"].max(initial=0)) if checks else 0
+        checks |= {"rows": (nw.lit(1), "len")} if "n" in self.has else {}
+        sums = ends | self._sums() | checks | self._labelled
+        found = fetch(grouped(rows, [*self.keys, "bucket"], **sums))
+        self.flaw = int(found["flawed"].max(initial=0)) if "flawed" in found else 0
         counts, buckets = (
             found.get("rows", found["size"]).astype(np.int64),
             found["bucket"].astype(np.float64),
         )
-        self.total = int(counts.sum())
+        self._note_total(found, int(counts.sum()))
         for labels, own in _by_labels(found, self.keys).items() if not self.flaw else ():
             if None in labels:
                 self.unlabelled += int(counts[own].sum())
@@ -258,8 +232,9 @@ class Windows:
             for side, name in enumerate(("from", "to"))
         }
         # A cheap test first, so that most rows never meet the join.
-        near = _few_spans(itertools.chain(*spans))
-        rows = self.rows.filter(reduce(or_, ((v >= low) & (v <= high) for low, high in near)))
+        near = few_spans(itertools.chain(*spans))
+        rows = self.rows.drop(*self._labelled)  # which Dask would otherwise read
+        rows = rows.filter(reduce(or_, ((v >= low) & (v <= high) for low, high in near)))
         rows = attach(rows, self.keys, list(runs), {"g": range(len(runs)), **ends})
         inside = [(v >= nw.col(f"from{i}")) & (v <= nw.col(f"to{i}")) for i in range(count)]
         if set(spans) == {tuple(near)} and len(runs) == len(self.cells) and not self.unlabelled:
@@ -279,15 +254,6 @@ class Windows:
 
 
 _MISSING, _WEIGHTLESS = 1e6, 2e6  # beyond every bucket
-
-
-def _few_spans(spans: Iterable[tuple[Any, Any]], most: int = 6) -> list[tuple[Any, Any]]:
-    """Covers the spans, leaving out only the widest gaps between them."""
-    lows, highs = zip(*sorted(spans), strict=True)
-    reached = list(itertools.accumulate(highs, max))
-    gaps = [(lows[i] - reached[i - 1], i) for i in range(1, len(lows)) if lows[i] > reached[i - 1]]
-    starts = [0, *sorted(i for _, i in sorted(gaps)[1 - most :]), len(lows)]
-    return [(lows[a], reached[b - 1]) for a, b in pairwise(starts)]
 
 
 def _by_labels(
