@@ -71,7 +71,7 @@ def ratios(rows: int, names: list[str]) -> str:
             asks = [partial(_ask, events, clusters=each) for each in (None, "shop", "visitor")]
             summed()  # warms the engine and the files' cache
             turns = range(3 if name in ("DuckDB", "Polars") else 1)  # the others take minutes
-            runs = [[_seconds(call) for call in (summed, *asks)] for _ in turns]
+            runs = [[_seconds(summed), *map(_seconds, asks)] for _ in turns]
             floor, *times = map(min, zip(*runs, strict=True))
             lines.append(
                 [name, duration(floor), *(f"{duration(t)}: {t / floor:.1f} times" for t in times)]

@@ -166,6 +166,10 @@ QUESTIONS = {
         "income", 0.9, by=ARM, baseline="third", within="site", scale="ratio"
     ),
     "range": lambda data: data.quantile_range("income", (0.1, 0.9), by="site"),
+    "one diff": lambda data: data.where(nw.col("site") > 0).quantile_diff(
+        "awkward", [0.2, 0.9], by="site", nan_policy="omit"
+    ),
+    "one range": lambda data: data.quantile_range("stamps", (0.1, 0.9), nan_policy="omit"),
     "poverty": lambda data: data.low_income_proportion("income"),
     "poverty by": lambda data: data.where(site=1).low_income_proportion("income", by=ARM),
     "fixed line": lambda data: data.low_income_proportion("income", by="site", line=15_000),
@@ -181,7 +185,11 @@ DESIGNS = {
 
 EVERY = list(itertools.product(QUESTIONS, DESIGNS))
 IN_TURN = list(
-    zip(QUESTIONS, ["counts", "survey", "weights", "plain", "clusters", "weights"], strict=True)
+    zip(
+        QUESTIONS,
+        ["counts", "survey", "weights", "clusters", "survey", "plain", "clusters", "weights"],
+        strict=True,
+    )
 )
 
 
@@ -244,10 +252,6 @@ def test_what_needs_every_row_is_refused_by_name(events):
         (
             lambda: wilks.Frame(pl.from_arrow(events).lazy(), weights="awkward").quantile("ties"),
             "weights must",
-        ),
-        (
-            lambda: wilks.Frame(pl.from_arrow(events).lazy(), clusters=ARM).quantile("ties"),
-            "must not have missing labels",
         ),
         (lambda: wilks.compare(clustered[0], clustered[1]), "stay in its engine"),
     ):
@@ -339,3 +343,17 @@ def test_clusters_on_a_table_with_nothing_missing(lazily, monkeypatch):
     values = np.round(rng.normal(size=300)[users] / 4 + rng.normal(size=len(users)), 4)
     table = pa.table({"v": values, "g": users % 2, "user": users})
     both(lazily, table, lambda data: data.quantile_diff("v", 0.9, by="g"), clusters="user")
+
+
+LABELLED = [("clusters", None), ("strata", None), ("clusters", "site")]
+
+
+@pytest.mark.parametrize(("engine", "design", "by"), on_engines(LABELLED, [], LABELLED[:2]))
+def test_a_missing_design_label_is_an_error_unless_it_is_filtered_out(design, by, lazily, events):
+    data = wilks.Frame(lazily(events), **{design: ARM})
+    for rows in (data, data.where(nw.col("ties") < 7)):
+        with pytest.raises(ValueError, match="must not have missing labels"):
+            rows.quantile("income", by=by)
+    found = data.where(**{ARM: LABELS}).quantile("income", by=by)
+    expected = wilks.Frame(events.filter(events[ARM].is_valid()), **{design: ARM})
+    assert_same(found, expected.quantile("income", by=by))

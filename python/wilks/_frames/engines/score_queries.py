@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 import os
 from collections.abc import Sequence
-from typing import Any, NamedTuple, TypeAlias
+from typing import Any
 
 import narwhals.stable.v2 as nw
 import numpy as np
@@ -14,79 +14,21 @@ from numpy.typing import NDArray
 from ..._samples.scores import Overlap, Scores, Spread, Strata, cluster_counts
 from ..._samples.summed_scores import SummedScores
 from ..._support.types import FloatArray
-from .lazy import Table, TableChanged, attach, fetch, grouped, small_table
-
-
-class Side(NamedTuple):
-    """One sample in a contrast: the groups whose rows it has, its weight, and its cuts' shares."""
-
-    groups: list[int]
-    weight: float
-    shares: dict[int, float]  # by the number of the cut
-
-
-# One sample or two, whose cuts are taken in step: the first of each, then the second.
-Contrast: TypeAlias = Sequence[Side]
+from .cluster_sums import Contrast, Part, parts_of
+from .lazy import Table, TableChanged, attach, fetch, grouped
 
 
 class ScoreQueries:
-    """``rows`` has a group g, which is -1 outside every sample, and whether v is under each cut.
+    """``table`` is one from `cluster_sums`, which says what its columns are."""
 
-    It may also have a count n, a weight w, a cluster c and a stratum s.
-    """
-
-    def __init__(self, rows: Table, cuts: int, contrasts: Sequence[Contrast]) -> None:
-        self.contrasts, self.has = contrasts, set(rows.collect_schema())
-        self.strata = ["s"] * ("s" in self.has)
-        self.parts = [(k, cut) for k, side in enumerate(contrasts[0]) for cut in side.shares]
-        self.table = self._by_contrast(self._cells(rows, cuts))
-
-    def _cells(self, rows: Table, cuts: int) -> Table:
-        """A weight b and its part t under each cut, for each cluster and group; m like ones."""
-        n, w = (nw.col(name).cast(nw.Float64) if name in self.has else None for name in "nw")
-        flags = [f"t{cut}" for cut in range(cuts)]
-        if "c" in self.has:
-            weight = w if n is None else n if w is None else n * w
-            terms = {f: (nw.col(f) if weight is None else nw.col(f) * weight, "sum") for f in flags}
-            total = (nw.lit(1), "len") if weight is None else (weight, "sum")
-            cells = grouped(rows, [*self.strata, "c", "g"], b=total, **terms)
-            return cells.with_columns(nw.col("b", *flags).cast(nw.Float64))
-        if w is None:  # then rows differ in few ways
-            cells = grouped(
-                rows, [*self.strata, "g", *flags], m=(nw.lit(1), "len") if n is None else (n, "sum")
-            )
-            return cells.with_columns(nw.col("m", *flags).cast(nw.Float64), b=nw.lit(1.0))
-        return rows.select(
-            *self.strata,
-            "g",
-            *(nw.col(f) * w for f in flags),
-            b=w,
-            m=nw.lit(1.0) if n is None else n,
-        )
-
-    def _by_contrast(self, cells: Table) -> Table:
-        """One row for each contrast and cluster. Contrast -1 has every cluster, to count them."""
-        sides = range(len(self.contrasts[0]))
-        groups = {g for contrast in self.contrasts for side in contrast for g in side.groups}
-        roles = [(g, -1, *[0.0] * len(sides)) for g in range(-1, max(groups) + 1)]
-        for i, contrast in enumerate(self.contrasts):
-            members = [set(side.groups) for side in contrast]
-            roles += [(g, i, *(float(g in each) for each in members)) for g in set.union(*members)]
-        names = ["g", "contrast", *(f"in{k}" for k in sides)]
-        columns = dict(zip(names, zip(*roles, strict=True), strict=True))
-        joined = cells.join(
-            small_table(cells, columns, {"g": cells.collect_schema()["g"]}), on="g", how="inner"
-        )
-        terms = {f"b{k}": nw.col("b") * nw.col(f"in{k}") for k in sides}
-        terms |= {f"t{k}_{cut}": nw.col(f"t{cut}") * nw.col(f"in{k}") for k, cut in self.parts}
-        if "c" not in self.has:
-            return joined.select(*self.strata, "contrast", "m", **terms)
-        sums = {name: (term, "sum") for name, term in terms.items()}
-        return grouped(joined, [*self.strata, "c", "contrast"], **sums).with_columns(m=nw.lit(1.0))
+    def __init__(self, table: Table, contrasts: Sequence[Contrast]) -> None:
+        self.table, self.contrasts, self.parts = table, contrasts, parts_of(contrasts[0])
+        self.labels = [name for name in "cs" if name in table.collect_schema()]
+        self.strata = ["s"] * ("s" in self.labels)
 
     def scores(self) -> list[list[list[Scores]]]:
         """For each contrast, each side's scores at each of its cuts."""
-        stratified = self._stratum_sums() if self.strata else None
+        stratified = self._sums(self.table, self._totals()) if self.strata else None
         rows = self._with_constants(stratified)
         terms, m = self._totals(), nw.col("m")
         for k, cut in self.parts:
@@ -110,9 +52,7 @@ class ScoreQueries:
             terms |= {
                 f"p{i}{'_'.join(map(_name, pair))}": m * each for i, each in enumerate(products)
             }
-        found = fetch(
-            grouped(rows, [*self.strata, "contrast"], **{n: (t, "sum") for n, t in terms.items()})
-        )
+        found = self._sums(rows, terms)
         return [_Finisher(self, found, i).scores() for i in range(len(self.contrasts))]
 
     def _pairs(self) -> list[tuple[Part, Part]]:
@@ -129,12 +69,16 @@ class ScoreQueries:
             terms |= {f"held{k}": m * held[k], f"b{k}": m * b, f"bb{k}": m * b * b}
         return terms | {f"t{_name(part)}": m * nw.col(f"t{_name(part)}") for part in self.parts}
 
-    def _stratum_sums(self) -> dict[str, NDArray[Any]]:
-        return fetch(
-            grouped(
-                self.table, ["s", "contrast"], **{n: (t, "sum") for n, t in self._totals().items()}
+    def _sums(self, rows: Table, terms: dict[str, Any]) -> dict[str, NDArray[Any]]:
+        """Missing labels are sought here, since an earlier pass would have to read their column."""
+        lost = {f"no_{name}": nw.col(name).is_null().cast(nw.Float64) for name in self.labels}
+        sums = {name: (term, "sum") for name, term in (terms | lost).items()}
+        found = fetch(grouped(rows, [*self.strata, "contrast"], **sums))
+        if any(found[name].any() for name in lost):
+            raise ValueError(
+                "clusters and strata must not have missing labels, but some do; filter those out"
             )
-        )
+        return found
 
     def _with_constants(self, stratified: dict[str, NDArray[Any]] | None) -> Table:
         labels: list[tuple[Any, ...]] = []
@@ -160,9 +104,6 @@ class ScoreQueries:
         return attach(self.table, [*self.strata, "contrast"], labels, columns)
 
 
-Part: TypeAlias = tuple[int, int]  # a side and a cut
-
-
 def _name(part: Part) -> str:
     return f"{part[0]}_{part[1]}"
 
@@ -178,6 +119,7 @@ class _Finisher:
         self.queries, self.contrast = queries, queries.contrasts[index]
         self._found, self._own = found, found["contrast"] == index
         strata, everything = found.get("s", np.zeros(len(self._own))), found["contrast"] == -1
+        everything = everything if everything.any() else self._own
         self.labels, self.sizes = (
             strata[everything].tolist(),
             found["present"][everything].astype(np.float64),

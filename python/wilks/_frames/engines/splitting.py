@@ -32,10 +32,11 @@ from ..request import (
     in_order,
 )
 from .cells import Cells
-from .lazy import InEngine, Table, TableChanged, attach, count_rows, is_number
+from .cluster_sums import DesignRows, Side, by_contrast
+from .lazy import InEngine, Table, TableChanged, count_rows
 from .needs import calibration_stretch, for_smoothed_incomes, near_line, near_quantile
 from .rows import FLAWS, check_supported, plain_rows
-from .score_queries import ScoreQueries, Side
+from .score_queries import ScoreQueries
 from .windows import Labels, Windows
 
 
@@ -99,10 +100,11 @@ class EngineSplitter:
         return Split(samples, baseline, self.notes, by_quantile=not self.is_range)
 
     def _sound(self, rows: Table) -> Table:
-        """The chosen rows are known to have no flaw."""
+        """Without the flawed rows that a filter left out. Among the chosen, a flaw is an error."""
         if "chosen" not in self.has:
             return rows
-        rows = rows.drop_nulls(labels) if (labels := sorted(self.has & {"c", "s"})) else rows
+        for name in sorted(self.has & {"c", "s"}):
+            rows = rows.filter(nw.col("chosen") | ~nw.col(name).is_null())
         return rows.filter(nw.col("flawed") == 0) if "flawed" in self.has else rows
 
     def _key(self, labels: Labels) -> Key:
@@ -114,10 +116,6 @@ class EngineSplitter:
         groups, name = self.groups, self.request.values[0][0]
         if groups.flaw:
             raise ValueError(f"{FLAWS[groups.flaw - 1]}, but some are; filter those rows out")
-        if groups.lacks_design_labels:
-            raise ValueError(
-                "clusters and strata must not have missing labels, but some do; filter those out"
-            )
         if not groups.missing:
             raise ValueError("no rows are left to analyse")
         if missing := sum(groups.missing.values()):
@@ -243,40 +241,14 @@ class EngineSplitter:
             setter = side(self.wholes.cells[whole], everyone, labels, range(len(half), count))
             return [side(cells, own, labels, half), setter]
 
-        queries = ScoreQueries(
-            self._flagged(numbers, segments, cuts),
-            count,
-            list(map(contrast, self.members.values())),
-        )
-        self.scores = dict(zip(self.members, queries.scores(), strict=True))
-
-    def _flagged(
-        self, numbers: dict[Labels, int], segments: dict[Labels, int], cuts: dict[Labels, list[Any]]
-    ) -> Table:
-        """Every row of the design, with its group, and whether it is under each of its cuts."""
-        rows, has = self._sound(self.rows), self.has
-        columns = {f"cut{i}": cells for i, cells in enumerate(zip(*cuts.values(), strict=True))}
-        group, counts = nw.col("g"), is_number(nw.col("v"), self.whole_numbers)
-        if "n" in has:
-            rows = rows.filter(nw.col("n") > 0)
-        if self.apart:
-            rows = attach(rows, self.keys, list(numbers), {"g": list(numbers.values())})
-            rows = attach(
-                rows, self.segments, list(segments), {"rest": list(segments.values()), **columns}
-            )
+        rows = DesignRows(self._sound(self.rows), self.keys, self.groups)
+        contrasts = list(map(contrast, self.members.values()))
+        if len(contrasts) == 1 and "c" in self.has and not self.apart:
+            table = rows.by_cluster(contrasts[0], list(cuts.items()))
         else:
-            rows = attach(rows, self.keys, list(numbers), {"g": list(numbers.values()), **columns})
-        if "chosen" in has:
-            group = nw.when(nw.col("chosen")).then(group)
-        group = nw.coalesce(group, nw.col("rest")) if self.apart else group
-        under = [nw.col("v") <= nw.col(name) for name in columns]
-        # These tests cost a third of the query, and most tables have no row that needs them.
-        if "chosen" in has or not self.groups.is_complete:
-            under = [each.fill_null(False) for each in under]
-            group = nw.when(counts).then(group).fill_null(-1)
-        flags = {f"t{i}": each.cast(nw.Int32) for i, each in enumerate(under)}
-        group = group.cast(nw.Int64)
-        return rows.select(*(short for short in "nwcs" if short in has), g=group, **flags)
+            flagged = rows.flagged(numbers, self.segments, segments, cuts)
+            table = by_contrast(flagged, count, contrasts)
+        self.scores = dict(zip(self.members, ScoreQueries(table, contrasts).scores(), strict=True))
 
     def _samples(self, key: Key, members: list[Labels | None]) -> list[Sample]:
         if key not in self.members:

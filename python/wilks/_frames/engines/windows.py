@@ -41,14 +41,13 @@ class Windows:
         self, rows: Table, keys: Sequence[str], whole: bool, ps: Sequence[float] = ()
     ) -> None:
         self.keys, self.whole, self.has = list(keys), whole, set(rows.collect_schema())
-        self._labelled = {name: (nw.col(name), "count") for name in "cs" if name in self.has}
+        rows = rows.drop(self.has & {"c", "s"})  # which Dask would otherwise read
         self._all, self._kind = rows, np.int64 if whole else np.float64
         self.rows = rows.filter(nw.col("w") > 0) if "w" in self.has else rows
         self.cells: dict[Labels, Cells] = {}
         self.missing: dict[Labels, float] = {}
         self._at_hand: dict[Labels, NDArray[Any]] = {}  # sorted values, some still in blocks
         self.total = self.unlabelled = self.flaw = 0
-        self.lacks_design_labels = False
         if not (ps and self._count_at_guesses(ps)):
             self.cells, self.missing, self.unlabelled = {}, {}, 0
             self._find_buckets()
@@ -74,8 +73,8 @@ class Windows:
         sums = {f"under{i}": how_many(self.rows, v < edge) for i, edge in enumerate(edges)}
         numbers = (v, "count") if self.whole else how_many(self.rows, v <= math.inf)
         sums.update(size=(nw.lit(1), "len"), numbers=numbers)
-        found = fetch(grouped(self.rows, self.keys, **sums, **self._labelled))
-        self._note_total(found, int(found["size"].sum()))
+        found = fetch(grouped(self.rows, self.keys, **sums))
+        self.total = int(found["size"].sum())
         bounds = np.array(
             [-(2**63), *edges, 2**63 - 1] if self.whole else [-np.inf, *edges, np.inf]
         )
@@ -102,10 +101,6 @@ class Windows:
             )
         return True
 
-    def _note_total(self, found: dict[str, NDArray[Any]], total: int) -> None:
-        self.total = total
-        self.lacks_design_labels = any(found[name].sum() < total for name in self._labelled)
-
     def _sums(self) -> dict[str, tuple[Any, str]]:
         n = nw.col("n").cast(nw.Float64) if "n" in self.has else None
         sums = {"size": (nw.lit(1), "len") if n is None else (n, "sum")}
@@ -131,14 +126,14 @@ class Windows:
         ends = {"low": (nw.col("v"), "min"), "high": (nw.col("v"), "max")}
         checks = {"flawed": (nw.col("flawed"), "max")} if "flawed" in self.has else {}
         checks |= {"rows": (nw.lit(1), "len")} if "n" in self.has else {}
-        sums = ends | self._sums() | checks | self._labelled
+        sums = ends | self._sums() | checks
         found = fetch(grouped(rows, [*self.keys, "bucket"], **sums))
         self.flaw = int(found["flawed"].max(initial=0)) if "flawed" in found else 0
         counts, buckets = (
             found.get("rows", found["size"]).astype(np.int64),
             found["bucket"].astype(np.float64),
         )
-        self._note_total(found, int(counts.sum()))
+        self.total = int(counts.sum())
         for labels, own in _by_labels(found, self.keys).items() if not self.flaw else ():
             if None in labels:
                 self.unlabelled += int(counts[own].sum())
@@ -233,8 +228,7 @@ class Windows:
         }
         # A cheap test first, so that most rows never meet the join.
         near = few_spans(itertools.chain(*spans))
-        rows = self.rows.drop(*self._labelled)  # which Dask would otherwise read
-        rows = rows.filter(reduce(or_, ((v >= low) & (v <= high) for low, high in near)))
+        rows = self.rows.filter(reduce(or_, ((v >= low) & (v <= high) for low, high in near)))
         rows = attach(rows, self.keys, list(runs), {"g": range(len(runs)), **ends})
         inside = [(v >= nw.col(f"from{i}")) & (v <= nw.col(f"to{i}")) for i in range(count)]
         if set(spans) == {tuple(near)} and len(runs) == len(self.cells) and not self.unlabelled:
