@@ -1,3 +1,4 @@
+import contextlib
 import csv
 import gzip
 import io
@@ -286,3 +287,9 @@ def test_progress_on_a_terminal():
         assert b"minus" in child.communicate(text().encode(), timeout=60)[0]
     os.close(ours)
     assert b"wilks: reading" in shown
+
+
+def test_output_can_go_to_a_stream_of_text():
+    with contextlib.redirect_stdout(text := io.StringIO()):
+        assert main(["quantile", str(wilks.datasets.path("flights")), "--value", "delay"]) == 0
+    assert "estimate" in text.getvalue()

@@ -44,6 +44,9 @@ def _main(argv: Sequence[str] | None) -> int:
 
 def _write(output: str, exact: bool) -> None:
     """Data formats are always UTF-8; a table follows the terminal."""
+    if not hasattr(sys.stdout, "buffer"):  # as in a notebook
+        sys.stdout.write(output)
+        return
     encoding = "utf-8" if exact else sys.stdout.encoding or "utf-8"
     try:
         sys.stdout.flush()
