@@ -4,7 +4,6 @@ from typing import Any, Literal, cast
 
 from numpy.typing import ArrayLike
 
-from .._driver.batches import along_axis
 from .._driver.designs import DESIGN_METHOD, design_call
 from .._driver.ranges import honours_ranges
 from .._driver.run import run
@@ -14,7 +13,6 @@ from .._samples.sample import Sample
 from .._support.kernels import choose_kernel
 from .._support.options import check_bandwidth
 from .._support.types import BackendName, NanPolicy
-from .many import ONE_SAMPLE_BATCH
 from .methods import METHODS, OneSampleCall
 
 
@@ -76,7 +74,10 @@ def quantile(
     given = METHODS.check(method, bandwidth=bandwidth, kernel=kernel)
     rule = check_bandwidth(bandwidth, ("auto",))
     shape = choose_kernel(kernel, "zhou-jing" if method in ("auto", "zhou-jing") else "biweight")
-    if axis is not None:
+    if axis is not None:  # imported here, so that single calls start sooner
+        from .._driver.batches import along_axis
+        from .many import ONE_SAMPLE_BATCH
+
         options: dict[str, Any] = {
             "p": p,
             "method": method,

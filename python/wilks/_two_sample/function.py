@@ -6,7 +6,6 @@ from typing import TYPE_CHECKING, Any, Literal, cast
 
 from numpy.typing import ArrayLike
 
-from .._driver.batches import along_axis
 from .._driver.designs import DESIGN_METHOD, design_call
 from .._driver.ranges import honours_ranges
 from .._driver.run import run
@@ -18,7 +17,6 @@ from .._support.kernels import choose_kernel
 from .._support.options import check_bandwidth, check_choice
 from .._support.random import generator
 from .._support.types import BackendName, NanPolicy, Scale
-from .many import TWO_SAMPLE_BATCH
 from .methods import METHODS, TwoSampleCall
 
 if TYPE_CHECKING:
@@ -107,7 +105,10 @@ def quantile_diff(
     rule = check_bandwidth(bandwidth, ("auto",) if method == "normal" else ("auto", "cv"))
     check_choice("reference", reference, ("auto", "x", "y"))
     shape = choose_kernel(kernel, "epanechnikov")
-    if axis is not None:
+    if axis is not None:  # imported here, so that single calls start sooner
+        from .._driver.batches import along_axis
+        from .many import TWO_SAMPLE_BATCH
+
         options: dict[str, Any] = {
             "p": p,
             "method": method,
