@@ -274,9 +274,8 @@ def reasons(runner: Runner) -> str:
         cases.append(
             (Independent(("chi-square(3)",), (n,)), income, line, {"quantile_bandwidth": 0})
         )
-    cases.append(
-        (Independent(("two modes", "normal"), (3000, 3000)), diff, {"p": 0.5}, {"method": "jel"})
-    )
+    unlike = Independent(("two modes", "100 lognormal(0.5)"), (3000, 3000))
+    cases.append((unlike, diff, {"p": 0.5}, {"method": "jel"}))
     cases.append(
         (Independent(("two modes",), (100,)), wilks.quantile, {"p": 0.5}, {"method": "zhou-jing"})
     )

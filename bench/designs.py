@@ -46,6 +46,7 @@ QUANTILE_FUNCTIONS: dict[str, Callable[[Any], Any]] = {
     # reproduce the thesis's lengths, and coverage is the same either way.
     "Weibull(0.5) / 4": lambda u: np.log1p(-u) ** 2 / 4,
     "gamma(0.6) / 1.6": lambda u: special.gammaincinv(0.6, u) / 1.6,
+    "100 lognormal(0.5)": lambda u: 100 * np.exp(0.5 * special.ndtri(u)),
     "two modes": lambda u: np.where(
         u < 0.505, 10 + special.ndtri(u / 0.505), 200 + 20 * special.ndtri((u - 0.505) / 0.495)
     ),
