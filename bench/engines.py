@@ -9,6 +9,7 @@ import time
 from collections.abc import Callable
 from functools import partial
 from importlib import import_module
+from pathlib import Path
 from typing import Any
 
 import duckdb
@@ -52,6 +53,11 @@ def _seconds(call: Callable[[], object]) -> float:
     return time.perf_counter() - start
 
 
+def _sum(events: Any) -> object:
+    """The query is made anew each time, or Spark would answer from its last run's shuffle."""
+    return lazy.fetch(nw.from_native(events).group_by("arm").agg(nw.col("ms").sum()))
+
+
 def _ask(events: Any, **design: Any) -> object:
     data = wilks.Frame(events, **design)
     return data.quantile_diff("ms", 0.95, by="arm", baseline="control").to_dicts()
@@ -65,9 +71,7 @@ def ratios(rows: int, names: list[str]) -> str:
             duckdb.execute(f"COPY ({_EVENTS.format(rows_of_part)}) TO '{folder}/{part}.parquet'")
         for name in names:
             events = ENGINES[name](folder)
-            summed = partial(
-                lazy.fetch, nw.from_native(events).group_by("arm").agg(nw.col("ms").sum())
-            )
+            summed = partial(_sum, events)
             asks = [partial(_ask, events, clusters=each) for each in (None, "shop", "visitor")]
             summed()  # warms the engine and the files' cache
             turns = range(3 if name in ("DuckDB", "Polars") else 1)  # the others take minutes
@@ -83,8 +87,7 @@ def ratios(rows: int, names: list[str]) -> str:
 
 def _generated(rows: int) -> None:
     """Prints the time, the rows fetched and the peak memory. Run it in a process of its own."""
-    import resource
-
+    duckdb.execute("SET enable_progress_bar = false")
     fetched, collect = [], nw.LazyFrame.collect
 
     def counted(*arguments: Any, **options: Any) -> Any:
@@ -93,7 +96,8 @@ def _generated(rows: int) -> None:
 
     nw.LazyFrame.collect = counted  # type: ignore[method-assign]
     seconds = _seconds(partial(_ask, duckdb.sql(_EVENTS.format(rows))))
-    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
+    # Linux only. The peak in getrusage would start from the parent process's.
+    peak = int(Path("/proc/self/status").read_text().split("VmHWM:")[1].split()[0]) / 1024
     print(duration(seconds), len(fetched), f"{sum(fetched):,}", f"{peak:.0f} MB", sep=";")
 
 
@@ -104,7 +108,7 @@ def growth(largest: int) -> str:
         printed = subprocess.check_output(
             command, cwd=os.path.dirname(os.path.abspath(__file__)), text=True
         )
-        lines.append([f"{rows:,}", *printed.strip().rpartition("\r")[2].split(";")])
+        lines.append([f"{rows:,}", *printed.strip().split(";")])
     return table(["Rows", "Time", "Queries", "Rows fetched", "Peak memory of the process"], lines)
 
 

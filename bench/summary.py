@@ -24,7 +24,15 @@ def _cells(studies: tuple[str, ...]) -> list[tuple[float, bool]]:
     """Each cell's coverage, and whether most of its samples warned."""
     page = (DOCS / "appendix.md").read_text("utf-8")
     blocks = (page.split(f"<!-- {name} -->")[1].split("<!-- /")[0] for name in studies)
-    return [(float(c), int(w or 0) > 50) for block in blocks for c, w in _CELL.findall(block)]
+    cells = (cell for block in blocks for cell in _CELL.findall(_without_lengths(block)))
+    return [(float(coverage), int(warned or 0) > 50) for coverage, warned in cells]
+
+
+def _without_lengths(block: str) -> str:
+    """A table's columns of lengths come last, and would pass for coverages."""
+    rows = [line.split("|") for line in block.splitlines() if line.startswith("|")]
+    last = next((i for i, name in enumerate(rows[0]) if "Length" in name), None)
+    return "\n".join("|".join(row[:last]) + "|" for row in rows)
 
 
 def write() -> None:
