@@ -20,10 +20,10 @@ from report import publish, table
 from timing import duration
 from wilks._frames.engines import lazy
 
-# Lognormal latencies in two arms, from a million users, who visit 10,000 shops.
+# Log-logistic latencies in two arms, from a million users, who visit 10,000 shops.
 _EVENTS = """
     SELECT CASE WHEN hash(i % 1000000) % 2 = 0 THEN 'control' ELSE 'treatment' END AS arm,
-           exp(3 + 0.5 * ln(u / (1 - u))) AS ms, i % 1000000 AS visitor,
+           20 * sqrt(u / (1 - u)) AS ms, i % 1000000 AS visitor,
            (hash(i % 1000000 + 3) % 10000)::BIGINT AS shop
     FROM (SELECT i, (hash(i + 7) % 1000000007 + 0.5) / 1000000007 AS u FROM range({}) t(i))
 """
