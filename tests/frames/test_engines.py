@@ -193,9 +193,7 @@ IN_TURN = list(
 )
 
 
-@pytest.mark.parametrize(
-    ("engine", "question", "design"), on_engines(EVERY, [("quantile", "counts")], IN_TURN)
-)
+@pytest.mark.parametrize(("engine", "question", "design"), on_engines(EVERY, [], IN_TURN))
 def test_every_question_and_design(question, design, lazily, events):
     both(lazily, events, QUESTIONS[question], **DESIGNS[design])
 

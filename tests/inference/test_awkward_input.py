@@ -15,7 +15,10 @@ AUTOMATIC = [
 automatic = pytest.mark.parametrize("case", AUTOMATIC, ids=str)
 
 
-@pytest.mark.parametrize(("backend", "calls"), [("cpp", 1500), ("python", 250)])
+@pytest.mark.parametrize(
+    ("backend", "calls"),
+    [("cpp", 1500), ("python", 50), pytest.param("python", 250, marks=pytest.mark.slow)],
+)
 def test_generated_calls(backend, calls):
     answered = sum(fuzz.one_call(seed, backend) for seed in range(calls))
     assert answered > 0.6 * calls

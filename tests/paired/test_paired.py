@@ -73,7 +73,7 @@ def test_adjusted_interval_can_be_unbounded(backend):
     assert result.confidence_interval() == (-math.inf, math.inf)
 
 
-@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize("seed", [pytest.param(0, marks=pytest.mark.slow), 1, 2, 3])
 def test_unsmoothed_form_splits_ties(seed):
     """Pairs are loosely related here, so that every kind of pair is observed."""
     rng = np.random.default_rng(seed)
