@@ -49,6 +49,8 @@ def spark():
         "driver.bindAddress": "127.0.0.1",
         "ui.enabled": "false",
         "sql.shuffle.partitions": "2",
+        # On tables this small, Java's optimising compiler costs more time than it saves.
+        "driver.extraJavaOptions": "-XX:TieredStopAtLevel=1 -XX:+UseSerialGC",
     }.items():
         builder = builder.config(f"spark.{name}", value)
     yield (session := builder.getOrCreate())
