@@ -1,4 +1,5 @@
 import math
+import tracemalloc
 
 import numpy as np
 import pytest
@@ -188,3 +189,14 @@ def test_a_line_that_falls_under_the_floor_by_chance_is_not_taken_as_known():
     result = wilks.low_income_proportion(incomes)
     assert (result.estimate, result.method) == (0, "profile")
     assert result.test(1 - (0.6 * 2 ** (1 / 1.16)) ** -1.16).pvalue > 0.001
+
+
+def test_a_profile_interval_reads_only_the_incomes_near_its_cuts(rng):
+    incomes = rng.lognormal(size=1_000_000)
+    result = wilks.low_income_proportion(incomes, method="profile")
+    tracemalloc.start()
+    ends = result.confidence_interval()
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    assert peak < 2 * incomes.nbytes
+    assert result.deviance(list(ends)) == pytest.approx(3.841459, abs=0.01)
