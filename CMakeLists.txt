@@ -3,7 +3,9 @@ project(wilks LANGUAGES CXX)
 
 set(CMAKE_CXX_STANDARD 17)
 set(CMAKE_CXX_STANDARD_REQUIRED ON)
-set(CMAKE_INTERPROCEDURAL_OPTIMIZATION OFF) # each module is a single translation unit
+set(CMAKE_POSITION_INDEPENDENT_CODE ON)
+set(CMAKE_CXX_VISIBILITY_PRESET hidden)
+set(CMAKE_INTERPROCEDURAL_OPTIMIZATION OFF) # it would mix the instruction sets
 
 find_package(Python REQUIRED COMPONENTS Interpreter Development.Module)
 find_package(pybind11 CONFIG REQUIRED)
@@ -14,25 +16,12 @@ set(default_targets baseline)
 if(CMAKE_SYSTEM_PROCESSOR MATCHES "^(x86_64|AMD64|amd64)$"
    AND CMAKE_SIZEOF_VOID_P EQUAL 8
    AND NOT CMAKE_OSX_ARCHITECTURES MATCHES "arm64")
-  # A build for this machine needs only its best instruction set, beside the one that keeps the
-  # wheel portable. A wheel for other machines sets WILKS_SIMD_TARGETS to "all".
-  set(all_targets baseline avx2 avx512)
-  set(best avx2)
-  if(NOT CMAKE_CROSSCOMPILING AND EXISTS /proc/cpuinfo)
-    file(STRINGS /proc/cpuinfo has_avx512 REGEX "^flags.* avx512dq .*avx512vl" LIMIT_COUNT 1)
-    if(has_avx512)
-      set(best avx512)
-    endif()
-  endif()
-  list(APPEND default_targets ${best})
-else()
-  set(all_targets baseline)
+  list(APPEND default_targets avx2 avx512)
 endif()
-set(WILKS_SIMD_TARGETS "${default_targets}" CACHE STRING "Instruction sets to build the core for")
-if(WILKS_SIMD_TARGETS STREQUAL "all")
-  set(WILKS_SIMD_TARGETS ${all_targets})
-endif()
-message(STATUS "wilks: compiling the core for ${WILKS_SIMD_TARGETS}, which takes a minute or so")
+set(WILKS_SIMD_TARGETS "${default_targets}" CACHE STRING "Instruction sets for the hot loops")
+set(targets baseline ${WILKS_SIMD_TARGETS})
+list(REMOVE_DUPLICATES targets)
+message(STATUS "wilks: compiling the core for ${targets}, which takes under a minute")
 option(WILKS_SANITIZE "Build with the address and undefined-behaviour sanitizers" OFF)
 
 if(MSVC)
@@ -50,25 +39,40 @@ else()
   set(avx512_flags ${avx2_flags} -mavx512f -mavx512dq -mavx512vl -mprefer-vector-width=512)
 endif()
 
-pybind11_add_module(_cpu cpp/bindings/cpu.cpp)
-install(TARGETS _cpu DESTINATION wilks/_backends)
+if(WILKS_SANITIZE)
+  set(sanitizers -fsanitize=address,undefined,float-cast-overflow -fno-sanitize-recover=all)
+  list(APPEND common_flags ${sanitizers} -O1 -g1 -UNDEBUG)
+  add_link_options(${sanitizers})
+endif()
+add_compile_options(${common_flags})
+include_directories(cpp/include)
 
-# One whole module per instruction set, so that no inline function is shared between two of them.
-foreach(simd IN LISTS WILKS_SIMD_TARGETS)
-  set(module _core_${simd})
-  pybind11_add_module(${module}
-    cpp/bindings/module.cpp cpp/bindings/samples.cpp cpp/bindings/solver.cpp
-    cpp/bindings/designs.cpp cpp/bindings/profile.cpp
-    cpp/bindings/quantiles.cpp cpp/bindings/paired.cpp cpp/bindings/mean_vector.cpp)
-  set_target_properties(${module} PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
-  target_include_directories(${module} PRIVATE cpp/include)
-  target_compile_definitions(${module} PRIVATE WILKS_MODULE=${module} EIGEN_MPL2_ONLY)
-  target_compile_options(${module} PRIVATE ${common_flags} ${${simd}_flags})
-  target_link_libraries(${module} PRIVATE Eigen3::Eigen Threads::Threads)
-  if(WILKS_SANITIZE)
-    set(sanitizers -fsanitize=address,undefined,float-cast-overflow -fno-sanitize-recover=all)
-    target_compile_options(${module} PRIVATE ${sanitizers} -O1 -g1 -UNDEBUG)
-    target_link_options(${module} PRIVATE ${sanitizers})
-  endif()
-  install(TARGETS ${module} DESTINATION wilks/_backends)
+# Reading pybind11's and Eigen's headers is a third of the work. So each is read once, in a
+# translation unit of its own, and the two compile side by side.
+set(CMAKE_UNITY_BUILD ON)
+set(CMAKE_UNITY_BUILD_BATCH_SIZE 0)
+
+file(GLOB bindings CONFIGURE_DEPENDS cpp/bindings/*.cpp)
+pybind11_add_module(_core ${bindings})
+install(TARGETS _core DESTINATION wilks/_backends)
+
+file(GLOB numerics CONFIGURE_DEPENDS cpp/src/*.cpp)
+add_library(numerics OBJECT ${numerics})
+target_compile_definitions(numerics PRIVATE EIGEN_MPL2_ONLY)
+target_link_libraries(numerics PRIVATE Eigen3::Eigen)
+target_link_libraries(_core PRIVATE numerics Threads::Threads)
+
+if(NOT MSVC AND NOT WILKS_SANITIZE)
+  # Only the hot loops gain from -O3. The rest runs as fast without it, and compiles a quarter sooner.
+  target_compile_options(_core PRIVATE $<$<CONFIG:Release>:-Os>)
+  target_compile_options(numerics PRIVATE $<$<CONFIG:Release>:-O2>)
+endif()
+
+foreach(simd IN LISTS targets)
+  add_library(${simd}_loops OBJECT cpp/loops/loops.cpp)
+  target_compile_definitions(${simd}_loops PRIVATE WILKS_LOOPS=${simd}_loops)
+  target_compile_options(${simd}_loops PRIVATE ${${simd}_flags})
+  target_link_libraries(_core PRIVATE ${simd}_loops)
+  string(TOUPPER ${simd} capitals)
+  target_compile_definitions(numerics PRIVATE WILKS_WITH_${capitals})
 endforeach()

@@ -39,6 +39,15 @@ auto without_gil(Function&& function) {
   return function();
 }
 
+// An array of `size` numbers that `fill(pointer)` writes without the GIL.
+template <class Fill>
+Doubles filled(Index size, Fill&& fill) {
+  Doubles result(size);
+  double* out = result.mutable_data();
+  without_gil([&] { fill(out); });
+  return result;
+}
+
 void bind_samples(py::module_& module);
 void bind_designs(py::module_& module);
 void bind_profile(py::module_& module);

@@ -3,7 +3,6 @@
 #include <climits>
 
 #include "bindings.hpp"
-#include "wilks/scalar_solver.hpp"
 
 namespace wilks::bindings {
 
@@ -39,12 +38,12 @@ void bind_designs(py::module_& module) {
             "one code and one weight are needed for each value");
     Doubles totals({clusters, Index{2}});
     double* out = totals.mutable_data();
-    const auto add = [&](auto each) {
+    const double* each = weights ? weights->data() : nullptr;
+    const bool in_range = without_gil([&] {
       return cluster_totals(values.data(), each, codes.data(), values.size(), cut, linear, clusters,
                             out);
-    };
-    require(without_gil([&] { return weights ? add(weights->data()) : add(UnitCounts{}); }),
-            "a cluster's code is out of range");
+    });
+    require(in_range, "a cluster's code is out of range");
     return totals;
   });
 

@@ -23,12 +23,14 @@ void bind_mean_vector(py::module_& module) {
     const Index width = centre.size();
     require(contrasts.ndim() == 2 && contrasts.shape(1) == width, "bad contrasts");
     const Halves first = to_halves(x, width), second = to_halves(y, width);
-    const Contrasts columns(contrasts.data(), width, contrasts.shape(0));
-    const Eigen::MatrixXd pseudo = without_gil([&] {
-      return mean_vector_pseudo_values(first, second, {centre.data(), scale}, columns, signs,
-                                       threads);
+    const Contrasts rows{contrasts.data(), contrasts.shape(0)};
+    py::array_t<double, py::array::f_style> pseudo(
+        {first.half + second.half, 1 + rows.count + signs});
+    double* out = pseudo.mutable_data();
+    without_gil([&] {
+      mean_vector_pseudo_values(first, second, {centre.data(), scale}, rows, signs, threads, out);
     });
-    return py::array_t<double, py::array::f_style>({pseudo.rows(), pseudo.cols()}, pseudo.data());
+    return pseudo;
   });
 }
 

@@ -1,6 +1,7 @@
 #include <chrono>
 
 #include "bindings.hpp"
+#include "wilks/instruction_sets.hpp"
 
 namespace wilks::bindings {
 namespace {
@@ -28,10 +29,12 @@ void translate(std::exception_ptr thrown) {
 }  // namespace
 }  // namespace wilks::bindings
 
-PYBIND11_MODULE(WILKS_MODULE, module) {
+PYBIND11_MODULE(_core, module) {
   using namespace wilks::bindings;
   wilks::interrupt_hook = check_signals;
   py::register_local_exception_translator(translate);
+  module.def("instruction_sets", wilks::instruction_sets);
+  module.def("use_instruction_set", wilks::use_instruction_set);
   bind_samples(module);
   bind_designs(module);
   bind_profile(module);

@@ -45,10 +45,9 @@ void bind_paired(py::module_& module) {
                                   double difference, double start, double step) {
     const auto [p, bandwidths, code, adjusted] = settings;
     require(step > 0 && bandwidths[0] > 0 && bandwidths[1] > 0, "scales must be positive");
-    const PairedKernel kernel = with_kernel(code, [](auto each) { return PairedKernel(each); });
-    const PairedProblem problem{to_pairs(all), to_pairs(near), to_cross(cross), p,
-                                bandwidths,    adjusted,       kernel};
-    return without_gil([&] { return PairedProfile(problem, difference).minimise(start, step); });
+    const PairedProblem problem{to_pairs(all), to_pairs(near), to_cross(cross),    p,
+                                bandwidths,    adjusted,       choose_kernel(code)};
+    return without_gil([&] { return paired_profile(problem, difference, start, step); });
   });
 }
 

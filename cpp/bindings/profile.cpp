@@ -15,91 +15,57 @@ Around to_around(const AroundArrays& arrays) {
   return {to_window(window), n, centre, inset};
 }
 
-Profile& own_profile() {
-  thread_local Profile profile;
-  return profile;
+Rows to_rows(const RowArrays& arrays, Index count) {
+  const auto& [values, starts, sizes, centres] = arrays;
+  require(starts.size() == count && sizes.size() == count && centres.size() == count,
+          "each problem needs one row");
+  const Rows rows{values.data(), starts.data(), sizes.data(), centres.data()};
+  const Index total = values.size();
+  for (Index i = 0; i < count; ++i) {
+    require(rows.starts[i] >= 0 && rows.sizes[i] > 0 && rows.starts[i] + rows.sizes[i] <= total,
+            "a row is out of range");
+  }
+  return rows;
 }
 
-struct Rows {
-  const double *values, *centres;
-  const std::int64_t *starts, *sizes;
-  RowWindow window;
-
-  Rows(const RowArrays& arrays, Index count) {
-    const auto& [all, firsts, lengths, middles] = arrays;
-    require(firsts.size() == count && lengths.size() == count && middles.size() == count,
-            "each problem needs one row");
-    values = all.data(), centres = middles.data(), starts = firsts.data(), sizes = lengths.data();
-    for (Index i = 0; i < count; ++i) {
-      require(starts[i] >= 0 && sizes[i] > 0 && starts[i] + sizes[i] <= all.size(),
-              "a row is out of range");
-    }
-  }
-
-  // Holds every knot to that side whose cost is within the limit (Bernstein's inequality).
-  Around around(Index i, double p, int side, double limit) {
-    const auto n = static_cast<double>(sizes[i]);
-    const double reach = std::sqrt(limit * n * p * (1 - p)) + limit / 3 + 3;
-    const double first = n * p - (side < 0 ? reach : 2), last = n * p + (side > 0 ? reach : 3);
-    return {window.between(values + starts[i], sizes[i], first, last), n, centres[i], 0.5};
-  }
-};
-
-// One number for each pair of rows, from `solve(x, y, i)`.
-template <class Solve>
-Doubles for_each_row(const RowArrays& x, const RowArrays& y, Index count, Solve&& solve) {
-  Rows first(x, count), second(y, count);
-  Doubles result(count);
-  double* out = result.mutable_data();
-  without_gil([&] {
-    for (Index i = 0; i < count; ++i) out[i] = solve(first, second, i);
-  });
-  return result;
+void check_end(int side, double limit) {
+  require(limit >= 0 && limit < kInfinity && std::abs(side) == 1, "the limit must be finite");
 }
 
 }  // namespace
 
 void bind_profile(py::module_& module) {
-  module.def("profile_statistic", [](const AroundArrays& x, const AroundArrays& y, double p,
-                                     int side, double total) {
-    require(total > 0 && std::abs(side) == 1, "the distance must be positive");
-    const Around first = to_around(x), second = to_around(y);
-    return without_gil([&] { return Profile().statistic(first, second, p, side, total); });
-  });
+  module.def("profile_statistic",
+             [](const AroundArrays& x, const AroundArrays& y, double p, int side, double total) {
+               require(total > 0 && std::abs(side) == 1, "the distance must be positive");
+               const Around first = to_around(x), second = to_around(y);
+               return without_gil([&] { return profile_statistic(first, second, p, side, total); });
+             });
 
-  module.def("profile_end", [](const AroundArrays& x, const AroundArrays& y, double p, int side,
-                               double limit) {
-    require(limit >= 0 && limit < kInfinity && std::abs(side) == 1, "the limit must be finite");
-    return own_profile().end(to_around(x), to_around(y), p, side, limit);
-  });
+  module.def("profile_end",
+             [](const AroundArrays& x, const AroundArrays& y, double p, int side, double limit) {
+               check_end(side, limit);
+               return profile_end(to_around(x), to_around(y), p, side, limit);
+             });
 
-  module.def("profile_statistics", [](const RowArrays& x, const RowArrays& y, double p,
-                                      const Doubles& gaps) {
-    const double* gap = gaps.data();
-    return for_each_row(x, y, gaps.size(), [&](Rows& a, Rows& b, Index i) {
-      const int side = gap[i] > 0 ? 1 : -1;
-      double statistic = 0;
-      for (const double limit : {64., kInfinity}) {
-        if (!(std::abs(gap[i]) > 0)) break;
-        statistic = own_profile().statistic(
-            a.around(i, p, side, limit), b.around(i, p, -side, limit), p, side, std::abs(gap[i]));
-        if (statistic <= limit) break;
-      }
-      return statistic;
-    });
-  });
+  module.def("profile_statistics",
+             [](const RowArrays& x, const RowArrays& y, double p, const Doubles& gaps) {
+               const Index count = gaps.size();
+               const Rows first = to_rows(x, count), second = to_rows(y, count);
+               return filled(count, [&](double* out) {
+                 profile_statistics(first, second, p, gaps.data(), count, out);
+               });
+             });
 
-  module.def("profile_ends", [](const RowArrays& x, const RowArrays& y, double p, int side,
-                                const Doubles& limits) {
-    const double* limit = limits.data();
-    return for_each_row(x, y, limits.size(), [&](Rows& a, Rows& b, Index i) {
-      require(limit[i] >= 0 && limit[i] < kInfinity && std::abs(side) == 1,
-              "the limit must be finite");
-      const auto [u, v] = own_profile().end(a.around(i, p, side, limit[i]),
-                                            b.around(i, p, -side, limit[i]), p, side, limit[i]);
-      return u - v;
-    });
-  });
+  module.def("profile_ends",
+             [](const RowArrays& x, const RowArrays& y, double p, int side, const Doubles& limits) {
+               const Index count = limits.size();
+               const Rows first = to_rows(x, count), second = to_rows(y, count);
+               for (Index i = 0; i < count; ++i) check_end(side, limits.data()[i]);
+               return filled(count, [&](double* out) {
+                 profile_ends(first, second, p, side, limits.data(), count, out);
+               });
+             });
 }
 
 }  // namespace wilks::bindings

@@ -1,5 +1,6 @@
 #include "bindings.hpp"
-#include "wilks/split.hpp"
+#include "wilks/loops.hpp"
+#include "wilks/ties.hpp"
 
 namespace wilks::bindings {
 
@@ -9,10 +10,11 @@ void bind_samples(py::module_& module) {
       "split", [](const Doubles& values, double low, double high, std::optional<Output> copy) {
         require(!copy || copy->size() == values.size(), "the copy has the wrong size");
         double* target = copy ? copy->mutable_data() : nullptr;
-        Array inside(values.size());  // only the pages that are written cost memory
-        const Split parts = without_gil(
-            [&] { return split(values.data(), values.size(), low, high, inside.data(), target); });
-        return py::make_tuple(to_array(inside.data(), parts.inside), parts.below, parts.at_low,
+        const auto inside = buffer(values.size());
+        const Split parts = without_gil([&] {
+          return loops->passes.split(values.data(), values.size(), low, high, inside.get(), target);
+        });
+        return py::make_tuple(to_array(inside.get(), parts.inside), parts.below, parts.at_low,
                               parts.at_high, parts.finite);
       });
 

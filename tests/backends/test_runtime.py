@@ -126,7 +126,7 @@ def test_an_unknown_instruction_set_is_an_error():
 
 def test_without_the_extension():
     run = python(
-        "import sys; sys.modules['wilks._backends._cpu'] = None\n"
+        "import sys; sys.modules['wilks._backends._core'] = None\n"
         "import wilks; r = wilks.quantile_diff(*wilks.datasets.spambase(), 0.7)\n"
         "print(r.backend, *r.confidence_interval())"
     )

@@ -1,29 +1,24 @@
 // Types and hooks that every header shares.
 #pragma once
 
-#include <Eigen/Core>
 #include <limits>
+#include <memory>
 #include <stdexcept>
 
-#if defined(_MSC_VER)
-#define WILKS_SIMD(...)
-#define WILKS_INLINE __forceinline
-#define WILKS_RARELY(condition) (condition)
-#else
-#define WILKS_PRAGMA(...) _Pragma(#__VA_ARGS__)
-// Allows one loop's sums to be reordered, which -ffast-math would allow everywhere.
-#define WILKS_SIMD(...) WILKS_PRAGMA(omp simd __VA_ARGS__)
-#define WILKS_INLINE inline __attribute__((always_inline))
-#define WILKS_RARELY(condition) __builtin_expect_with_probability(condition, true, 0.001)
-#endif
+#include "wilks/basics.hpp"
 
 namespace wilks {
 
-using Index = Eigen::Index;
-using Array = Eigen::ArrayXd;
-
 inline constexpr double kInfinity = std::numeric_limits<double>::infinity();
 inline constexpr double kEpsilon = std::numeric_limits<double>::epsilon();
+
+// Uninitialised, so only the pages that are written cost memory.
+inline std::unique_ptr<double[]> buffer(Index size) {
+  return std::unique_ptr<double[]>(new double[static_cast<std::size_t>(size)]);
+}
+
+// Rows that a selecting pass takes at a time: what it keeps of them fits on the stack.
+inline constexpr Index kPassRows = 1024;
 
 struct ConvergenceError : std::runtime_error {
   using std::runtime_error::runtime_error;

@@ -1,140 +1,28 @@
 // Passes over samples that have weights or clusters.
 #pragma once
 
-#include <algorithm>
 #include <cstdint>
-#include <numeric>
 #include <vector>
 
-#include "wilks/masks.hpp"
+#include "wilks/common.hpp"
 
 namespace wilks {
 
 using Code = std::int32_t;
 
-inline void prefetch([[maybe_unused]] const void* address) {
-#if defined(__GNUC__)
-  __builtin_prefetch(address, 1);
-#endif
-}
-
-namespace detail {
-
-// Labels within a span not much longer than the sample: one bit each, which stays in the cache.
-inline std::vector<std::int64_t> encode_dense(const std::int64_t* labels, Index size,
-                                              std::int64_t least, std::uint64_t span, Code* codes) {
-  struct Word {
-    std::uint32_t bits = 0;
-    Code before = 0;
-  };
-  std::vector<Word> words(span / 32 + 1);
-  for (Index i = 0; i < size; ++i) {
-    const auto offset = static_cast<std::uint64_t>(labels[i] - least);
-    words[offset / 32].bits |= std::uint32_t{1} << offset % 32;
-  }
-  std::vector<std::int64_t> distinct;
-  for (std::size_t w = 0; w < words.size(); ++w) {
-    words[w].before = static_cast<Code>(distinct.size());
-    for (Mask rest = words[w].bits; rest; rest &= rest - 1) {
-      distinct.push_back(least + static_cast<std::int64_t>(32 * w) + lowest_bit(rest));
-    }
-  }
-  for (Index i = 0; i < size; ++i) {
-    const auto offset = static_cast<std::uint64_t>(labels[i] - least);
-    const Word word = words[offset / 32];
-    codes[i] =
-        word.before + static_cast<Code>(count_bits(word.bits & ((Mask{1} << offset % 32) - 1)));
-  }
-  return distinct;
-}
-
-// Open addressing. A slot is asked for well before it is needed, as each is a cache miss.
-inline std::vector<std::int64_t> encode_hashed(const std::int64_t* labels, Index size,
-                                               Code* codes) {
-  struct Slot {
-    std::int64_t label = 0;
-    Code code = -1;
-  };
-  int bits = 10;
-  std::vector<Slot> slots(std::size_t{1} << bits);
-  std::vector<std::int64_t> distinct;
-  const auto home = [&](std::int64_t label) {
-    const auto key = static_cast<std::uint64_t>(label);
-    return (key ^ key >> 32) * 0x9e3779b97f4a7c15 >> (64 - bits);
-  };
-  const auto find = [&](std::int64_t label) -> Slot& {
-    std::size_t k = home(label);
-    while (slots[k].code >= 0 && slots[k].label != label) k = (k + 1) & (slots.size() - 1);
-    return slots[k];
-  };
-  for (Index i = 0; i < size; ++i) {
-    if (i + 24 < size) prefetch(&slots[home(labels[i + 24])]);
-    Slot& slot = find(labels[i]);
-    if (slot.code < 0)
-      slot = {labels[i], static_cast<Code>(distinct.size())}, distinct.push_back(labels[i]);
-    codes[i] = slot.code;
-    if (2 * distinct.size() > slots.size()) {
-      slots.assign(std::size_t{1} << (bits += bits < 20 ? 2 : 1), Slot{});
-      for (std::size_t k = 0; k < distinct.size(); ++k) {
-        if (k + 24 < distinct.size()) prefetch(&slots[home(distinct[k + 24])]);
-        find(distinct[k]) = {distinct[k], static_cast<Code>(k)};
-      }
-    }
-    if (i % (1 << 20) == 0) poll();
-  }
-  return distinct;
-}
-
-}  // namespace detail
-
 // Returns the distinct labels, and writes each row's position among them.
-inline std::vector<std::int64_t> encode_labels(const std::int64_t* labels, Index size,
-                                               Code* codes) {
-  if (size == 0) return {};
-  std::int64_t least = labels[0], most = labels[0];
-  for (Index i = 0; i < size; ++i)
-    least = std::min(least, labels[i]), most = std::max(most, labels[i]);
-  const std::uint64_t span = static_cast<std::uint64_t>(most) - static_cast<std::uint64_t>(least);
-  if (span / 16 > static_cast<std::uint64_t>(size))
-    return detail::encode_hashed(labels, size, codes);
-  return detail::encode_dense(labels, size, least, span, codes);
-}
+std::vector<std::int64_t> encode_labels(const std::int64_t* labels, Index size, Code* codes);
 
 // Adds each row's weight to totals[2 c], and to totals[2 c + 1] times its term: whether the value
 // is at most `cut`, or with `linear` the value less `cut`. Returns false for a code out of range.
-template <class Weights>
-bool cluster_totals(const double* values, Weights weights, const Code* codes, Index size,
-                    double cut, bool linear, Index clusters, double* totals) {
-  std::fill(totals, totals + 2 * clusters, 0.);
-  for (Index i = 0; i < size; ++i) {
-    if (codes[i] < 0 || codes[i] >= clusters) return false;
-    if (i + 32 < size) prefetch(totals + 2 * std::clamp<Index>(codes[i + 32], 0, clusters - 1));
-    double* total = totals + 2 * Index{codes[i]};
-    total[0] += weights[i];
-    total[1] += weights[i] * (linear ? values[i] - cut : values[i] <= cut);
-    if (i % (1 << 22) == 0) poll();
-  }
-  return true;
-}
+// Null weights are all one.
+bool cluster_totals(const double* values, const double* weights, const Code* codes, Index size,
+                    double cut, bool linear, Index clusters, double* totals);
 
 // A stable counting sort of `items`, or of the row numbers if that is null. Rows with a negative
 // code are left out. `starts` has one more entry than there are groups.
-inline void sort_by_code(const std::int64_t* items, const Code* codes, Index size, Index groups,
-                         std::int64_t* sorted, std::int64_t* starts) {
-  std::fill(starts, starts + groups + 1, 0);
-  for (Index i = 0; i < size; ++i) {
-    if (codes[i] >= groups) throw std::invalid_argument("a group's code is out of range");
-    if (codes[i] >= 0) ++starts[codes[i] + 1];
-  }
-  std::partial_sum(starts, starts + groups + 1, starts);
-  std::vector<std::int64_t> next(starts, starts + groups);
-  for (Index i = 0; i < size; ++i) {
-    if (codes[i] < 0) continue;
-    const std::int64_t place = next[codes[i]]++;
-    prefetch(sorted + std::min<std::int64_t>(place + 16, size - 1));
-    sorted[place] = items ? items[i] : i;
-  }
-}
+void sort_by_code(const std::int64_t* items, const Code* codes, Index size, Index groups,
+                  std::int64_t* sorted, std::int64_t* starts);
 
 struct WeightedSplit {
   std::vector<double> values, weights;
@@ -142,24 +30,7 @@ struct WeightedSplit {
 };
 
 // The rows with values from low to high, and the weight of those below.
-inline WeightedSplit split_weighted(const double* values, const double* weights, Index size,
-                                    double low, double high) {
-  WeightedSplit result;
-  const Blocks blocks(values, size);
-  for (Index start = 0; start < size; start += kMaskWidth) {
-    const double* block = blocks.at(start);
-    const Index count = std::min(kMaskWidth, size - start);
-    double below = 0;
-    WILKS_SIMD(reduction(+ : below))
-    for (Index i = 0; i < count; ++i) below += block[i] < low ? weights[start + i] : 0;
-    result.below += below;
-    const Mask inside = mask_below<true>(block, high) & ~mask_below<false>(block, low);
-    for (Mask rest = inside & blocks.valid(start); rest; rest &= rest - 1) {
-      result.values.push_back(block[lowest_bit(rest)]);
-      result.weights.push_back(weights[start + lowest_bit(rest)]);
-    }
-  }
-  return result;
-}
+WeightedSplit split_weighted(const double* values, const double* weights, Index size, double low,
+                             double high);
 
 }  // namespace wilks

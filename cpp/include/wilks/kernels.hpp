@@ -1,8 +1,7 @@
 // Smoothing kernels: distribution function K, density, and K(u + delta) - K(u) without
-// cancellation.
+// cancellation. Their codes are those in python/wilks/_support/kernels.py.
 #pragma once
 
-#include <array>
 #include <cmath>
 
 #include "wilks/vector_math.hpp"
@@ -15,8 +14,8 @@ struct PolynomialKernel {
   static constexpr bool polynomial = true;
   static constexpr double reach = 1;
   static constexpr double overshoot = Shape::overshoot;  // how far K leaves [0, 1]
-  static constexpr auto odd = Shape::odd;
-  static constexpr int terms = static_cast<int>(odd.size());
+  static constexpr auto& odd = Shape::odd;
+  static constexpr int terms = sizeof odd / sizeof(double), code = Shape::code;
 
   WILKS_INLINE static double cdf(double u) {
     u = clip(u, 1);
@@ -29,12 +28,12 @@ struct PolynomialKernel {
     const double v = clip(u, 1);
     double sum = (2 * terms - 1) * odd[terms - 1];
     for (int k = terms - 2; k >= 0; --k) sum = sum * (v * v) + (2 * k + 1) * odd[k];
-    return std::abs(u) < 1 ? sum : 0;
+    return std::fabs(u) < 1 ? sum : 0;
   }
 
   WILKS_INLINE static double increment(double u, double delta) {
     const double a = clip(u, 1), b = clip(u + delta, 1);
-    const double width = greater(std::abs(a), std::abs(b)) < 1 ? delta : b - a;
+    const double width = greater(std::fabs(a), std::fabs(b)) < 1 ? delta : b - a;
     double quotient = 1, power = b, slope = odd[0];  // quotient = (b^j - a^j) / (b - a), j odd
     for (int k = 1; k < terms; ++k) {
       quotient = quotient * (a * a) + power * (a + b);
@@ -46,26 +45,34 @@ struct PolynomialKernel {
 };
 
 struct EpanechnikovShape {
-  static constexpr std::array<double, 2> odd{3. / 4, -1. / 4};
+  static constexpr int code = 0;
+  static constexpr double odd[]{3. / 4, -1. / 4};
   static constexpr double overshoot = 0;
 };
 struct BiweightShape {
-  static constexpr std::array<double, 3> odd{15. / 16, -10. / 16, 3. / 16};
+  static constexpr int code = 1;
+  static constexpr double odd[]{15. / 16, -10. / 16, 3. / 16};
   static constexpr double overshoot = 0;
 };
 struct TriweightShape {
-  static constexpr std::array<double, 4> odd{35. / 32, -35. / 32, 21. / 32, -5. / 32};
+  static constexpr int code = 2;
+  static constexpr double odd[]{35. / 32, -35. / 32, 21. / 32, -5. / 32};
   static constexpr double overshoot = 0;
 };
 struct ZhouJingShape {
+  static constexpr int code = 4;
   static constexpr double peak = (3 * 4.58257569495584000659 - 3) / 8;  // sqrt(21)
-  static constexpr std::array<double, 2> odd{peak, 0.5 - peak};
+  static constexpr double odd[]{peak, 0.5 - peak};
   static constexpr double overshoot = 0.16;
 };
 using Epanechnikov = PolynomialKernel<EpanechnikovShape>;
+using Biweight = PolynomialKernel<BiweightShape>;
+using Triweight = PolynomialKernel<TriweightShape>;
+using ZhouJing = PolynomialKernel<ZhouJingShape>;
 
 // Taylor series about the nearest node of a table.
 struct Gaussian {
+  static constexpr int code = 3;
   static constexpr bool polynomial = false;
   static constexpr double reach = 8.3;  // beyond this K is 0 or 1 to rounding
   static constexpr double overshoot = 0;
@@ -76,7 +83,7 @@ struct Gaussian {
     const double series =
         1 + d * (-0.5 * x + d * ((x2 - 1) * (1. / 6) + d * (x * (3 - x2) * (1. / 24) +
                                                             d * (x2 * (x2 - 6) + 3) * (1. / 120))));
-    const double value = cdf_table[e.index] + density_table[e.index] * d * series;
+    const double value = table.cdf[e.index] + table.density[e.index] * d * series;
     return u > -reach ? value : 0;
   }
 
@@ -84,19 +91,22 @@ struct Gaussian {
     const Expansion e(u);
     const double t = -e.offset * (e.node + 0.5 * e.offset);
     const double growth = 1 + t * (1 + t * (0.5 + t * (1. / 6 + t * (1. / 24 + t * (1. / 120)))));
-    const double value = density_table[e.index] * growth;
-    return std::abs(u) < reach ? value : 0;
+    const double value = table.density[e.index] * growth;
+    return std::fabs(u) < reach ? value : 0;
   }
 
-  static double increment(double u, double delta) {
-    if (std::abs(delta) > 1e-3) return cdf(u + delta) - cdf(u);
+  WILKS_INLINE static double increment(double u, double delta) {
+    if (std::fabs(delta) > 1e-3) return cdf(u + delta) - cdf(u);
     const double middle = clip(u + delta / 2, reach);
     return delta * density(middle) * (1 + (middle * middle - 1) * delta * delta / 24);
   }
 
  private:
   static constexpr int kPerUnit = 128, kHalf = 1064;
-  using Table = std::array<double, 2 * kHalf + 1>;
+  struct Table {
+    double cdf[2 * kHalf + 1], density[2 * kHalf + 1];
+  };
+  static const Table table;
 
   struct Expansion {
     int index;
@@ -108,44 +118,14 @@ struct Gaussian {
       offset = u - node;
     }
   };
-
-  static Table tabulate(double (*function)(double)) {
-    Table table;
-    for (int i = 0; i <= 2 * kHalf; ++i) table[i] = function((i - kHalf) * (1. / kPerUnit));
-    return table;
-  }
-  static inline const Table cdf_table =
-      tabulate([](double x) { return 0.5 * std::erfc(-x * 0.707106781186547524401); });
-  static inline const Table density_table =
-      tabulate([](double x) { return 0.398942280401432677940 * std::exp(-0.5 * x * x); });
 };
-
-// The numbers are the `code` of each kernel in python/wilks/_support/kernels.py.
-enum class KernelCode { epanechnikov, biweight, triweight, gaussian, zhou_jing };
-
-template <class Function>
-auto with_kernel(int code, Function&& function) {
-  switch (static_cast<KernelCode>(code)) {
-    case KernelCode::epanechnikov:
-      return function(Epanechnikov{});
-    case KernelCode::biweight:
-      return function(PolynomialKernel<BiweightShape>{});
-    case KernelCode::triweight:
-      return function(PolynomialKernel<TriweightShape>{});
-    case KernelCode::gaussian:
-      return function(Gaussian{});
-    case KernelCode::zhou_jing:
-      return function(PolynomialKernel<ZhouJingShape>{});
-  }
-  throw std::invalid_argument("unknown kernel code");
-}
 
 // How K((p - rank / n) / h) changes when one of the n observations is dropped.
 template <class Kernel>
 struct RankKernel {
   double n, target, per_rank, per_drop;
 
-  RankKernel(double n, double p, double h)
+  WILKS_INLINE RankKernel(double n, double p, double h)
       : n(n), target(p * n), per_rank(1 / (n * h)), per_drop(per_rank / (n - 1)) {}
 
   WILKS_INLINE double argument(double rank) const { return (target - rank) * per_rank; }

@@ -1,12 +1,7 @@
 // Wang, Peng and Qi's jackknife pseudo-values for the equality of two mean vectors.
 #pragma once
 
-#include <algorithm>
-#include <future>
-#include <utility>
-#include <vector>
-
-#include "wilks/dense.hpp"
+#include "wilks/common.hpp"
 
 namespace wilks {
 
@@ -27,177 +22,15 @@ struct Standardiser {
   double scale;
 };
 
-using Contrasts = Eigen::Map<const Eigen::MatrixXd>;  // one contrast a column
-
-namespace detail {
-
-inline Eigen::MatrixX2d half_means(const Halves& sample, const Standardiser& units) {
-  Eigen::MatrixX2d sums = Eigen::MatrixX2d::Zero(sample.width, 2);
-  const double* centre = units.centre;
-  for (int part = 0; part < 2; ++part) {
-    const Index first = part * sample.half;
-    double* out = &sums(0, part);
-    if (sample.row_major()) {
-      for (Index i = first; i < first + sample.half; ++i) {
-        const double* row = sample.at(i, 0);
-        WILKS_SIMD()
-        for (Index j = 0; j < sample.width; ++j) out[j] += row[j] - centre[j];
-      }
-    } else {
-      for (Index j = 0; j < sample.width; ++j) {
-        const double* column = sample.at(first, j);
-        double total = 0;
-        WILKS_SIMD(reduction(+ : total))
-        for (Index i = 0; i < sample.half; ++i) total += column[i] - centre[j];
-        out[j] = total;
-      }
-    }
-    for (Index j = 0; j < sample.width; ++j) out[j] *= units.scale / double(sample.half);
-  }
-  return sums;
-}
-
-// With a and b the two rows of a pair, the columns are a . b; a . (the other sample's second mean)
-// + b . (its first mean); and contrast . (a + b) for each contrast.
-inline Eigen::MatrixXd pair_terms(const Halves& sample, const Standardiser& units,
-                                  const Eigen::MatrixX2d& other, const Contrasts& contrasts) {
-  Eigen::MatrixXd terms = Eigen::MatrixXd::Zero(sample.half, 2 + contrasts.cols());
-  const double *centre = units.centre, *first = other.data(), *second = first + other.rows();
-  const double scale = units.scale;
-  Eigen::VectorXd buffer(sample.row_major() ? sample.width : sample.half);
-  double* both = buffer.data();
-  if (sample.row_major()) {
-    for (Index i = 0; i < sample.half; ++i) {
-      const double *top = sample.at(i, 0), *bottom = sample.at(i + sample.half, 0);
-      double own = 0, cross = 0;
-      WILKS_SIMD(reduction(+ : own, cross))
-      for (Index j = 0; j < sample.width; ++j) {
-        const double a = (top[j] - centre[j]) * scale, b = (bottom[j] - centre[j]) * scale;
-        own += a * b, cross += a * second[j] + b * first[j], both[j] = a + b;
-      }
-      terms(i, 0) = own, terms(i, 1) = cross;
-      for (Index k = 0; k < contrasts.cols(); ++k) {
-        terms(i, 2 + k) = dot(both, contrasts.data() + k * sample.width, sample.width);
-      }
-    }
-  } else {
-    double *own = &terms(0, 0), *cross = &terms(0, 1);
-    for (Index j = 0; j < sample.width; ++j) {
-      const double *top = sample.at(0, j), *bottom = sample.at(sample.half, j);
-      WILKS_SIMD()
-      for (Index i = 0; i < sample.half; ++i) {
-        const double a = (top[i] - centre[j]) * scale, b = (bottom[i] - centre[j]) * scale;
-        own[i] += a * b, cross[i] += a * second[j] + b * first[j], both[i] = a + b;
-      }
-      for (Index k = 0; k < contrasts.cols(); ++k) {
-        add_multiple(contrasts(j, k), both, sample.half, &terms(0, 2 + k));
-      }
-    }
-  }
-  return terms;
-}
-
-inline double column_mean(const Eigen::MatrixXd& matrix, Index k) {
-  return sum(&matrix(0, k), matrix.rows()) / static_cast<double>(matrix.rows());
-}
-
-// Each row's mean, over the other sample's rows, of the two-sample kernels; then `spare` zeros.
-inline Eigen::MatrixXd row_means(const Eigen::MatrixXd& own, const Eigen::MatrixXd& other,
-                                 double sign, Index spare) {
-  Eigen::MatrixXd means = Eigen::MatrixXd::Zero(own.rows(), own.cols() - 1 + spare);
-  const double squares = column_mean(other, 0);
-  for (Index i = 0; i < own.rows(); ++i) means(i, 0) = (own(i, 0) - own(i, 1)) + squares;
-  for (Index k = 2; k < own.cols(); ++k) {
-    const double mean = column_mean(other, k);
-    for (Index i = 0; i < own.rows(); ++i) means(i, k - 1) = sign * (own(i, k) - mean);
-  }
-  return means;
-}
-
-// Pseudo-values of a two-sample U-statistic from its kernel's row and column means.
-inline Eigen::MatrixXd pseudo_values(const Eigen::MatrixXd& of_x, const Eigen::MatrixXd& of_y) {
-  Eigen::MatrixXd pseudo(of_x.rows() + of_y.rows(), of_x.cols());
-  for (Index k = 0; k < pseudo.cols(); ++k) {
-    const double mean = column_mean(of_x, k);
-    double* out = &pseudo(0, k);
-    for (const Eigen::MatrixXd* means : {&of_x, &of_y}) {
-      const double stretch = double(pseudo.rows() - 1) / double(means->rows() - 1);
-      for (Index i = 0; i < means->rows(); ++i) *out++ = mean + stretch * ((*means)(i, k) - mean);
-    }
-  }
-  return pseudo;
-}
-
-inline bool all_finite(const Eigen::MatrixXd& matrix) {
-  return std::all_of(matrix.data(), matrix.data() + matrix.size(),
-                     [](double value) { return std::isfinite(value); });
-}
-
-// One coordinate of one sample, ordered by its second half.
-struct SignColumn {
-  struct Entry {
-    double key, value;
-    Index row;
-  };
-  std::vector<Entry> entries;
-  std::vector<double> prefix;
-
-  void load(const Halves& sample, Index column, const Standardiser& units) {
-    entries.clear(), prefix.assign(1, 0);
-    for (Index i = 0; i < sample.half; ++i) {
-      const double value = (*sample.at(i, column) - units.centre[column]) * units.scale;
-      entries.push_back({*sample.at(i + sample.half, column), value, i});
-    }
-    std::sort(entries.begin(), entries.end(), [](const Entry& a, const Entry& b) {
-      if (a.row % 65536 == 65535) poll();
-      return a.key < b.key;
-    });
-    for (const Entry& entry : entries) prefix.push_back(prefix.back() + entry.value);
-  }
-
-  // Adds each row's mean of (value - other value) * sign(key - other key).
-  void add_means(const SignColumn& other, double* means) const {
-    const std::size_t size = other.entries.size();
-    std::size_t below = 0, up_to = 0;
-    for (const Entry& entry : entries) {
-      while (below < size && other.entries[below].key < entry.key) ++below;
-      while (up_to < size && other.entries[up_to].key <= entry.key) ++up_to;
-      const double balance = double(below) - double(size - up_to);
-      const double signed_sum = other.prefix[below] - (other.prefix[size] - other.prefix[up_to]);
-      means[entry.row] += (entry.value * balance - signed_sum) / double(size);
-    }
-  }
+struct Contrasts {
+  const double* data;  // one after another, each as wide as a sample
+  Index count;
 };
 
-}  // namespace detail
-
-// One row a pair of rows, x's first. The columns are the squared distance, each contrast, and
-// with `signs` the paper's equation (11). Non-finite input gives non-finite output.
-inline Eigen::MatrixXd mean_vector_pseudo_values(const Halves& x, const Halves& y,
-                                                 const Standardiser& units,
-                                                 const Contrasts& contrasts, bool signs,
-                                                 bool threads) {
-  const auto policy = threads ? std::launch::async : std::launch::deferred;
-  auto y_means = std::async(policy, [&] { return detail::half_means(y, units); });
-  const Eigen::MatrixX2d x_means = detail::half_means(x, units), other = y_means.get();
-  poll();
-  auto pending =
-      std::async(policy, [&] { return detail::pair_terms(y, units, x_means, contrasts); });
-  const Eigen::MatrixXd x_terms = detail::pair_terms(x, units, other, contrasts);
-  const Eigen::MatrixXd y_terms = pending.get();
-  Eigen::MatrixXd of_x = detail::row_means(x_terms, y_terms, 1, signs);
-  Eigen::MatrixXd of_y = detail::row_means(y_terms, x_terms, -1, signs);
-
-  if (signs && detail::all_finite(of_x) && detail::all_finite(of_y)) {  // NaN cannot be sorted
-    const Index last = of_x.cols() - 1;
-    detail::SignColumn a, b;
-    for (Index j = 0; j < x.width; ++j) {
-      a.load(x, j, units), b.load(y, j, units);
-      a.add_means(b, &of_x(0, last)), b.add_means(a, &of_y(0, last));
-      poll();
-    }
-  }
-  return detail::pseudo_values(of_x, of_y);
-}
+// Writes one row a pair of rows, x's first, column after column. The columns are the squared
+// distance, each contrast, and with `signs` the paper's equation (11). Non-finite input gives
+// non-finite output.
+void mean_vector_pseudo_values(const Halves& x, const Halves& y, const Standardiser& units,
+                               const Contrasts& contrasts, bool signs, bool threads, double* out);
 
 }  // namespace wilks

@@ -4,7 +4,7 @@
 #include <cstdint>
 #include <cstring>
 
-#include "wilks/common.hpp"
+#include "wilks/basics.hpp"
 
 namespace wilks {
 

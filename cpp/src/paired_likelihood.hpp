@@ -1,54 +1,14 @@
 // Liu's smoothed empirical likelihood for paired quantiles, at one value of t1.
 #pragma once
 
-#include <array>
 #include <vector>
 
-#include "wilks/binomial_profile.hpp"
-#include "wilks/kernels.hpp"
-#include "wilks/pairs.hpp"
+#include "binomial_profile.hpp"
+#include "vector_solver.hpp"
+#include "wilks/paired_profile.hpp"
 #include "wilks/scalar_solver.hpp"
-#include "wilks/vector_solver.hpp"
 
 namespace wilks {
-
-// A kernel chosen at run time, so that only its one hot loop is compiled for each shape.
-struct PairedKernel {
-  double reach, overshoot;
-  bool polynomial;
-  // Writes K((t - value) / h) - p and the densities. Returns the sum of the K.
-  double (*fill)(const double* values, Index size, double t, double inverse_h, double p, double* g,
-                 double* densities);
-
-  template <class Kernel>
-  explicit PairedKernel(Kernel)
-      : reach(Kernel::reach),
-        overshoot(Kernel::overshoot),
-        polynomial(Kernel::polynomial),
-        fill(fill_with<Kernel>) {}
-
- private:
-  template <class Kernel>
-  static double fill_with(const double* values, Index size, double t, double inverse_h, double p,
-                          double* g, double* densities) {
-    double total = 0;
-    WILKS_SIMD(reduction(+ : total))
-    for (Index i = 0; i < size; ++i) {
-      const double u = (t - values[i]) * inverse_h, below = Kernel::cdf(u);
-      densities[i] = Kernel::density(u), g[i] = below - p, total += below;
-    }
-    return total;
-  }
-};
-
-struct PairedProblem {
-  Pairs all, near;  // `near` is `all` cut down to `near_cross`
-  Cross near_cross;
-  double p;
-  std::array<double, 2> bandwidths;
-  bool adjusted;
-  PairedKernel kernel;
-};
 
 struct PairedPoint {
   double t, value, slope;  // -2 log R and its derivative in t
@@ -77,15 +37,10 @@ class PairedLikelihood {
 
     // The envelope theorem: the multiplier's own change adds nothing to the derivative.
     const double added = problem_.adjusted ? adjustment(n_) / n_ / (1 + products[rows_ - 1]) : 0;
-    const double a = 2 * solution.multiplier[0] / problem_.bandwidths[0];
-    const double b = 2 * solution.multiplier[1] / problem_.bandwidths[1];
-    const double *first = column(kDensities), *second = column(kDensities + 1);
-    double slope = 0;
-    WILKS_SIMD(reduction(+ : slope))
-    for (Index i = 0; i < pairs.size; ++i) {
-      slope += (a * first[i] + b * second[i]) * (1 / (1 + products[i]) - added);
-    }
-    point.slope = slope;
+    const double pulls[2] = {2 * solution.multiplier[0] / problem_.bandwidths[0],
+                             2 * solution.multiplier[1] / problem_.bandwidths[1]};
+    const Plane densities{column(kDensities), column(kDensities + 1), pairs.size};
+    point.slope = loops->solver.plane_slope(densities, pulls, products, added);
     return point;
   }
 
@@ -110,7 +65,7 @@ class PairedLikelihood {
     const double upper = std::clamp((share + extra) / (1 + 2 * extra), 0., 1.);
     const double g[3] = {-extra - problem_.p, 1 + extra - problem_.p, -adjustment(n_) * mean};
     const double counts[3] = {n_ * (1 - upper), n_ * upper, 1};
-    if (problem_.adjusted) return solve_scalar(g, counts, 3).statistic;
+    if (problem_.adjusted) return solve_scalar({g, counts, 3, 0}).statistic;
     if (extra == 0 && (upper == 0 || upper == 1)) return kInfinity;
     return binomial_deviance(upper, (problem_.p + extra) / (1 + 2 * extra), n_);
   }
@@ -127,7 +82,7 @@ class PairedLikelihood {
 
   Pairs select(const Cross& cross, const Pairs& pairs, std::vector<double>& x,
                std::vector<double>& y) const {
-    const bool use_near = problem_.near.size < pairs.size && problem_.near_cross.contains(cross);
+    const bool use_near = problem_.near.size < pairs.size && contains(problem_.near_cross, cross);
     return select_pairs(use_near ? problem_.near : pairs, cross, x, y);
   }
 
@@ -164,8 +119,8 @@ class PairedLikelihood {
   }
 
   double fill_margin(int margin, const double* values, Index size, double t) {
-    return problem_.kernel.fill(values, size, t, 1 / problem_.bandwidths[margin], problem_.p,
-                                column(margin), column(kDensities + margin));
+    return problem_.kernel.loops.fill(values, size, t, problem_.bandwidths[margin], problem_.p,
+                                      column(margin), column(kDensities + margin));
   }
 
   double* column(int k) { return work_.data() + k * work_.rows(); }

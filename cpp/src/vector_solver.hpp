@@ -1,12 +1,14 @@
 // Empirical likelihood for several estimating equations, by damped Newton.
 #pragma once
 
+#include <Eigen/Core>
 #include <algorithm>
 #include <cmath>
 #include <utility>
 
-#include "wilks/dense.hpp"
-#include "wilks/vector_math.hpp"
+#include "cholesky.hpp"
+#include "wilks/common.hpp"
+#include "wilks/loops.hpp"
 
 namespace wilks {
 
@@ -46,13 +48,13 @@ class VectorSolver {
     Vector sizes = Vector::Zero(width_);  // of the original columns
     for (int steps = 0; steps < 1000;) {
       const Sums sums = accumulate();
-      if (sums.low >= 0 && sums.high > 0) return finish(Hull::outside, steps);
+      if (sums.products.low >= 0 && sums.products.high > 0) return finish(Hull::outside, steps);
       if (steps == 0 && !just_orthogonalised) {
-        const double n = sum(counts_, rows_);
+        const double n = dense_.sum(counts_, rows_, 0);
         for (Index j = 0; j < width_; ++j) sizes[j] = std::sqrt(sums.hessian(j, j) / n);
       }
       const double terms = original_multiplier().cwiseAbs().dot(sizes);
-      if (std::max(sums.high, terms) > kEdge) return finish(Hull::edge, steps);
+      if (std::max(sums.products.high, terms) > kEdge) return finish(Hull::edge, steps);
 
       Square hessian = sums.hessian;
       for (Index j = 0; j < width_; ++j) hessian(j, j) += dropped_[j];
@@ -95,17 +97,21 @@ class VectorSolver {
   struct Sums {
     Vector gradient;
     Square hessian;
-    double low, high;  // of multiplier . g
+    Extremes products;  // multiplier . g
   };
+
+  Plane plane() const { return {g_.data(), g_.data() + g_.outerStride(), rows_}; }
 
   // Writes coefficients . g for so many rows from `start`.
   void combine(const Vector& coefficients, Index start, Index size, double* out) const {
-    combine_columns(g_.data() + start, g_.outerStride(), width_, coefficients.data(), size, out);
+    dense_.combine_columns(g_.data() + start, g_.outerStride(), width_, coefficients.data(), size,
+                           out);
   }
 
   Vector original_multiplier() const {
     Vector original(width_);
-    combine_columns(basis_.data(), width_, width_, multiplier_.data(), width_, original.data());
+    dense_.combine_columns(basis_.data(), width_, width_, multiplier_.data(), width_,
+                           original.data());
     return original;
   }
 
@@ -126,44 +132,25 @@ class VectorSolver {
 
   // Also refreshes products_. Only the Hessian's lower triangle is filled.
   Sums accumulate() {
-    Sums sums{Vector::Zero(width_), Square::Zero(width_, width_), 0, 0};
+    Sums sums{Vector::Zero(width_), Square::Zero(width_, width_), {0, 0}};
     if constexpr (D == 2) {
-      const double *first = g_.data(), *second = g_.data() + g_.outerStride(), *counts = counts_;
-      double* products = products_;
-      const double l0 = multiplier_[0], l1 = multiplier_[1];
-      double s0 = 0, s1 = 0, h00 = 0, h10 = 0, h11 = 0, low = 0, high = 0;
-      WILKS_SIMD(reduction(+ : s0, s1, h00, h10, h11) reduction(min : low) reduction(max : high))
-      for (Index i = 0; i < rows_; ++i) {
-        const double t = l0 * first[i] + l1 * second[i], weight = 1 / (1 + t);
-        const double a = first[i] * weight, b = second[i] * weight;
-        const double ca = counts[i] * a, cb = counts[i] * b;
-        s0 += ca, s1 += cb, h00 += ca * a, h10 += ca * b, h11 += cb * b;
-        products[i] = t, low = lesser(low, t), high = greater(high, t);
-      }
-      sums.gradient << s0, s1;
-      sums.hessian << h00, 0, h10, h11;
-      sums.low = low, sums.high = high;
+      const PlaneSums found = solver_.plane_sums(plane(), counts_, multiplier_.data(), products_);
+      sums.gradient << found.gradient[0], found.gradient[1];
+      sums.hessian << found.h00, 0, found.h10, found.h11;
+      sums.products = found.products;
     } else {
       Eigen::VectorXd first(kBlock), second(kBlock), weighted(kBlock);
       for (Index start = 0; start < rows_; start += kBlock) {
         const Index size = std::min(kBlock, rows_ - start);
-        const double* counts = counts_ + start;
         double *t = products_ + start, *once = first.data(), *twice = second.data();
         combine(multiplier_, start, size, t);
-        double low = sums.low, high = sums.high;
-        WILKS_SIMD(reduction(min : low) reduction(max : high))
-        for (Index i = 0; i < size; ++i) {
-          const double weight = 1 / (1 + t[i]);
-          once[i] = counts[i] * weight, twice[i] = once[i] * weight;
-          low = lesser(low, t[i]), high = greater(high, t[i]);
-        }
-        sums.low = low, sums.high = high;
+        sums.products = solver_.weigh(counts_ + start, t, size, sums.products, once, twice);
         for (Index j = 0; j < width_; ++j) {
           const double* column = &g_(start, j);
-          sums.gradient[j] += dot(column, once, size);
-          multiply(column, twice, size, weighted.data());
-          add_dots(column, g_.outerStride(), width_ - j, weighted.data(), size,
-                   &sums.hessian(j, j));
+          sums.gradient[j] += dense_.dot(column, once, size);
+          dense_.multiply(column, twice, size, weighted.data());
+          dense_.add_dots(column, g_.outerStride(), width_ - j, weighted.data(), size,
+                          &sums.hessian(j, j));
         }
         poll();
       }
@@ -172,23 +159,12 @@ class VectorSolver {
   }
 
   double largest_fall(const Vector& direction) const {
-    double fall = -kInfinity;
-    if constexpr (D == 2) {
-      const double *first = g_.data(), *second = g_.data() + g_.outerStride(), *t = products_;
-      const double d0 = -direction[0], d1 = -direction[1];
-      WILKS_SIMD(reduction(max : fall))
-      for (Index i = 0; i < rows_; ++i) {
-        fall = greater(fall, (d0 * first[i] + d1 * second[i]) / (1 + t[i]));
-      }
-    } else {
-      Eigen::VectorXd change(kBlock);
-      for (Index start = 0; start < rows_; start += kBlock) {
-        const Index size = std::min(kBlock, rows_ - start);
-        combine(direction, start, size, change.data());
-        const double *rise = change.data(), *t = products_ + start;
-        WILKS_SIMD(reduction(max : fall))
-        for (Index i = 0; i < size; ++i) fall = greater(fall, -rise[i] / (1 + t[i]));
-      }
+    if constexpr (D == 2) return solver_.plane_fall(plane(), direction.data(), products_);
+    double fall = -kInfinity, rise[kBlock];
+    for (Index start = 0; start < rows_; start += kBlock) {
+      const Index size = std::min(kBlock, rows_ - start);
+      combine(direction, start, size, rise);
+      fall = std::max(fall, solver_.fall(rise, products_ + start, size));
     }
     return fall;
   }
@@ -196,13 +172,13 @@ class VectorSolver {
   // Gram-Schmidt in the Hessian's inner product. The problem is unchanged by it, but the Hessian
   // becomes diagonal, so nearly dependent columns and a near edge of the hull cost no accuracy.
   void orthogonalise(bool drop_dependent) {
-    Array weights(rows_), weighted(rows_);
+    Eigen::VectorXd weights(rows_), weighted(rows_);
     for (Index i = 0; i < rows_; ++i) {
       weights[i] = counts_[i] / ((1 + products_[i]) * (1 + products_[i]));
     }
     const auto inner = [&](Index j, Index k) {
-      multiply(weights.data(), &g_(0, j), rows_, weighted.data());
-      return dot(weighted.data(), &g_(0, k), rows_);
+      dense_.multiply(weights.data(), &g_(0, j), rows_, weighted.data());
+      return dense_.dot(weighted.data(), &g_(0, k), rows_);
     };
     Vector norms = Vector::Zero(width_);
     for (Index j = 0; j < width_; ++j) {
@@ -210,8 +186,8 @@ class VectorSolver {
       for (Index k = 0; k < j; ++k) {
         if (!(norms[k] > 0)) continue;
         const double ratio = inner(j, k) / norms[k];
-        add_multiple(-ratio, &g_(0, k), rows_, &g_(0, j));
-        add_multiple(-ratio, &basis_(0, k), width_, &basis_(0, j));
+        dense_.add_multiple(-ratio, &g_(0, k), rows_, &g_(0, j));
+        dense_.add_multiple(-ratio, &basis_(0, k), width_, &basis_(0, j));
         multiplier_[k] += ratio * multiplier_[j];
         poll();
       }
@@ -229,16 +205,14 @@ class VectorSolver {
       for (Index start = 0; start < rows_; start += kBlock) {
         combine(multiplier_, start, std::min(kBlock, rows_ - start), products_ + start);
       }
-      const double *counts = counts_, *products = products_;
-      double objective = 0;
-      WILKS_SIMD(reduction(+ : objective))
-      for (Index i = 0; i < rows_; ++i) objective += counts[i] * log_one_plus(products[i]);
-      statistic = std::max(0., 2 * objective);
+      statistic = std::max(0., 2 * solver_.log_sum(counts_, products_, rows_));
     }
     const int rank = static_cast<int>(static_cast<double>(width_) - dropped_.sum());
     return {statistic, original_multiplier(), hull, rank, steps};
   }
 
+  const DenseLoops& dense_ = loops->dense;
+  const SolverLoops& solver_ = loops->solver;
   Columns g_;
   const double* counts_;
   double* products_;

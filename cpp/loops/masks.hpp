@@ -1,23 +1,18 @@
 // Comparisons of 64 values at a time, as one bit each.
 #pragma once
 
-#include <algorithm>
-#include <bitset>
-#include <cstdint>
+#include "wilks/bits.hpp"
 
-#include "wilks/common.hpp"
-
-#if defined(__SSE2__) || defined(_M_X64)
+#if defined(__AVX2__)
 #include <immintrin.h>
-#endif
-#if defined(_MSC_VER)
-#include <intrin.h>
+#elif defined(__SSE2__) || defined(_M_X64)
+#include <emmintrin.h>
 #endif
 
 namespace wilks {
+namespace {
 
-using Mask = std::uint64_t;
-inline constexpr Index kMaskWidth = 64;
+constexpr Index kMaskWidth = 64;
 
 // Bit i says whether block[i] < bound, or <= with OrEqual. It is clear for NaN.
 template <bool OrEqual>
@@ -49,26 +44,12 @@ WILKS_INLINE Mask mask_below(const double* block, double bound) {
   return mask;
 }
 
-WILKS_INLINE Index count_bits(Mask mask) {
-  return static_cast<Index>(std::bitset<kMaskWidth>(mask).count());
-}
-
-WILKS_INLINE int lowest_bit(Mask mask) {
-#if defined(_MSC_VER)
-  unsigned long index;
-  _BitScanForward64(&index, mask);
-  return static_cast<int>(index);
-#else
-  return __builtin_ctzll(mask);
-#endif
-}
-
 // Reads an array as full blocks, the last one padded.
 class Blocks {
  public:
   Blocks(const double* values, Index size) : values_(values), size_(size) {
     const Index rest = size % kMaskWidth;
-    std::copy(values + (size - rest), values + size, last_);
+    for (Index i = 0; i < rest; ++i) last_[i] = values[size - rest + i];
   }
 
   WILKS_INLINE const double* at(Index start) const { return full(start) ? values_ + start : last_; }
@@ -83,4 +64,5 @@ class Blocks {
   double last_[kMaskWidth] = {};
 };
 
+}  // namespace
 }  // namespace wilks

@@ -1,0 +1,31 @@
+// Compiled once for each instruction set, with WILKS_LOOPS naming the result.
+//
+// The linker keeps one copy of each inline function, and might keep one that the processor cannot
+// run. So whatever is called from here must be in the unnamed namespace, WILKS_INLINE, or part of
+// the C library, and nothing may run at start-up. .ci/loops checks both.
+#include "dense.hpp"
+#include "kernels.hpp"
+#include "pair_terms.hpp"
+#include "passes.hpp"
+#include "solvers.hpp"
+
+namespace wilks {
+namespace {
+
+constexpr Dense dense{};
+constexpr Passes passes{};
+constexpr Solvers solvers{};
+constexpr PairTerms pair_terms{};
+template <class Kernel>
+constexpr Smoothing<Kernel> smoothing{};
+
+}  // namespace
+
+const Loops WILKS_LOOPS{dense,
+                        passes,
+                        solvers,
+                        pair_terms,
+                        {&smoothing<Epanechnikov>, &smoothing<Biweight>, &smoothing<Triweight>,
+                         &smoothing<Gaussian>, &smoothing<ZhouJing>}};
+
+}  // namespace wilks

@@ -1,0 +1,89 @@
+#pragma once
+
+#include <cstring>
+
+#include "masks.hpp"
+#include "wilks/loops.hpp"
+
+namespace wilks {
+namespace {
+
+// Beyond this, sums and differences of values could overflow.
+constexpr double kLargest = 1e307;
+
+struct Passes final : PassLoops {
+  Split split(const double* values, Index size, double low, double high, double* inside,
+              double* copy) const override {
+    Split result{0, 0, 0, 0, true};
+    const Blocks blocks(values, size);
+    for (Index start = 0; start < size; start += kMaskWidth) {
+      const double* block = blocks.at(start);
+      const Mask valid = blocks.valid(start);
+      const Mask below = mask_below<false>(block, low), to_low = mask_below<true>(block, low);
+      const Mask under_high = mask_below<false>(block, high),
+                 to_high = mask_below<true>(block, high);
+      const Mask finite = mask_below<true>(block, kLargest) & ~mask_below<false>(block, -kLargest);
+      result.finite &= finite == ~Mask{0};
+      result.below += count_bits(below & valid);
+      result.at_low += count_bits(to_low & ~below & valid);
+      result.at_high += count_bits(to_high & ~under_high & ~to_low & valid);
+      if (copy && blocks.full(start)) {
+        std::memcpy(copy + start, block, sizeof(double) * kMaskWidth);
+      } else if (copy) {
+        for (Index i = start; i < size; ++i) copy[i] = values[i];
+      }
+      for (Mask rest = under_high & ~to_low & valid; rest; rest &= rest - 1) {
+        inside[result.inside++] = block[lowest_bit(rest)];
+      }
+    }
+    return result;
+  }
+
+  Index select_weighted(const double* values, const double* weights, Index size, double low,
+                        double high, double* kept_values, double* kept_weights,
+                        double& below) const override {
+    double under = 0;
+    WILKS_SIMD(reduction(+ : under))
+    for (Index i = 0; i < size; ++i) {
+      const double weight = weights[i];
+      under += values[i] < low ? weight : 0;
+    }
+    below += under;
+    Index kept = 0;
+    const Blocks blocks(values, size);
+    for (Index start = 0; start < size; start += kMaskWidth) {
+      const double* block = blocks.at(start);
+      const Mask inside = mask_below<true>(block, high) & ~mask_below<false>(block, low);
+      for (Mask rest = inside & blocks.valid(start); rest; rest &= rest - 1, ++kept) {
+        const int i = lowest_bit(rest);
+        kept_values[kept] = block[i], kept_weights[kept] = weights[start + i];
+      }
+    }
+    return kept;
+  }
+
+  Index select_pairs(const double* x, const double* y, Index size, const Cross& cross,
+                     double* kept_x, double* kept_y, double* corners) const override {
+    Index kept = 0, outside[4] = {};
+    const auto [x_low, x_high, y_low, y_high] = cross;
+    const Blocks x_blocks(x, size), y_blocks(y, size);
+    for (Index start = 0; start < size; start += kMaskWidth) {
+      const double *xs = x_blocks.at(start), *ys = y_blocks.at(start);
+      const Mask valid = x_blocks.valid(start);
+      const Mask left = mask_below<false>(xs, x_low) & valid;
+      const Mask right = ~mask_below<true>(xs, x_high) & valid;
+      const Mask down = mask_below<false>(ys, y_low), up = ~mask_below<true>(ys, y_high);
+      outside[0] += count_bits(left & down), outside[1] += count_bits(left & up);
+      outside[2] += count_bits(right & down), outside[3] += count_bits(right & up);
+      for (Mask rest = valid & ~((left | right) & (down | up)); rest; rest &= rest - 1, ++kept) {
+        const int i = lowest_bit(rest);
+        kept_x[kept] = xs[i], kept_y[kept] = ys[i];
+      }
+    }
+    for (int k = 0; k < 4; ++k) corners[k] += static_cast<double>(outside[k]);
+    return kept;
+  }
+};
+
+}  // namespace
+}  // namespace wilks

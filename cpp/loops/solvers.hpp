@@ -1,0 +1,129 @@
+#pragma once
+
+#include <cmath>
+
+#include "wilks/loops.hpp"
+#include "wilks/vector_math.hpp"
+
+namespace wilks {
+namespace {
+
+template <class Loop>
+WILKS_INLINE auto with_counts(const Equation& equation, Loop loop) {
+  return equation.counts ? loop(equation, equation.counts) : loop(equation, UnitCounts{});
+}
+
+// Only products with the multiplier are formed, so outliers cannot overflow.
+WILKS_INLINE double product(double g, double count, double inverse, double multiplier) {
+  const double scaled = lesser(g * inverse, 1e307);
+  return count > 0 ? multiplier * scaled : 0;
+}
+
+struct Solvers final : SolverLoops {
+  PowerSums power_sums(const Equation& equation) const override {
+    return with_counts(equation, [](const Equation e, auto counts) -> PowerSums {
+      double s0 = 0, s1 = 0, s2 = 0, s3 = 0, s4 = 0, s5 = 0, s6 = 0, s7 = 0, s8 = 0;
+      double low = 0, high = 0;
+      WILKS_SIMD(reduction(+ : s0, s1, s2, s3, s4, s5, s6, s7, s8) reduction(min : low)
+                     reduction(max : high))
+      for (Index i = 0; i < e.size; ++i) {
+        const double c = counts[i], shifted = e.values[i] - e.shift, g = c > 0 ? shifted : 0;
+        const double g2 = g * g, t1 = c * g, t2 = t1 * g, t3 = t1 * g2, t4 = t2 * g2, g4 = g2 * g2;
+        s0 += c, s1 += t1, s2 += t2, s3 += t3, s4 += t4;
+        s5 += t1 * g4, s6 += t2 * g4, s7 += t3 * g4, s8 += t4 * g4;
+        low = lesser(low, g), high = greater(high, g);
+      }
+      return {{s0, s1, s2, s3, s4, s5, s6, s7, s8}, low, high};
+    });
+  }
+
+  SumPair newton_sums(const Equation& equation, double inverse, double multiplier) const override {
+    return with_counts(equation, [=](const Equation e, auto counts) -> SumPair {
+      double first = 0, second = 0;
+      WILKS_SIMD(reduction(+ : first, second))
+      for (Index i = 0; i < e.size; ++i) {
+        const double t = product(e.values[i] - e.shift, counts[i], inverse, multiplier);
+        const double w = t / (1 + t), weighted = counts[i] * w;
+        first += weighted, second += weighted * w;
+      }
+      return {first, second};
+    });
+  }
+
+  double objective(const Equation& equation, double inverse, double multiplier) const override {
+    return with_counts(equation, [=](const Equation e, auto counts) {
+      double total = 0;
+      WILKS_SIMD(reduction(+ : total))
+      for (Index i = 0; i < e.size; ++i) {
+        const double t = product(e.values[i] - e.shift, counts[i], inverse, multiplier);
+        total += counts[i] * log_one_plus(t);
+      }
+      return total;
+    });
+  }
+
+  PlaneSums plane_sums(const Plane& g, const double* counts, const double* multiplier,
+                       double* products) const override {
+    const double *first = g.first, *second = g.second, l0 = multiplier[0], l1 = multiplier[1];
+    double s0 = 0, s1 = 0, h00 = 0, h10 = 0, h11 = 0, low = 0, high = 0;
+    WILKS_SIMD(reduction(+ : s0, s1, h00, h10, h11) reduction(min : low) reduction(max : high))
+    for (Index i = 0; i < g.size; ++i) {
+      const double t = l0 * first[i] + l1 * second[i], weight = 1 / (1 + t);
+      const double a = first[i] * weight, b = second[i] * weight;
+      const double ca = counts[i] * a, cb = counts[i] * b;
+      s0 += ca, s1 += cb, h00 += ca * a, h10 += ca * b, h11 += cb * b;
+      products[i] = t, low = lesser(low, t), high = greater(high, t);
+    }
+    return {{s0, s1}, h00, h10, h11, {low, high}};
+  }
+
+  double plane_fall(const Plane& g, const double* direction, const double* t) const override {
+    const double *first = g.first, *second = g.second, d0 = -direction[0], d1 = -direction[1];
+    double largest = -HUGE_VAL;
+    WILKS_SIMD(reduction(max : largest))
+    for (Index i = 0; i < g.size; ++i) {
+      largest = greater(largest, (d0 * first[i] + d1 * second[i]) / (1 + t[i]));
+    }
+    return largest;
+  }
+
+  double plane_slope(const Plane& g, const double* coefficients, const double* t,
+                     double offset) const override {
+    const double *first = g.first, *second = g.second, a = coefficients[0], b = coefficients[1];
+    double slope = 0;
+    WILKS_SIMD(reduction(+ : slope))
+    for (Index i = 0; i < g.size; ++i) {
+      slope += (a * first[i] + b * second[i]) * (1 / (1 + t[i]) - offset);
+    }
+    return slope;
+  }
+
+  Extremes weigh(const double* counts, const double* t, Index size, Extremes so_far, double* once,
+                 double* twice) const override {
+    double low = so_far.low, high = so_far.high;
+    WILKS_SIMD(reduction(min : low) reduction(max : high))
+    for (Index i = 0; i < size; ++i) {
+      const double weight = 1 / (1 + t[i]);
+      once[i] = counts[i] * weight, twice[i] = once[i] * weight;
+      low = lesser(low, t[i]), high = greater(high, t[i]);
+    }
+    return {low, high};
+  }
+
+  double log_sum(const double* counts, const double* t, Index size) const override {
+    double total = 0;
+    WILKS_SIMD(reduction(+ : total))
+    for (Index i = 0; i < size; ++i) total += counts[i] * log_one_plus(t[i]);
+    return total;
+  }
+
+  double fall(const double* rise, const double* t, Index size) const override {
+    double largest = -HUGE_VAL;
+    WILKS_SIMD(reduction(max : largest))
+    for (Index i = 0; i < size; ++i) largest = greater(largest, -rise[i] / (1 + t[i]));
+    return largest;
+  }
+};
+
+}  // namespace
+}  // namespace wilks
