@@ -61,13 +61,8 @@ class IncomeProfile(SearchedProblem, tag="income-profile"):
         return side * math.sqrt(least_cost(partial(self._cost, side, inside), most))
 
     def end(self, side: int, z: float) -> float:
-        edge, reach = float(side > 0), 2 * (z + 1) * self.step
-        # Outward by stages: the root at the edge itself would read half of the incomes.
-        while abs(self.root(far := min(max(self.estimate + side * reach, 0.0), 1.0))) <= z:
-            if far == edge:
-                return edge
-            reach *= 4
-        return find_end(self.probe, self.estimate, side, z, self.step, self.tolerance, outside=far)
+        edge = float(side > 0)  # whose root would read half of the incomes
+        return find_end(self.probe, self.estimate, side, z, self.step, self.tolerance, edge=edge)
 
     def _cost(self, side: int, theta: float, limit: float) -> float:
         rungs, p = self.quantile.rungs(limit), self.quantile.p

@@ -22,20 +22,22 @@ def find_end(
     base: float = 0.0,
     floor: float | None = None,
     outside: float | None = None,
+    edge: float | None = None,
 ) -> float:
     """Go from ``centre`` to that ``side`` until the function has moved from ``base`` by ``limit``.
 
     ``step`` is a guess at the distance for each unit. The answer is a point that is still within
     the limit, to ``tolerance`` of its distance from the centre or to ``floor``. A step function
     reports its flat pieces, so the search ends exactly on the jump. ``outside`` is a point known to
-    be beyond the limit.
+    be beyond the limit. ``edge`` is the farthest possible end, and is probed only if it is reached.
     """
     origin = inner = last = side * centre  # positions are measured so that outward is up
     outer = math.inf if outside is None else side * outside
+    reach = LARGEST if edge is None else side * edge
     floor = tolerance * step * min(limit, 1e-3) if floor is None else floor
     last_excess, growth, shrink = -limit, 2.0, 0.25
     moves = (math.inf, math.inf)
-    at = min(max(origin + limit * step, math.nextafter(origin, math.inf)), outer, LARGEST)
+    at = min(max(origin + limit * step, math.nextafter(origin, math.inf)), outer, reach)
     for iteration in range(500):
         value, left, right = probe(side * at, side)
         near, far = (left, right) if side > 0 else (-right, -left)
@@ -46,8 +48,8 @@ def find_end(
             outer = min(near, at)
         else:
             break
-        if inner >= LARGEST:
-            return side * math.inf
+        if inner >= reach:
+            return side * math.inf if edge is None else edge
         slack = max(tolerance * (inner - origin), floor)
         if outer - inner <= slack:
             return side * inner
@@ -67,7 +69,7 @@ def find_end(
             farthest = origin + (inner - origin) * growth
             if not (guess < farthest and iteration < 8):
                 guess, growth = farthest, min(growth * growth, 1e30)
-            guess = min(max(guess, math.nextafter(inner, math.inf)), LARGEST)
+            guess = min(max(guess, math.nextafter(inner, math.inf)), reach)
         elif not (inner < guess < outer and abs(guess - at) < moves[0] / 2):
             if inner == origin:
                 guess, shrink = origin + (outer - origin) * shrink, max(shrink * shrink, 1e-30)
