@@ -2,14 +2,12 @@
 
 import argparse
 import os
-import subprocess
 import sys
 import tempfile
 import time
 from collections.abc import Callable
 from functools import partial
 from importlib import import_module
-from pathlib import Path
 from typing import Any
 
 import duckdb
@@ -17,7 +15,7 @@ import narwhals as nw
 
 import wilks
 from report import publish, table
-from timing import duration
+from timing import duration, printed_by, resident_bytes
 from wilks._frames.engines import lazy
 
 # Log-logistic latencies in two arms, from a million users, who visit 10,000 shops.
@@ -96,18 +94,14 @@ def _generated(rows: int) -> None:
 
     nw.LazyFrame.collect = counted  # type: ignore[method-assign]
     seconds = _seconds(partial(_ask, duckdb.sql(_EVENTS.format(rows))))
-    # Linux only. The peak in getrusage would start from the parent process's.
-    peak = int(Path("/proc/self/status").read_text().split("VmHWM:")[1].split()[0]) / 1024
+    peak = resident_bytes(peak=True) / 2**20
     print(duration(seconds), len(fetched), f"{sum(fetched):,}", f"{peak:.0f} MB", sep=";")
 
 
 def growth(largest: int) -> str:
     lines = []
     for rows in (largest // 100, largest // 10, largest):
-        command = [sys.executable, "-c", f"import engines; engines._generated({rows})"]
-        printed = subprocess.check_output(
-            command, cwd=os.path.dirname(os.path.abspath(__file__)), text=True
-        )
+        printed = printed_by(f"import engines; engines._generated({rows})")
         lines.append([f"{rows:,}", *printed.strip().split(";")])
     return table(["Rows", "Time", "Queries", "Rows fetched", "Peak memory of the process"], lines)
 

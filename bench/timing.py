@@ -8,6 +8,7 @@ import sys
 import threading
 import time
 from collections.abc import Callable
+from pathlib import Path
 
 
 def best_times(*calls: Callable[[], object], budget: float = 2.0) -> list[float]:
@@ -48,21 +49,28 @@ def longest_wait(call: Callable[[], object], most: float) -> float:
     return max(later - earlier for earlier, later in itertools.pairwise(heard))
 
 
+def printed_by(code: str) -> str:
+    """In a new interpreter, which can import the benchmark's modules."""
+    command, here = [sys.executable, "-c", code], Path(__file__).parent
+    return subprocess.run(command, cwd=here, capture_output=True, check=True, text=True).stdout
+
+
 def fresh_python(code: str) -> float:
-    """The number that a new interpreter prints."""
-    return float(
-        subprocess.run([sys.executable, "-c", code], capture_output=True, check=True).stdout
-    )
+    return float(printed_by(code))
+
+
+def resident_bytes(peak: bool) -> int:
+    """Linux only. The peak in getrusage would start from the parent process's."""
+    status = Path("/proc/self/status").read_text()
+    return 1024 * int(status.split("VmHWM:" if peak else "VmRSS:")[1].split()[0])
 
 
 def extra_bytes(setup: str, call: str) -> float:
-    """How far the call raises the process's peak resident memory. Linux only."""
+    """How far the call raises the process's peak resident memory."""
     return fresh_python(
-        "import re, numpy as np, wilks\n"
-        "def gauge(name):\n"
-        "    return int(re.search(name + r':\\s*(\\d+)', open('/proc/self/status').read())[1])\n"
-        f"wilks.quantile(range(99))\n{setup}\nbefore = gauge('VmRSS')\n{call}\n"
-        "print(1024 * (gauge('VmHWM') - before))"
+        "import numpy as np, wilks\nfrom timing import resident_bytes\n"
+        f"wilks.quantile(range(99))\n{setup}\nbefore = resident_bytes(False)\n{call}\n"
+        "print(resident_bytes(True) - before)"
     )
 
 
