@@ -16,12 +16,16 @@ automatic = pytest.mark.parametrize("case", AUTOMATIC, ids=str)
 
 
 @pytest.mark.parametrize(
-    ("backend", "calls"),
-    [("cpp", 1500), ("python", 50), pytest.param("python", 250, marks=pytest.mark.slow)],
+    ("backend", "seeds"),
+    [
+        ("cpp", range(1500)),
+        ("python", range(50)),
+        pytest.param("python", range(50, 250), marks=pytest.mark.slow),
+    ],
 )
-def test_generated_calls(backend, calls):
-    answered = sum(fuzz.one_call(seed, backend) for seed in range(calls))
-    assert answered > 0.6 * calls
+def test_generated_calls(backend, seeds):
+    answered = sum(fuzz.one_call(seed, backend) for seed in seeds)
+    assert answered > 0.6 * len(seeds)
 
 
 @automatic
