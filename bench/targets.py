@@ -163,7 +163,7 @@ def command_line() -> Iterator[Measured]:
 
 def start_up() -> Iterator[Measured]:
     statements = ["import scipy.special", "import wilks", "from wilks import quantile_diff"]
-    theirs, *ours = np.min([list(map(seconds_to_run, statements)) for _ in range(15)], axis=0)
+    theirs, *ours = np.min([list(map(seconds_to_run, statements)) for _ in range(40)], axis=0)
     for statement, seconds in zip(statements[1:], ours, strict=True):
         yield Measured(
             f"`{statement}`", f"`{statements[0]}`", duration(seconds), seconds / theirs, None, 1.2
