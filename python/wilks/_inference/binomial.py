@@ -2,6 +2,7 @@
 
 import math
 from bisect import bisect_left
+from functools import lru_cache
 
 from scipy import special
 
@@ -23,6 +24,7 @@ def signed_root(share: float, p: float, n: float) -> float:
     return math.copysign(math.sqrt(max(2 * n * (below + above), 0.0)), gap)
 
 
+@lru_cache(256)  # a loop over genes or days asks the same again and again
 def share_at(side: int, z: float, p: float, n: float) -> float:
     """The share whose root is ``side * z``, or an infinity if even 0 or 1 falls short of it."""
     room, half = 1 - p if side > 0 else p, z * z / (2 * n)
