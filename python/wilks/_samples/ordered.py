@@ -12,13 +12,15 @@ from numpy.typing import NDArray
 
 from .. import _backends
 from .._storage import Stored
-from .._support.numerics import midpoint
+from .._support.numerics import midpoint, share_error
 from .._support.parallel import interruptible, parallel_map
 from .._support.types import EPSILON, LARGEST, FloatArray, Window, lazy
 
-SMALL = 20_000  # up to this size, one sort is cheaper than finding a window
+SMALL = 20_000  # up to this size, one sort is cheaper than scanning for a window
+_TINY = 3_000  # and up to this size, it is as cheap as partitioning
 _CHUNK = 1 << 20  # values for one thread, or between two chances for Ctrl-C
 MOST_SCANS = 16  # about the price of sorting everything
+_NO_VALUES = np.empty(0)
 
 
 class NotFinite(Exception):
@@ -64,7 +66,8 @@ class OrderedSample(Stored, tag="sample"):
         self._spans: list[_Span] = []
         self._orders: dict[int, float] = {}
         self.whole: Window | None = None  # once everything is sorted
-        self.untied: FloatArray | None = None  # its values, if no two are equal
+        # Some ascending values of which no two are equal, and how many observations are below them.
+        self._untied: tuple[FloatArray, int] = _NO_VALUES, 0
         if self.counts is not None:
             cumulative = np.concatenate([[0.0], np.cumsum(self.counts)])
             self.n = int(cumulative[-1])
@@ -103,9 +106,37 @@ class OrderedSample(Stored, tag="sample"):
             sample.everything()
         else:
             bounds = sample._bounds(focus[0] * sample.n, focus[1] * sample.n)
-            sample._scan(*bounds, copy, threads)
+            sample._note_if_untied(sample._scan(*bounds, copy, threads))
         if copy is not None:
             sample.values = copy
+        return sample
+
+    @classmethod
+    def take_small(cls, values: FloatArray, ps: list[float], backend: str) -> OrderedSample:
+        """Copy and check the values. For one quantile, sort only those that partitions put near."""
+        n, p = len(values), ps[0]
+        if n <= _TINY or len(ps) > 1:
+            return cls.take(values, False, None, backend, 1)
+        sample, moved = cls(values.copy(), None, backend), values.copy()
+        reach = 10 * n * share_error(p, n) + 3
+        first, last = max(int(n * p - reach), 0), min(int(n * p + reach), n - 1)
+        if p < 0.5:  # so that the second partition has the smaller part
+            moved.partition(last)
+            moved[: last + 1].partition(first)
+        else:
+            moved.partition(first)
+            moved[first:].partition(last - first)
+        near = moved[first : last + 1]
+        near.sort()
+        # These have a third of the overhead of min and max, and stop at a NaN too.
+        least, most = moved[: first + 1].argmin(), last + int(moved[last:].argmax())
+        if not -LARGEST <= moved.item(least) <= moved.item(most) <= LARGEST:
+            raise NotFinite
+        distinct, cumulative = sample.core.collapse_ties(near)
+        if len(distinct) > 2:  # the outer two may have ties beyond the partitions
+            window = Window(distinct[1:-1], cumulative[1:-1] + first)
+            sample._spans.append(_Span(distinct.item(1), distinct.item(-2), window))
+            sample._note_if_untied(window)
         return sample
 
     def everything(self) -> Window:
@@ -113,8 +144,15 @@ class OrderedSample(Stored, tag="sample"):
 
     def _hold_whole(self, window: Window) -> Window:
         self._spans.insert(0, _Span(-math.inf, math.inf, window))
-        self.whole, self.untied = window, window.values if len(window.values) == self.n else None
+        self.whole = window
+        self._note_if_untied(window)
         return window
+
+    def _note_if_untied(self, window: Window) -> None:
+        """There a rank is a position, and needs no search."""
+        values, cumulative = window
+        if cumulative.item(-1) - cumulative.item(0) == len(values):
+            self._untied = values, int(cumulative.item(0))
 
     def covering(self, low: float, high: float) -> Window:
         """Some window that holds every value from ``low`` to ``high``."""
@@ -141,13 +179,23 @@ class OrderedSample(Stored, tag="sample"):
 
     def around(self, p: float, half_width: float) -> Window:
         """The values within ``half_width`` of p on the probability scale, and their neighbours."""
-        return self.ranks((p - half_width) * (self.n - 1) - 1, (p + half_width) * self.n + 2)
+        return self.ranks(*self._ranks_around(p, half_width))
+
+    def covering_around(self, p: float, half_width: float) -> Window:
+        """Some window that holds those of ``around``."""
+        return self.whole or self._holding(*self._ranks_around(p, half_width))
+
+    def _ranks_around(self, p: float, half_width: float) -> tuple[float, float]:
+        n = self.n
+        first, last = (p - half_width) * (n - 1) - 1, (p + half_width) * n + 2
+        return first if first > 1 else 1, last if last < n else n
 
     def order(self, rank: int) -> float:
         """The order statistic, clipped to the sample."""
         rank = 1 if rank < 1 else self.n if rank > self.n else rank
-        if self.untied is not None:
-            return self.untied.item(rank - 1)
+        untied, below = self._untied
+        if below < rank <= below + len(untied):
+            return untied.item(rank - below - 1)
         if rank not in self._orders:
             values, cumulative = self._holding(rank, rank)
             self._orders[rank] = values.item(cumulative.searchsorted(float(rank)) - 1)
@@ -163,12 +211,16 @@ class OrderedSample(Stored, tag="sample"):
 
     def largest_tie(self, p: float, half_width: float) -> float:
         """The most observations that one value near p has, less one."""
-        return 0.0 if self.untied is not None else largest_tie(self.around(p, half_width)) - 1
+        (untied, below), (first, last) = self._untied, self._ranks_around(p, half_width)
+        if below < first and last <= below + len(untied):
+            return 0.0
+        return largest_tie(self.ranks(first, last)) - 1
 
     def at_positions(self, positions: NDArray[np.intp]) -> FloatArray:
         """The order statistics at ascending whole ranks."""
-        if self.untied is not None:
-            return self.untied[positions - 1]
+        untied, below = self._untied
+        if below < positions.item(0) and positions.item(-1) <= below + len(untied):
+            return untied[positions - (below + 1)]
         values, cumulative = self._holding(float(positions[0]), float(positions[-1]))
         return values[cumulative.searchsorted(positions.astype(np.float64)) - 1]
 

@@ -86,7 +86,7 @@ def prepare(
     if (
         scale == "difference"
         and not (paired or designed)
-        and (small := _small_arrays(data, backend))
+        and (small := _small_arrays(data, ps, backend))
     ):
         threads = threads_for(workers, 0)
         return Prepared(small, [], ps, single, scale, 0, threads, tuple(data), False, False, None)
@@ -178,7 +178,7 @@ def prepare(
     return prepared
 
 
-def _small_arrays(data: dict[str, Any], backend: str) -> list[OrderedSample]:
+def _small_arrays(data: dict[str, Any], ps: list[float], backend: str) -> list[OrderedSample]:
     """Short arrays of finite floats need none of the other steps, which would double their cost."""
     for each in data.values():
         if type(each) is not np.ndarray or each.dtype.char != "d" or each.ndim != 1:
@@ -186,7 +186,7 @@ def _small_arrays(data: dict[str, Any], backend: str) -> list[OrderedSample]:
         if not (2 <= len(each) <= SMALL and each.dtype.isnative):
             return []
     try:
-        return [OrderedSample.take(each, False, None, backend, 1) for each in data.values()]
+        return [OrderedSample.take_small(each, ps, backend) for each in data.values()]
     except NotFinite:
         return []
 

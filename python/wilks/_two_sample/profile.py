@@ -60,6 +60,6 @@ class TwoSampleProfile(Problem, tag="two-sample-profile"):
 
     def _around(self, limit: float) -> tuple[Around, Around]:
         (a, b), x, y, p, inset = self._centres, self.x, self.y, self.p, 0.5 * self.interpolate
-        near_x = x.whole or x.around(p, near_half_width(p, x.n, limit))
-        near_y = y.whole or y.around(p, near_half_width(p, y.n, limit))
+        near_x = x.whole or x.covering_around(p, near_half_width(p, x.n, limit))
+        near_y = y.whole or y.covering_around(p, near_half_width(p, y.n, limit))
         return (near_x, x.n, a, inset), (near_y, y.n, b, inset)
