@@ -18,12 +18,12 @@ from report import publish, table
 from timing import duration, printed_by, resident_bytes
 from wilks._frames.engines import lazy
 
-# Log-logistic latencies in two arms, from a million users, who visit 10,000 shops.
+# Log-logistic latencies in two arms, from a million users in random order, who visit 10,000 shops.
 _EVENTS = """
-    SELECT CASE WHEN hash(i % 1000000) % 2 = 0 THEN 'control' ELSE 'treatment' END AS arm,
-           20 * sqrt(u / (1 - u)) AS ms, i % 1000000 AS visitor,
-           (hash(i % 1000000 + 3) % 10000)::BIGINT AS shop
-    FROM (SELECT i, (hash(i + 7) % 1000000007 + 0.5) / 1000000007 AS u FROM range({}) t(i))
+    SELECT CASE WHEN hash(visitor) % 2 = 0 THEN 'control' ELSE 'treatment' END AS arm,
+           20 * sqrt(u / (1 - u)) AS ms, visitor, (hash(visitor + 3) % 10000)::BIGINT AS shop
+    FROM (SELECT (hash(i) % 1000000007 + 0.5) / 1000000007 AS u,
+                 (hash(-1 - i) % 1000000)::BIGINT AS visitor FROM range({}) t(i))
 """
 
 
@@ -56,6 +56,12 @@ def _sum(events: Any) -> object:
     return lazy.fetch(nw.from_native(events).group_by("arm").agg(nw.col("ms").sum()))
 
 
+def _count_by_cluster(events: Any) -> object:
+    """Less than any exact method must do, since it needs each cluster's size."""
+    sizes = nw.from_native(events).group_by("visitor").agg(size=nw.len())
+    return lazy.fetch(sizes.select(nw.col("size").max()))
+
+
 def _ask(events: Any, **design: Any) -> object:
     data = wilks.Frame(events, **design)
     return data.quantile_diff("ms", 0.95, by="arm", baseline="control").to_dicts()
@@ -71,6 +77,7 @@ def ratios(rows: int, names: list[str]) -> str:
             events = ENGINES[name](folder)
             summed = partial(_sum, events)
             asks = [partial(_ask, events, clusters=each) for each in (None, "shop", "visitor")]
+            asks.append(partial(_count_by_cluster, events))
             summed()  # warms the engine and the files' cache
             turns = range(3 if name in ("DuckDB", "Polars") else 1)  # the others take minutes
             runs = [[_seconds(summed), *map(_seconds, asks)] for _ in turns]
@@ -80,7 +87,7 @@ def ratios(rows: int, names: list[str]) -> str:
             )
             print(*lines[-1], sep=" | ", file=sys.stderr)
     header = ["One grouped sum", "`quantile_diff`", "10,000 clusters", "A million clusters"]
-    return table([f"{rows:,} rows", *header], lines)
+    return table([f"{rows:,} rows", *header, "Only counting the million"], lines)
 
 
 def _generated(rows: int) -> None:
