@@ -17,6 +17,8 @@ import narwhals.stable.v2 as nw
 from .lazy import Table, attach, grouped, how_many, is_number, small_table
 from .windows import Labels, Windows
 
+_HALF_A_WORD = 2**31
+
 
 class Side(NamedTuple):
     """One sample in a contrast: the groups whose rows it has, its weight, and its cuts' shares."""
@@ -39,7 +41,7 @@ class DesignRows:
     """Every row of the design, including those that are in no sample."""
 
     def __init__(self, rows: Table, keys: Sequence[str], groups: Windows) -> None:
-        self.keys, self.has = keys, set(rows.collect_schema())
+        self.keys, self.has, self.total = keys, set(rows.collect_schema()), groups.total
         self.rows = rows.filter(nw.col("n") > 0) if "n" in self.has else rows
         self.present = is_number(nw.col("v"), groups.whole)
         # Tests for what is missing cost a third of the query, and most tables need none.
@@ -60,12 +62,15 @@ class DesignRows:
             tests |= {f"t{k}_{i}": inside & (nw.col("v") <= cuts[i]) for i in side.shares}
         if not self.is_complete:
             tests = {name: test.fill_null(False) for name, test in tests.items()}
-        if (weight := _weight(self.has)) is None:
-            sums = {name: how_many(self.rows, test) for name, test in tests.items()}
-        else:
+        keys, engine = sorted(self.has & {"s", "c"}), self.rows.implementation
+        if (weight := _weight(self.has)) is not None:
             sums = {name: (test.cast(nw.Float64) * weight, "sum") for name, test in tests.items()}
-        table = grouped(self.rows, sorted(self.has & {"s", "c"}), **sums)
-        floats = nw.col(*sums).cast(nw.Float64)
+            table = grouped(self.rows, keys, **sums)
+        elif (engine.is_dask() or engine.is_pyspark()) and self.total < _HALF_A_WORD:
+            table = _counted_in_pairs(self.rows, keys, tests)
+        else:
+            table = grouped(self.rows, keys, **{n: how_many(self.rows, tests[n]) for n in tests})
+        floats = nw.col(*tests).cast(nw.Float64)
         return table.with_columns(floats, contrast=nw.lit(0, nw.Int64()), m=nw.lit(1.0))
 
     def flagged(
@@ -95,6 +100,20 @@ class DesignRows:
         flags = {f"t{i}": each.cast(nw.Int32) for i, each in enumerate(under)}
         design = (short for short in "nwcs" if short in self.has)
         return rows.select(*design, g=group.cast(nw.Int64), **flags)
+
+
+def _counted_in_pairs(rows: Table, keys: Sequence[str], tests: dict[str, Any]) -> Table:
+    """Two counts share each 64-bit sum, for engines where every sum is a pass through memory."""
+    names, ones = list(tests), {name: test.cast(nw.Int64) for name, test in tests.items()}
+    partners = dict(zip(names[::2], names[1::2], strict=False))
+    for low, high in partners.items():
+        ones[low] = ones[low] + ones.pop(high) * _HALF_A_WORD
+    table = grouped(rows, keys, **{name: (term, "sum") for name, term in ones.items()})
+    counts = {}
+    for low, high in partners.items():
+        counts[low] = nw.col(low) % _HALF_A_WORD
+        counts[high] = (nw.col(low) - counts[low]) / _HALF_A_WORD
+    return table.with_columns(**counts)
 
 
 def by_contrast(flagged: Table, cuts: int, contrasts: Sequence[Contrast]) -> Table:

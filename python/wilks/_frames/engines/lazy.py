@@ -6,7 +6,7 @@ import sys
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import reduce
-from operator import and_
+from operator import and_, methodcaller
 from typing import Any, TypeAlias, cast
 
 import narwhals.stable.v2 as nw
@@ -115,14 +115,23 @@ def fetch(query: Table) -> dict[str, NDArray[Any]]:
     return columns
 
 
+def first_rows(table: Table, most: int) -> Table:
+    if table.implementation.is_dask():  # whose head would read every partition
+        first = table.to_native().partitions[0].map_partitions(methodcaller("head", most))
+        return cast(Table, nw.from_native(first))
+    return table.head(most)
+
+
 def count_rows(table: Table) -> int:
     return int(fetch(table.select(rows=nw.len()))["rows"][0])
 
 
 def how_many(like: Table, test: Any) -> tuple[Any, str]:
     """A sum for ``grouped``. It is quicker without a cast, where the engine allows that."""
-    direct = like.implementation.is_duckdb() or like.implementation.is_polars()
-    return test if direct else test.cast(nw.Int64), "sum"
+    engine = like.implementation
+    if engine.is_duckdb() or engine.is_polars():
+        return test, "sum"
+    return (test.fill_null(False) if engine.is_dask() else test).cast(nw.Int64), "sum"
 
 
 def is_number(column: Any, whole: bool) -> Any:

@@ -20,7 +20,17 @@ from ..._samples.labels import encode
 from ..._support.types import FloatArray
 from .cells import Cells
 from .guesses import few_spans, guessed_edges
-from .lazy import Table, TableChanged, attach, choice, fetch, grouped, how_many, is_number
+from .lazy import (
+    Table,
+    TableChanged,
+    attach,
+    choice,
+    fetch,
+    first_rows,
+    grouped,
+    how_many,
+    is_number,
+)
 
 Labels: TypeAlias = tuple[Any, ...]
 Needs: TypeAlias = Callable[[Labels, Cells], Iterable[range]]
@@ -63,10 +73,10 @@ class Windows:
 
         Grouping by buckets costs several times as much, and is needed for sorted or varied data.
         """
-        if self.has & {"n", "w"} or self.rows.implementation.is_dask():
+        if self.has & {"n", "w"}:
             return False
         v, present = nw.col("v"), is_number(nw.col("v"), self.whole)
-        pilot = Windows(self.rows.head(_PILOT).filter(present), self.keys, self.whole)
+        pilot = Windows(first_rows(self.rows, _PILOT).filter(present), self.keys, self.whole)
         if not (edges := guessed_edges(list(pilot.cells.values()), ps, _PILOT)):
             return False
         # Where NaN has an order it is above every number, so it is under no edge, nor infinity.
