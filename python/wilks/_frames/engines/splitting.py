@@ -72,6 +72,7 @@ class EngineSplitter:
             self.keys,
             self.whole_numbers,
             self.ps if request.function != "low_income_proportion" else (),
+            unsigned=request.options.get("scale") == "ratio",
         )
         self._account_for_rows()
         if self.apart:

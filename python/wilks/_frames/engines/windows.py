@@ -44,11 +44,17 @@ _MOST_FETCHED = 1_000_000  # rows, unless dividing the cells would not make them
 class Windows:
     """``rows`` has the ``keys``, a value v, and perhaps a count n and a weight w.
 
-    With ``ps``, which are all that will be asked for, a cheaper first query is tried.
+    With ``ps``, which are all that will be asked for, a cheaper first query is tried. With
+    ``unsigned``, as for a ratio, a cell starts below zero only if a value does.
     """
 
     def __init__(
-        self, rows: Table, keys: Sequence[str], whole: bool, ps: Sequence[float] = ()
+        self,
+        rows: Table,
+        keys: Sequence[str],
+        whole: bool,
+        ps: Sequence[float] = (),
+        unsigned: bool = False,
     ) -> None:
         self.keys, self.whole, self.has = list(keys), whole, set(rows.collect_schema())
         rows = rows.drop(self.has & {"c", "s"})  # which Dask would otherwise read
@@ -58,7 +64,7 @@ class Windows:
         self.missing: dict[Labels, float] = {}
         self._at_hand: dict[Labels, NDArray[Any]] = {}  # sorted values, some still in blocks
         self.total = self.unlabelled = self.flaw = 0
-        if not (ps and self._count_at_guesses(ps)):
+        if not (ps and self._count_at_guesses(ps, unsigned)):
             self.cells, self.missing, self.unlabelled = {}, {}, 0
             self._find_buckets()
 
@@ -68,7 +74,7 @@ class Windows:
         lost = self.unlabelled or any(self.missing.values())
         return not lost and not self.has & {"n", "w"}
 
-    def _count_at_guesses(self, ps: Sequence[float]) -> bool:
+    def _count_at_guesses(self, ps: Sequence[float], unsigned: bool) -> bool:
         """Counts below a few values that the first rows suggest. Returns whether they were right.
 
         Grouping by buckets costs several times as much, and is needed for sorted or varied data.
@@ -83,11 +89,13 @@ class Windows:
         sums = {f"under{i}": how_many(self.rows, v < edge) for i, edge in enumerate(edges)}
         numbers = (v, "count") if self.whole else how_many(self.rows, v <= math.inf)
         sums.update(size=(nw.lit(1), "len"), numbers=numbers)
+        sums |= {"negative": how_many(self.rows, v < 0)} if unsigned else {}
         found = fetch(grouped(self.rows, self.keys, **sums))
+        if unsigned and found["negative"].any():
+            return False
         self.total = int(found["size"].sum())
-        bounds = np.array(
-            [-(2**63), *edges, 2**63 - 1] if self.whole else [-np.inf, *edges, np.inf]
-        )
+        least, most = (-(2**63), 2**63 - 1) if self.whole else (-math.inf, math.inf)
+        bounds = np.array([0 if unsigned else least, *edges, most])
         highs = np.append(
             bounds[1:-1] - 1 if self.whole else np.nextafter(bounds[1:-1], -np.inf), bounds[-1]
         )
