@@ -79,3 +79,11 @@ def test_bad_contrasts(rng):
         wilks.compare(wilks.quantile(x), wilks.quantile(x, [0.3, 0.6]))
     with pytest.raises(ValueError, match="positive estimates"):
         wilks.compare(wilks.mean(x - 9), wilks.mean(x + 9), scale="ratio")
+
+
+def test_a_range_beside_small_ties_has_the_usual_estimate(rng):
+    for _ in range(20):
+        x = rng.normal(size=2000).round(3).repeat(rng.integers(1, 3, 2000))
+        result = wilks.quantile_range(x)
+        assert result.method == "profile-corrected"
+        assert result.quantiles == pytest.approx(np.quantile(x, [0.25, 0.75], method="hazen"))

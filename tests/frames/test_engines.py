@@ -77,7 +77,7 @@ def lazily(engine, request, tmp_path):
     """Makes a lazy table of an Arrow one, in sorted partitions of which one is empty."""
 
     def make(table):
-        parts = [table[: N // 3], table[:0], table[N // 3 :]]
+        parts = [table[: len(table) // 3], table[:0], table[len(table) // 3 :]]
         if engine == "duckdb":
             return duckdb.connect().from_arrow(table)
         if engine == "polars":
@@ -282,9 +282,14 @@ def test_a_dask_worker_can_die_during_a_query(cluster, events):
     assert_same(found, wilks.Frame(frame).quantile("income", 0.9, by="site"))
 
 
-@pytest.mark.parametrize(
-    "engine", ["duckdb", "polars", pytest.param("spark", marks=pytest.mark.slow)]
-)
+LARGE_ON = [
+    "duckdb",
+    "polars",
+    *(pytest.param(e, marks=pytest.mark.slow) for e in ("dask", "spark")),
+]
+
+
+@pytest.mark.parametrize("engine", LARGE_ON)
 @pytest.mark.parametrize("kind", ["shuffled", "sorted", "stamps"])
 def test_guesses_from_the_first_rows_are_checked(kind, lazily, monkeypatch):
     monkeypatch.setattr(windows, "_PILOT", 60_000)
@@ -292,7 +297,8 @@ def test_guesses_from_the_first_rows_are_checked(kind, lazily, monkeypatch):
     values = rng.lognormal(size=900_000)
     values[::1000], values[1::1000] = np.nan, np.inf
     values = np.sort(values) if kind == "sorted" else values
-    column = pa.array(rng.lognormal(30, 1, len(values)).astype(int) if kind == "stamps" else values)
+    values = rng.lognormal(30, 1, len(values)).astype(int) if kind == "stamps" else values
+    column = pa.array(values, mask=np.arange(len(values)) % 1000 == 2)
     table = pa.table({"v": column, "g": np.arange(len(values)) % 2})
     outcomes, guess = [], windows.Windows._count_at_guesses
     monkeypatch.setattr(
@@ -300,6 +306,31 @@ def test_guesses_from_the_first_rows_are_checked(kind, lazily, monkeypatch):
     )
     both(lazily, table, lambda data: data.quantile_diff("v", 0.95, by="g", nan_policy="omit"))
     assert outcomes == [kind != "sorted"]
+
+
+@pytest.mark.parametrize("engine", ["duckdb", "polars"])
+@pytest.mark.parametrize("kind", [float, int])
+def test_a_ratio_from_guesses_still_minds_negative_values(kind, lazily, monkeypatch):
+    monkeypatch.setattr(windows, "_PILOT", 60_000)
+    values = np.random.default_rng(5).lognormal(10, 1, 900_000).astype(kind)
+    values[::100], groups = 0, np.arange(len(values)) % 2
+
+    def ask(data):
+        return data.quantile_diff("v", 0.95, by="g", scale="ratio")
+
+    both(lazily, pa.table({"v": values, "g": groups}), ask)
+    values[-1] = -3
+    with pytest.raises(ValueError, match="holds -3"):
+        ask(wilks.Frame(lazily(pa.table({"v": values, "g": groups}))))
+
+
+@pytest.mark.parametrize("engine", ["duckdb", "polars"])
+@pytest.mark.parametrize("step", [100, 5000])
+def test_clusters_with_ties_and_a_timeout(step, lazily, events):
+    capped = np.minimum(np.ceil(events["income"].to_numpy() / step) * step, 45_000)
+    table = events.append_column("capped", pa.array(capped))
+    both(lazily, table, lambda data: data.quantile("capped", [0.3, 0.5, 0.95]), clusters="user")
+    both(lazily, table, lambda data: data.low_income_proportion("capped"), clusters="user")
 
 
 def test_a_narrow_spike_is_not_fetched_whole(monkeypatch):
@@ -335,7 +366,7 @@ def test_a_small_table_does_not_run_the_query_beside_it():
     assert lazy.fetch(made)["g"].tolist() == [4, 5]
 
 
-@pytest.mark.parametrize("engine", ["duckdb", "polars"])
+@pytest.mark.parametrize("engine", LARGE_ON)
 def test_clusters_on_a_table_with_nothing_missing(lazily, monkeypatch):
     monkeypatch.setattr(windows, "_PILOT", 60_000)
     rng = np.random.default_rng(4)
@@ -343,6 +374,7 @@ def test_clusters_on_a_table_with_nothing_missing(lazily, monkeypatch):
     values = np.round(rng.normal(size=300)[users] / 4 + rng.normal(size=len(users)), 4)
     table = pa.table({"v": values, "g": users % 2, "user": users})
     both(lazily, table, lambda data: data.quantile_diff("v", 0.9, by="g"), clusters="user")
+    both(lazily, table, lambda data: data.quantile("v", [0.2, 0.9]), clusters="user")
 
 
 LABELLED = [("clusters", None), ("strata", None), ("clusters", "site")]

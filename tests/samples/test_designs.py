@@ -64,6 +64,30 @@ def test_scores_are_a_literal_jackknife(stratified, subgroup, backend, rng):
     assert result.effective_nobs == pytest.approx(share * (1 - share) / (j @ j))
 
 
+@quiet
+@every_question
+@pytest.mark.parametrize("step", [0.25, 1, 4])
+def test_equal_weights_change_nothing_on_tied_clusters(ask, step, rng):
+    x, y, design = survey(rng, 4000)
+    x, y = (np.ceil(v / step) * step for v in (x, y))
+    plain, weighted = (
+        ask(*(wilks.Sample(v, clusters=design["clusters"], weights=w) for v in (x, y)))
+        for w in (None, np.full(4000, 2.0))
+    )
+    assert plain.estimate == pytest.approx(weighted.estimate)
+    assert plain.confidence_interval() == pytest.approx(weighted.confidence_interval())
+
+
+@quiet
+def test_a_quantile_among_timeouts_is_cut_just_under_them(backend, rng):
+    x, _, design = survey(rng, 4000)
+    homes, cap = design["clusters"], np.quantile(x, 0.92)
+    result = wilks.quantile(wilks.Sample(np.minimum(x, cap), clusters=homes), 0.95, backend=backend)
+    j = oracles.cluster_jackknife(x < cap, x > 0, np.ones(4000), homes, 0 * homes)
+    assert result.effective_nobs == pytest.approx(0.92 * 0.08 / (j @ j))
+    assert result.confidence_interval().high == cap
+
+
 def test_separately_built_samples_share_equal_labels(rng):
     x, y, design = survey(rng)
     homes, everyone = design["clusters"], np.ones(900, bool)

@@ -10,7 +10,7 @@ from .._driver.designs import quantile_contrast
 from .._driver.run import Call, summarise, warn_at
 from .._inference.effective import EffectiveQuantile
 from .._inference.guards import Capped
-from .._inference.margin import Margin, nested_correlation
+from .._inference.margin import RowMargin, nested_correlation
 from .._inference.problem import Problem
 from .._inference.reliability import heavily_tied, sparse_tail
 from .._inference.shape import has_cliff
@@ -83,7 +83,7 @@ def _independent_rows(call: Call, low: float, high: float) -> Fit:
     (x,) = call.data.samples
     call.found += [message for p in (low, high) for message in sparse_tail(p, x.n)]
     steps = any(heavily_tied(x, p) or has_cliff(x, p) for p in (low, high))
-    upper, lower = (Margin(x, p, x.n, not steps) for p in (high, low))
+    upper, lower = (RowMargin(x, p, x.n, not steps) for p in (high, low))
     problem = two_roots(upper, lower, nested_correlation(low, high))
     name = "profile" if steps else "profile-corrected"
     capped = Capped(

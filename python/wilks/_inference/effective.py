@@ -17,7 +17,7 @@ from .shape import has_cliff
 
 def informative_cut(sample: Distribution, p: float) -> float:
     """At the quantile or just under it, whichever leaves a share nearer p; a tie can leave 1."""
-    values, cumulative = sample.around(p, 0.0)
+    values, cumulative = sample.beside(p)
     shares = cumulative[1:] / sample.n
     distances = np.where(shares < 1 - SUM_ROUNDING, np.abs(shares - p), 2.0)
     return float(values[(distances <= distances.min() + SUM_ROUNDING).argmax()])

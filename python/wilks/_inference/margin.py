@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .._samples.distribution import Distribution
+from .._samples.ordered import OrderedSample
 from .._storage import Stored
 from .._support.numerics import share_error, signed_roots
 from .._support.types import SUM_ROUNDING, FloatArray, lazy
@@ -52,7 +53,7 @@ class Margin(Stored, tag="margin"):
 
     def at_share(self, share: float) -> float:
         """The interpolated quantile function."""
-        values, cumulative = self.sample.around(min(max(share, 0.0), 1.0), 0.0)
+        values, cumulative = self.sample.beside(min(max(share, 0.0), 1.0))
         middles = (cumulative[:-1] + cumulative[1:]) / 2
         return float(np.interp(share * self.sample.n, middles, values))
 
@@ -69,6 +70,17 @@ class Margin(Stored, tag="margin"):
             low, high = (roots, roots) if self.interpolate else (roots[:-1], roots[1:])
             self._rungs[statistic] = Rungs(values, low, high)
         return self._rungs[statistic]
+
+
+@dataclass(eq=False)
+class RowMargin(Margin, tag="row-margin"):
+    """Of independent rows, whose estimate is the usual one even beside a small tie."""
+
+    sample: OrderedSample
+
+    @lazy
+    def estimate(self) -> float:
+        return self.sample.quantile(self.p) if self.interpolate else self.sample.middle(self.p)
 
 
 def quadrant_cost(at_least: FloatArray, at_most: FloatArray, correlation: float) -> FloatArray:
@@ -109,7 +121,7 @@ class OneRoot(Problem, tag="one-root"):
         below, up_to = (sample.count(theta, closed) / sample.n for closed in (False, True))
         share = min(max(margin.p, below), up_to)
         if margin.interpolate and up_to > 0 and below < 1 - SUM_ROUNDING:
-            values, cumulative = sample.around(min(up_to, 1.0), 0.0)
+            values, cumulative = sample.beside(min(up_to, 1.0))
             middles = (cumulative[:-1] + cumulative[1:]) / (2 * sample.n)
             share = float(np.interp(theta, values, middles))
         return signed_root(share, margin.p, margin.size)

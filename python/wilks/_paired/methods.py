@@ -13,7 +13,7 @@ from .._driver.methods import RNG_FOR_CV, Method, Methods
 from .._driver.run import Builder, Call
 from .._inference.bootstrap import harrell_davis
 from .._inference.guards import SMOOTHING_ALLOWANCE, Capped, Supported, ceiling, screened
-from .._inference.margin import Margin
+from .._inference.margin import RowMargin
 from .._inference.order_statistics import with_exact_intervals
 from .._inference.problem import Problem
 from .._inference.reliability import (
@@ -130,7 +130,7 @@ def _likelihood(call: PairedCall, name: str, p: float) -> Fit:
 
 
 def _profile(call: PairedCall, name: str, p: float) -> Fit:
-    x, y = (Margin(each, p, each.n, not call.has_steps(p)) for each in (call.x, call.y))
+    x, y = (RowMargin(each, p, each.n, not call.has_steps(p)) for each in (call.x, call.y))
     fit = call.fit(two_roots(x, y, quantile_correlation(call.x, call.y, p)), name, p, UNSMOOTHED)
     return replace(fit, quantiles=(x.estimate, y.estimate))
 

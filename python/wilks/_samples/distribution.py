@@ -17,7 +17,10 @@ class Distribution(Protocol):
     def backend(self) -> str: ...
 
     def around(self, p: float, half_width: float) -> Window:
-        """The values within ``half_width`` of p on the probability scale, and their neighbours."""
+        """The values within ``half_width`` of p on the probability scale, and the next rows'."""
+
+    def beside(self, p: float) -> Window:
+        """The value that holds the share p, and a different one on each side, however tied."""
 
     def covering(self, low: float, high: float) -> Window:
         """Some window that holds every value from ``low`` to ``high``."""

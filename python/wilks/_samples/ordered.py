@@ -181,6 +181,10 @@ class OrderedSample(Stored, tag="sample"):
         """The values within ``half_width`` of p on the probability scale, and their neighbours."""
         return self.ranks(*self._ranks_around(p, half_width))
 
+    def beside(self, p: float) -> Window:
+        cumulative = self.around(p, 0.0).cumulative
+        return self.ranks(cumulative.item(0), cumulative.item(-1) + 1)
+
     def covering_around(self, p: float, half_width: float) -> Window:
         """Some window that holds those of ``around``."""
         return self.whole or self._holding(*self._ranks_around(p, half_width))

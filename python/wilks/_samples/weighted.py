@@ -50,6 +50,9 @@ class WeightedSample(Stored, tag="weighted-sample"):
     def around(self, p: float, half_width: float) -> Window:
         return self._around(p, half_width)[0]
 
+    def beside(self, p: float) -> Window:
+        return self.around(p, 0.0)
+
     def largest_tie(self, p: float, half_width: float) -> float:
         """The most weight that one value near p has, beyond that of a single observation."""
         window, repeats = self._around(p, half_width)
