@@ -41,6 +41,7 @@ STUDIES: dict[str, Callable[[Runner], str]] = {
         dependent.design_quantile_held_out,
         dependent.design_others,
         dependent.design_others_held_out,
+        dependent.design_tied,
         dependent.flights_split,
         tables.many_comparisons,
         tables.in_ranges,

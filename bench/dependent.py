@@ -58,6 +58,32 @@ def _shared(p: float, survey: Survey, rng: np.random.Generator) -> tuple[Any, ..
     return wilks.quantile_diff(x, y, p), 0.0
 
 
+def _recorded(
+    record: Callable[[Survey, Any], Any],
+    p: float,
+    samples: int,
+    survey: Survey,
+    rng: np.random.Generator,
+) -> tuple[Any, ...]:
+    """Of values that an increasing function ties. It takes the true quantile along with them."""
+    drawn = [survey.draw(rng)[0] for _ in range(samples)]
+    x, *y = (
+        survey.sample(rows._replace(values=record(survey, rows.values)), first)
+        for rows, first in zip(drawn, (0, 10**6 + 7), strict=False)
+    )
+    if y:
+        return wilks.quantile_diff(x, y[0], p), 0.0
+    return wilks.quantile(x, p), record(survey, survey.quantile(p))
+
+
+def _whole(units: float, _: Survey, values: Any) -> Any:
+    return np.ceil(units * values)
+
+
+def _timed_out(share: float, survey: Survey, values: Any) -> Any:
+    return np.where(values > survey.quantile(1 - share), 1000.0, values)
+
+
 def _range(survey: Survey, rng: np.random.Generator) -> tuple[Any, ...]:
     truth = survey.quantile(0.75) - survey.quantile(0.25)
     return wilks.quantile_range(survey.sample(survey.draw(rng)[0])), truth
@@ -85,6 +111,14 @@ OTHERS: dict[str, Job] = {
     "Low-income": _poverty,
     "Mean": _mean,
     "`compare`": _compare,
+}
+TIED: dict[str, Job] = {
+    "Median near 100": partial(_recorded, partial(_whole, 100.5), 0.5, 1),
+    "Median near 20": partial(_recorded, partial(_whole, 20.2), 0.5, 1),
+    "p = 0.9 near 20": partial(_recorded, partial(_whole, 9.6), 0.9, 1),
+    "Difference, p = 0.9 near 50": partial(_recorded, partial(_whole, 23.0), 0.9, 2),
+    "p = 0.95, 4% time out": partial(_recorded, partial(_timed_out, 0.04), 0.95, 1),
+    "p = 0.95, 6% time out": partial(_recorded, partial(_timed_out, 0.06), 0.95, 1),
 }
 
 
@@ -134,6 +168,10 @@ def design_quantile(runner: Runner) -> str:
 
 def design_quantile_held_out(runner: Runner) -> str:
     return _study(runner, HELD_OUT, QUANTILES, 1500)
+
+
+def design_tied(runner: Runner) -> str:
+    return _study(runner, HELD_OUT, TIED, 1000)
 
 
 def design_others(runner: Runner) -> str:
