@@ -140,5 +140,14 @@ def test_importing_loads_nothing_heavy():
     assert not {"scipy.stats", "scipy.optimize", "matplotlib", "pandas", "polars"} & set(loaded)
 
 
+def test_the_usual_calls_do_not_wait_for_scipy():
+    run = python(
+        "import sys, wilks, numpy as np; x = np.sin(np.arange(500.0))\n"
+        "str(wilks.quantile(x)), str(wilks.quantile_diff(x, x + 0.1))\n"
+        "print('scipy.special' in sys.modules)"
+    )
+    assert run.stdout == "False\n"
+
+
 def test_the_version_is_the_distributions():
     assert wilks.__version__ == importlib.metadata.version("wilks")

@@ -3,11 +3,11 @@
 import math
 
 import numpy as np
-from scipy import special
 
 from .._inference.approximations import Normal, Percentile, ScaledBinomial
 from .._inference.mean import Mean
 from .._inference.problem import Problem
+from .._support import special
 from .._support.kernels import Kernel
 from .._support.types import FloatArray
 from .line import IncomeLine

@@ -3,8 +3,7 @@
 import math
 from dataclasses import dataclass
 
-from scipy import special
-
+from .._support import special
 from .._support.types import EPSILON, FloatArray
 from .binomial import exact_root, signed_root
 from .problem import Problem, SearchedProblem

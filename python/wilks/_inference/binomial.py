@@ -4,8 +4,7 @@ import math
 from bisect import bisect_left
 from functools import lru_cache
 
-from scipy import special
-
+from .._support import special
 from .._support.numerics import share_error
 from .._support.types import EPSILON
 

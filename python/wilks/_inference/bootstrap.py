@@ -13,11 +13,10 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy import special
 
 from .._samples.ordered import OrderedSample
 from .._samples.prepare import Prepared
-from .._support import progress
+from .._support import progress, special
 from .._support.options import check_count
 from .._support.parallel import interruptible
 from .._support.random import generator

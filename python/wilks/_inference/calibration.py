@@ -5,9 +5,8 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import NamedTuple, TypeAlias
 
-from scipy import special
-
 from .._samples.scores import Overlap, Scores
+from .._support import special
 from .._support.types import LARGEST
 from .problem import Problem
 

@@ -4,8 +4,8 @@ import math
 from collections.abc import Sequence
 
 import numpy as np
-from scipy import special
 
+from .._support import special
 from .._support.types import Piece
 from .search import find_end
 

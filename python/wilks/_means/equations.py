@@ -5,12 +5,12 @@ from functools import partial
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy import special
 
 from .. import _backends
 from .._results.records import LikelihoodResult
 from .._samples.arrays import as_matrix, read_array, read_counts
 from .._samples.columns import check_nan_policy, check_size, usable_rows
+from .._support import special
 from .._support.errors import ConvergenceError
 from .._support.numerics import is_finite, positive_pvalue
 from .._support.options import check_flag

@@ -9,7 +9,6 @@ from functools import partial
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
-from scipy import special
 
 from .._driver.methods import Method, Methods, Only
 from .._inference.binomial import at_most
@@ -17,7 +16,7 @@ from .._results.records import MeanVectorResult
 from .._samples.arrays import as_matrix, read_array
 from .._samples.columns import check_size, read_rows
 from .._samples.units import conversion, rescaled, split_unit
-from .._support import progress
+from .._support import progress, special
 from .._support.errors import warn
 from .._support.numerics import is_finite, positive_pvalue
 from .._support.parallel import interruptible, threads_for

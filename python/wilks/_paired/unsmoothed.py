@@ -5,7 +5,6 @@ from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy import special
 
 from .._inference.bandwidths import quantile_error, search_step
 from .._inference.binomial import NEAR, near_half_width
@@ -15,6 +14,7 @@ from .._inference.order_statistics import sample_quantile
 from .._inference.problem import Problem
 from .._inference.search import find_jump
 from .._samples.ordered import OrderedSample
+from .._support import special
 from .._support.numerics import count_exceeded, deviance, difference, favouring, tidy
 from .._support.types import EPSILON, FloatArray, Piece
 

@@ -10,11 +10,11 @@ from typing import Any, NoReturn, cast
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
-from scipy import special
 
 from .._inference.many import ManyProblems
 from .._samples.rows import SortedRows
 from .._storage import Stored
+from .._support import special
 from .._support.numerics import tidied
 from .._support.options import check_choice
 from .._support.types import LARGEST, Alternative, FloatArray, lazy

@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING, Any, Protocol
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy import special
 
+from .._support import special
 from .._support.types import FloatArray
 from . import display
 from .canvas import AS_TEXT, GUIDE, axis_label, far, new_axes, padded, show_legend, wrapped

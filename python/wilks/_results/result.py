@@ -10,7 +10,6 @@ from typing import TYPE_CHECKING, Any, NamedTuple, TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy import special
 
 from .._inference.problem import Problem
 from .._inference.simultaneous import simultaneous_limit
@@ -303,7 +302,9 @@ class Result(Stored, tag="Result"):
 
 @lru_cache(64)
 def _normal_limit(alpha: float) -> float:
-    return -float(special.ndtri(alpha))
+    from statistics import NormalDist  # so that the usual calls never wait for SciPy
+
+    return -NormalDist().inv_cdf(alpha)
 
 
 def _warn_if_unsupported(fits: Sequence[Fit], roots: Sequence[float]) -> None:

@@ -4,8 +4,8 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import special
 
+from . import special
 from .options import check_choice
 from .types import FloatArray
 

@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy import special
 
+from ..._support import special
 from ..._support.numerics import deviance
 from ..._support.types import EPSILON, FloatArray, Window
 from ..protocol import Around, Rows

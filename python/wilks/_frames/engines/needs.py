@@ -4,12 +4,12 @@ import math
 from collections.abc import Sequence
 
 import numpy as np
-from scipy import special
 
 from ..._income.bandwidths import line_bandwidth
 from ..._inference.binomial import near_half_width
 from ..._inference.calibration import calibrate
 from ..._samples.scores import Scores
+from ..._support import special
 from ..._support.numerics import share_error
 from .cells import Cells
 
