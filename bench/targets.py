@@ -158,6 +158,7 @@ def command_line() -> Iterator[Measured]:
             "`polars.read_csv`",
             lambda: pl.read_csv(path),
             1.5,
+            budget=12,  # a turn takes over a second, and the best of three is too noisy
         )
 
 
