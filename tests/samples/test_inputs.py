@@ -163,3 +163,17 @@ def test_the_group_by_recipe(rng):
     grouped = wilks.quantile_diff(*(wilks.Sample(t["ms"], counts=t["n"]) for t in tables), 0.95)
     rows = wilks.quantile_diff(*(requests.ms[requests.arm == arm] for arm in "ab"), 0.95)
     assert grouped.to_dicts() == rows.to_dicts()
+
+
+@pytest.mark.parametrize("kind", [np.float64, np.int64])
+@pytest.mark.parametrize("gaps", [0, 1])
+def test_a_polars_column_in_chunks(kind, gaps, rng):
+    values = (2**60 + rng.integers(10**9, size=60_000)).astype(kind)
+    parts = [pl.Series(part) for part in np.split(values, [25_000, 35_000])]
+    column = pl.concat([*parts, pl.Series([None] * gaps, dtype=parts[0].dtype)], rechunk=False)
+    assert column.n_chunks() > 2
+    found = wilks.Sample(column).values
+    assert found.dtype == kind
+    assert (found[:60_000] == values).all()
+    result = wilks.quantile(column, 0.9, nan_policy="omit")
+    assert result.confidence_interval() == wilks.quantile(values, 0.9).confidence_interval()

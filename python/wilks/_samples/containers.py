@@ -25,6 +25,9 @@ def unwrapped_array(data: Any) -> tuple[Any, Mask | None]:
         return np.array(data.to_list(), dtype=object), None
     if kind == "category" and data.isna().any():
         return data.astype(object), None
+    if kind in ("float64", "int64") and _is_in_long_chunks(data):
+        # A third of the time of Polars' own join, because NumPy asks for huge pages.
+        return np.concatenate([chunk.to_numpy() for chunk in data.get_chunks()]), None
     return _filled_integers(data) if "int64" in kind else (data, None)
 
 
@@ -49,6 +52,13 @@ def only_column(data: Any) -> Any:
 def _columns_of(data: Any) -> list[Any] | None:
     """Those of an Arrow table, whose own conversion has the faults of its columns'."""
     return list(data.columns) if getattr(data, "num_columns", 0) else None
+
+
+def _is_in_long_chunks(data: Any) -> bool:
+    """As a Polars column is after reading a file, and with nothing missing."""
+    if not hasattr(data, "get_chunks"):
+        return False
+    return 1 < data.n_chunks() <= len(data) / 10_000 and not data.null_count()
 
 
 def _filled_integers(data: Any) -> tuple[Any, Mask | None]:
