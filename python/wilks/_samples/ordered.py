@@ -210,7 +210,11 @@ class OrderedSample(Stored, tag="sample"):
         position = p * self.n + 0.5
         rounding = 4 * EPSILON * abs(position)
         rank = math.floor(position + rounding)
-        low, part = self.order(rank), position - rank
+        (untied, below), part = self._untied, position - rank
+        if below < rank < below + len(untied):  # small calls come here ten times
+            low = untied.item(rank - below - 1)
+            return low + part * (untied.item(rank - below) - low) if part > rounding else low
+        low = self.order(rank)
         return low + part * (self.order(rank + 1) - low) if part > rounding else low
 
     def largest_tie(self, p: float, half_width: float) -> float:
