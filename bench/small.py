@@ -21,9 +21,7 @@ def small_calls() -> Iterator[Measured]:
             for p in (0.5, 0.95):
                 data, what = samples(n)[:count], f"`{function.__name__}`, {n:,}, p = {p}"
                 ours = partial(interval, function, *data, p=p)
-                yield race(
-                    what, ours, "`np.quantile`", partial(_quantiles, p, *data), 1.5, budget=1
-                )
+                yield race(what, ours, "`np.quantile`", partial(_quantiles, p, *data), 1.5)
     rows = np.random.default_rng(0).normal(size=(2, 2000, 500))
     ours, theirs = (
         partial(interval, wilks.quantile_diff, *rows, axis=1),
