@@ -187,7 +187,7 @@ class OrderedSample(Stored, tag="sample"):
 
     def covering_around(self, p: float, half_width: float) -> Window:
         """Some window that holds those of ``around``."""
-        return self.whole or self._holding(*self._ranks_around(p, half_width))
+        return self._holding(*self._ranks_around(p, half_width))
 
     def _ranks_around(self, p: float, half_width: float) -> tuple[float, float]:
         n = self.n
@@ -210,11 +210,7 @@ class OrderedSample(Stored, tag="sample"):
         position = p * self.n + 0.5
         rounding = 4 * EPSILON * abs(position)
         rank = math.floor(position + rounding)
-        (untied, below), part = self._untied, position - rank
-        if below < rank < below + len(untied):  # small calls come here ten times
-            low = untied.item(rank - below - 1)
-            return low + part * (untied.item(rank - below) - low) if part > rounding else low
-        low = self.order(rank)
+        low, part = self.order(rank), position - rank
         return low + part * (self.order(rank + 1) - low) if part > rounding else low
 
     def largest_tie(self, p: float, half_width: float) -> float:
