@@ -65,6 +65,14 @@ def output_fields():
             "empirical_likelihood": wilks.empirical_likelihood(x - 1),
             "mean_vector_test": wilks.mean_vector_test(x.reshape(50, 4), y.reshape(50, 4)),
             "simulate_coverage": wilks.simulate_coverage(x, wilks.mean, n_simulations=2),
+            "quantile_range": wilks.quantile_range(x),
+            "compare": wilks.compare(wilks.mean(x), wilks.mean(y)),
+            "design": wilks.quantile_diff(wilks.Sample(x, weights=y), y),
+            "batch": wilks.quantile_diff([x, y], y, axis=1),
+            "table": wilks.Frame({"v": x, "g": y > 1}).quantile_diff("v", by="g"),
+            "table with a design": wilks.Frame({"v": x, "g": y > 1, "w": y}, weights="w").mean(
+                "v", by="g"
+            ),
         }
     # Positions count, because a program may read CSV columns by number.
     return {n: {field: i for i, field in enumerate(r.to_dicts()[0])} for n, r in results.items()}
@@ -74,6 +82,7 @@ def surface():
     return {
         "names": members(wilks, wilks.__all__),
         "Sample": parameters(wilks.Sample),
+        "Frame": parameters(wilks.Frame),
         "datasets": members(wilks.datasets, wilks.datasets.__all__),
         "flags": flags(),
         "fields": output_fields(),
@@ -88,7 +97,7 @@ def losses(old, new, path=()):
     return [loss for key in old for loss in losses(old[key], new.get(key), (*path, key))]
 
 
-@pytest.mark.parametrize("release", ["2649d11"])
+@pytest.mark.parametrize("release", ["2649d11", "3de60c0"])
 def test_a_released_surface_is_kept(release):
     assert losses(json.loads((DATA / f"surface-{release}.json").read_text()), surface()) == []
 
