@@ -19,6 +19,22 @@ WILKS_INLINE double product(double g, double count, double inverse, double multi
   return count > 0 ? multiplier * scaled : 0;
 }
 
+// Adds each column's product with v to its entry of `out`. Four sums at once hide their latency.
+void add_products(const Block& g, Index first, const double* v, double* out) {
+  for (Index j = first; j < g.width; j += 4) {
+    const Index last = j + 3 < g.width ? 3 : g.width - 1 - j;  // it is repeated to make up four
+    const double *a = g.data + j * g.stride, *b = a + (last > 0) * g.stride;
+    const double *c = b + (last > 1) * g.stride, *d = c + (last > 2) * g.stride;
+    double s0 = 0, s1 = 0, s2 = 0, s3 = 0;
+    WILKS_SIMD(reduction(+ : s0, s1, s2, s3))
+    for (Index i = 0; i < g.rows; ++i) {
+      s0 += a[i] * v[i], s1 += b[i] * v[i], s2 += c[i] * v[i], s3 += d[i] * v[i];
+    }
+    const double sums[]{s0, s1, s2, s3};
+    for (Index k = 0; k <= last; ++k) out[j + k] += sums[k];
+  }
+}
+
 struct Solvers final : SolverLoops {
   PowerSums power_sums(const Equation& equation) const override {
     return with_counts(equation, [](const Equation e, auto counts) -> PowerSums {
@@ -98,16 +114,23 @@ struct Solvers final : SolverLoops {
     return slope;
   }
 
-  Extremes weigh(const double* counts, const double* t, Index size, Extremes so_far, double* once,
-                 double* twice) const override {
-    double low = so_far.low, high = so_far.high;
-    WILKS_SIMD(reduction(min : low) reduction(max : high))
-    for (Index i = 0; i < size; ++i) {
+  void block_sums(const Block& g, const double* counts, const double* multiplier, double* t,
+                  double* gradient, double* hessian) const override {
+    double once[kBlockRows], twice[kBlockRows], weighted[kBlockRows];
+    for (Index i = 0; i < g.rows; ++i) t[i] = 0;
+    for (Index j = 0; j < g.width; ++j) {
+      WILKS_SIMD()
+      for (Index i = 0; i < g.rows; ++i) t[i] += multiplier[j] * g.data[j * g.stride + i];
+    }
+    for (Index i = 0; i < g.rows; ++i) {
       const double weight = 1 / (1 + t[i]);
       once[i] = counts[i] * weight, twice[i] = once[i] * weight;
-      low = lesser(low, t[i]), high = greater(high, t[i]);
     }
-    return {low, high};
+    add_products(g, 0, once, gradient);
+    for (Index j = 0; j < g.width; ++j) {
+      for (Index i = 0; i < g.rows; ++i) weighted[i] = g.data[j * g.stride + i] * twice[i];
+      add_products(g, j, weighted, hessian + j * g.width);
+    }
   }
 
   double log_sum(const double* counts, const double* t, Index size) const override {
@@ -115,13 +138,6 @@ struct Solvers final : SolverLoops {
     WILKS_SIMD(reduction(+ : total))
     for (Index i = 0; i < size; ++i) total += counts[i] * log_one_plus(t[i]);
     return total;
-  }
-
-  double fall(const double* rise, const double* t, Index size) const override {
-    double largest = -HUGE_VAL;
-    WILKS_SIMD(reduction(max : largest))
-    for (Index i = 0; i < size; ++i) largest = greater(largest, -rise[i] / (1 + t[i]));
-    return largest;
   }
 };
 

@@ -9,34 +9,31 @@ namespace {
 template <int D>
 EquationsSolution solve_in_width(const Strided& g, const double* counts, bool adjusted,
                                  double* workspace, double* products, double* multiplier) {
-  const DenseLoops& dense = loops->dense;
+  using Given = Eigen::Map<const Eigen::MatrixXd, 0, Eigen::Stride<Eigen::Dynamic, Eigen::Dynamic>>;
   const Index given = g.rows, rows = given + adjusted, width = g.columns;
+  const Given original(g.data, given, width, {g.column_stride, g.row_stride});
   typename VectorSolver<D>::Columns columns(workspace, rows, width, Eigen::OuterStride<>(rows));
-  double* weights = workspace + rows * width;
-  std::fill_n(weights, rows, 1.);
-  if (counts) std::copy_n(counts, given, weights);
+  Eigen::Map<Eigen::VectorXd> weights(workspace + rows * width, rows);
+  weights.setOnes();
+  if (counts) std::copy_n(counts, given, weights.data());
 
-  Eigen::VectorXd scale = Eigen::VectorXd::Constant(width, 1e-300);
+  Eigen::ArrayXd scale = Eigen::ArrayXd::Constant(width, 1e-300);
   for (Index start = 0; start < given; start += 512) {  // in blocks, as g may be row-major
-    const Index size = std::min<Index>(512, given - start);
-    for (Index j = 0; j < width; ++j) {
-      const double* from = g.data + start * g.row_stride + j * g.column_stride;
-      scale[j] = std::max(scale[j], dense.gather(from, g.row_stride, size, &columns(start, j)));
-    }
+    auto block = columns.middleRows(start, std::min<Index>(512, given - start));
+    block = original.middleRows(start, block.rows());
+    scale = scale.max(block.array().abs().colwise().maxCoeff().transpose());
     poll();
   }
-  const double n = dense.sum(weights, given, 0);
+  // Newton's steps ignore units: only overflow is a reason for another pass.
+  scale = (scale > 1e-30 && scale < 1e30).select(1., scale);
+  const double n = weights.head(given).sum();
   for (Index j = 0; j < width; ++j) {
-    double* column = &columns(0, j);
-    if (scale[j] > 1e-30 && scale[j] < 1e30) {
-      scale[j] = 1;  // Newton's steps ignore units: only overflow is a reason for another pass
-    } else {
-      for (Index i = 0; i < given; ++i) column[i] /= scale[j];
-    }
-    if (adjusted) column[given] = -adjustment(n) * dense.dot(column, weights, given) / n;
+    auto column = columns.col(j).head(given);
+    if (scale[j] != 1) column /= scale[j];
+    if (adjusted) columns(given, j) = -adjustment(n) * column.dot(weights.head(given)) / n;
   }
-  const VectorSolution<D> solution = VectorSolver<D>(columns, weights, products).solve();
-  for (Index j = 0; j < width; ++j) multiplier[j] = solution.multiplier[j] / scale[j];
+  const VectorSolution<D> solution = VectorSolver<D>(columns, weights.data(), products).solve();
+  Eigen::Map<Eigen::ArrayXd>(multiplier, width) = solution.multiplier.array() / scale;
   return {solution.statistic, solution.hull == Hull::edge, solution.rank, solution.iterations};
 }
 

@@ -13,7 +13,7 @@ template <class Kernel>
 double direct_sum(const Window& window, double point, double h) {
   const Index first = first_not_below(window, point - Kernel::reach * h);
   const Index last = first_above(window, point + Kernel::reach * h);
-  const double sum = loops->kernels[Kernel::code]->sum(
+  const double sum = loops->kernels[AllKernels<KernelSwitch>::code_of<Kernel>()]->sum(
       window.values + first, window.cumulative + first, last - first, point, h);
   return (window.cumulative[first] - window.cumulative[0]) + sum;
 }

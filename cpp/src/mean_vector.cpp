@@ -12,24 +12,24 @@
 namespace wilks {
 namespace {
 
+using Line = Eigen::Map<const Eigen::ArrayXd>;  // dense values along a row, or down a column
+
 Eigen::MatrixX2d half_means(const Halves& sample, const Standardiser& units) {
   Eigen::MatrixX2d sums = Eigen::MatrixX2d::Zero(sample.width, 2);
-  const double* centre = units.centre;
+  const Line centre(units.centre, sample.width);
   for (int part = 0; part < 2; ++part) {
     const Index first = part * sample.half;
-    double* out = &sums(0, part);
     if (sample.row_major()) {
       for (Index i = first; i < first + sample.half; ++i) {
-        loops->dense.add_difference(sample.at(i, 0), centre, sample.width, out);
+        sums.col(part).array() += Line(sample.at(i, 0), sample.width) - centre;
       }
     } else {
       for (Index j = 0; j < sample.width; ++j) {
-        out[j] = loops->dense.sum(sample.at(first, j), sample.half, centre[j]);
+        sums(j, part) = (Line(sample.at(first, j), sample.half) - centre[j]).sum();
       }
     }
-    for (Index j = 0; j < sample.width; ++j) out[j] *= units.scale / double(sample.half);
   }
-  return sums;
+  return sums * (units.scale / double(sample.half));
 }
 
 // With a and b the two rows of a pair, the columns are a . b; a . (the other sample's second mean)
@@ -39,44 +39,36 @@ Eigen::MatrixXd pair_terms(const Halves& sample, const Standardiser& units,
   Eigen::MatrixXd terms = Eigen::MatrixXd::Zero(sample.half, 2 + contrasts.count);
   const double *centre = units.centre, *first = other.data(), *second = first + other.rows();
   const double scale = units.scale;
-  const auto sums = buffer(sample.row_major() ? sample.width : sample.half);
-  double* both = sums.get();
+  const Eigen::Map<const Eigen::MatrixXd> weights(contrasts.data, sample.width, contrasts.count);
+  auto linear = terms.rightCols(contrasts.count);
+  Eigen::VectorXd both(sample.row_major() ? sample.width : sample.half);
   if (sample.row_major()) {
     for (Index i = 0; i < sample.half; ++i) {
       const PairedValues row{sample.at(i, 0), sample.at(i + sample.half, 0), sample.width, scale};
-      const auto [own, cross] = loops->pair_terms.along_row(row, centre, first, second, both);
+      const auto [own, cross] =
+          loops->pair_terms.along_row(row, centre, first, second, both.data());
       terms(i, 0) = own, terms(i, 1) = cross;
-      for (Index k = 0; k < contrasts.count; ++k) {
-        terms(i, 2 + k) = loops->dense.dot(both, contrasts.data + k * sample.width, sample.width);
-      }
+      linear.row(i) = both.transpose().lazyProduct(weights);
     }
   } else {
     double *own = &terms(0, 0), *cross = &terms(0, 1);
     for (Index j = 0; j < sample.width; ++j) {
       const PairedValues column{sample.at(0, j), sample.at(sample.half, j), sample.half, scale};
-      loops->pair_terms.down_column(column, centre[j], first[j], second[j], own, cross, both);
-      for (Index k = 0; k < contrasts.count; ++k) {
-        loops->dense.add_multiple(contrasts.data[k * sample.width + j], both, sample.half,
-                                  &terms(0, 2 + k));
-      }
+      loops->pair_terms.down_column(column, centre[j], first[j], second[j], own, cross,
+                                    both.data());
+      linear.noalias() += both * weights.row(j);
     }
   }
   return terms;
-}
-
-double column_mean(const Eigen::MatrixXd& matrix, Index k) {
-  return loops->dense.sum(&matrix(0, k), matrix.rows(), 0) / static_cast<double>(matrix.rows());
 }
 
 // Each row's mean, over the other sample's rows, of the two-sample kernels; then `spare` zeros.
 Eigen::MatrixXd row_means(const Eigen::MatrixXd& own, const Eigen::MatrixXd& other, double sign,
                           Index spare) {
   Eigen::MatrixXd means = Eigen::MatrixXd::Zero(own.rows(), own.cols() - 1 + spare);
-  const double squares = column_mean(other, 0);
-  for (Index i = 0; i < own.rows(); ++i) means(i, 0) = (own(i, 0) - own(i, 1)) + squares;
+  means.col(0) = (own.col(0) - own.col(1)).array() + other.col(0).mean();
   for (Index k = 2; k < own.cols(); ++k) {
-    const double mean = column_mean(other, k);
-    for (Index i = 0; i < own.rows(); ++i) means(i, k - 1) = sign * (own(i, k) - mean);
+    means.col(k - 1) = sign * (own.col(k).array() - other.col(k).mean());
   }
   return means;
 }
@@ -84,17 +76,14 @@ Eigen::MatrixXd row_means(const Eigen::MatrixXd& own, const Eigen::MatrixXd& oth
 // Pseudo-values of a two-sample U-statistic from its kernel's row and column means.
 void pseudo_values(const Eigen::MatrixXd& of_x, const Eigen::MatrixXd& of_y, double* out) {
   for (Index k = 0; k < of_x.cols(); ++k) {
-    const double mean = column_mean(of_x, k);
+    const double mean = of_x.col(k).mean();
     for (const Eigen::MatrixXd* means : {&of_x, &of_y}) {
       const double stretch = double(of_x.rows() + of_y.rows() - 1) / double(means->rows() - 1);
-      for (Index i = 0; i < means->rows(); ++i) *out++ = mean + stretch * ((*means)(i, k) - mean);
+      Eigen::Map<Eigen::ArrayXd>(out, means->rows()) =
+          mean + stretch * (means->col(k).array() - mean);
+      out += means->rows();
     }
   }
-}
-
-bool all_finite(const Eigen::MatrixXd& matrix) {
-  return std::all_of(matrix.data(), matrix.data() + matrix.size(),
-                     [](double value) { return std::isfinite(value); });
 }
 
 // One coordinate of one sample, ordered by its second half.
@@ -147,7 +136,7 @@ void mean_vector_pseudo_values(const Halves& x, const Halves& y, const Standardi
   Eigen::MatrixXd of_x = row_means(x_terms, y_terms, 1, signs);
   Eigen::MatrixXd of_y = row_means(y_terms, x_terms, -1, signs);
 
-  if (signs && all_finite(of_x) && all_finite(of_y)) {  // NaN cannot be sorted
+  if (signs && of_x.allFinite() && of_y.allFinite()) {  // NaN cannot be sorted
     const Index last = of_x.cols() - 1;
     SignColumn a, b;
     for (Index j = 0; j < x.width; ++j) {

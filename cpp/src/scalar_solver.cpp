@@ -1,5 +1,6 @@
 #include "wilks/scalar_solver.hpp"
 
+#include <Eigen/Core>
 #include <algorithm>
 #include <cmath>
 
@@ -77,7 +78,7 @@ ScalarSolution solve_adjusted_scalar(const Equation& equation) {
   const Index size = equation.size;
   const auto g = buffer(size + 1), weights = buffer(size + 1);
   for (Index i = 0; i < size; ++i) g[i] = values[i] - shift, weights[i] = counts ? counts[i] : 1;
-  const double n = loops->dense.sum(weights.get(), size, 0);
+  const double n = Eigen::Map<const Eigen::VectorXd>(weights.get(), size).sum();
   double mean = 0;
   WILKS_SIMD(reduction(+ : mean))
   for (Index i = 0; i < size; ++i) mean += weights[i] / n * g[i];

@@ -1,12 +1,12 @@
 // Empirical likelihood for several estimating equations, by damped Newton.
 #pragma once
 
+#include <Eigen/Cholesky>
 #include <Eigen/Core>
 #include <algorithm>
 #include <cmath>
 #include <utility>
 
-#include "cholesky.hpp"
 #include "wilks/common.hpp"
 #include "wilks/loops.hpp"
 
@@ -35,8 +35,8 @@ class VectorSolver {
   // `products` receives multiplier . g for each row.
   VectorSolver(Columns g, const double* counts, double* products)
       : g_(g),
-        counts_(counts),
-        products_(products),
+        counts_(counts, g.rows()),
+        products_(products, g.rows()),
         rows_(g.rows()),
         width_(g.cols()),
         multiplier_(Vector::Zero(width_)),
@@ -50,14 +50,13 @@ class VectorSolver {
       const Sums sums = accumulate();
       if (sums.products.low >= 0 && sums.products.high > 0) return finish(Hull::outside, steps);
       if (steps == 0 && !just_orthogonalised) {
-        const double n = dense_.sum(counts_, rows_, 0);
-        for (Index j = 0; j < width_; ++j) sizes[j] = std::sqrt(sums.hessian(j, j) / n);
+        sizes = (sums.hessian.diagonal() / counts_.sum()).cwiseSqrt();
       }
-      const double terms = original_multiplier().cwiseAbs().dot(sizes);
+      const double terms = (basis_ * multiplier_).cwiseAbs().dot(sizes);
       if (std::max(sums.products.high, terms) > kEdge) return finish(Hull::edge, steps);
 
       Square hessian = sums.hessian;
-      for (Index j = 0; j < width_; ++j) hessian(j, j) += dropped_[j];
+      hessian.diagonal() += dropped_;
       Vector direction;
       const double pivot = newton_direction(hessian, sums.gradient, direction);
       if (!(pivot > (just_orthogonalised ? 0 : 1e-7))) {
@@ -92,7 +91,6 @@ class VectorSolver {
   // Once multiplier . g or its terms reach this, only rounding keeps zero inside the hull.
   static constexpr double kEdge = 1e12;
   static constexpr double kDependent = 1e-10;  // relative residual of a redundant column
-  static constexpr Index kBlock = 512;
 
   struct Sums {
     Vector gradient;
@@ -102,83 +100,47 @@ class VectorSolver {
 
   Plane plane() const { return {g_.data(), g_.data() + g_.outerStride(), rows_}; }
 
-  // Writes coefficients . g for so many rows from `start`.
-  void combine(const Vector& coefficients, Index start, Index size, double* out) const {
-    dense_.combine_columns(g_.data() + start, g_.outerStride(), width_, coefficients.data(), size,
-                           out);
-  }
-
-  Vector original_multiplier() const {
-    Vector original(width_);
-    dense_.combine_columns(basis_.data(), width_, width_, multiplier_.data(), width_,
-                           original.data());
-    return original;
-  }
-
-  // Returns the smallest Cholesky pivot relative to its diagonal entry.
-  static double newton_direction(const Square& h, const Vector& gradient, Vector& direction) {
-    if constexpr (D == 2) {
-      if (!(h(0, 0) > 0 && h(1, 1) > 0)) return 0;
-      const double ratio = h(1, 0) / h(0, 0), pivot = h(1, 1) - ratio * h(1, 0);
-      direction[1] = (gradient[1] - ratio * gradient[0]) / pivot;
-      direction[0] = gradient[0] / h(0, 0) - ratio * direction[1];
-      return pivot / h(1, 1);
-    } else {
-      Square factor = h;
-      direction = gradient;
-      return cholesky_solve(factor.data(), factor.rows(), direction.data());
-    }
+  // Returns the smallest Cholesky pivot relative to its diagonal entry, or 0 if there is none.
+  static double newton_direction(const Square& hessian, const Vector& gradient, Vector& direction) {
+    const Eigen::LLT<Square, Eigen::Lower> factor(hessian);
+    if (factor.info() != Eigen::Success) return 0;
+    direction = factor.solve(gradient);
+    return (factor.matrixLLT().diagonal().array().square() / hessian.diagonal().array()).minCoeff();
   }
 
   // Also refreshes products_. Only the Hessian's lower triangle is filled.
   Sums accumulate() {
     Sums sums{Vector::Zero(width_), Square::Zero(width_, width_), {0, 0}};
     if constexpr (D == 2) {
-      const PlaneSums found = solver_.plane_sums(plane(), counts_, multiplier_.data(), products_);
+      const PlaneSums found =
+          solver_.plane_sums(plane(), counts_.data(), multiplier_.data(), products_.data());
       sums.gradient << found.gradient[0], found.gradient[1];
       sums.hessian << found.h00, 0, found.h10, found.h11;
       sums.products = found.products;
     } else {
-      Eigen::VectorXd first(kBlock), second(kBlock), weighted(kBlock);
-      for (Index start = 0; start < rows_; start += kBlock) {
-        const Index size = std::min(kBlock, rows_ - start);
-        double *t = products_ + start, *once = first.data(), *twice = second.data();
-        combine(multiplier_, start, size, t);
-        sums.products = solver_.weigh(counts_ + start, t, size, sums.products, once, twice);
-        for (Index j = 0; j < width_; ++j) {
-          const double* column = &g_(start, j);
-          sums.gradient[j] += dense_.dot(column, once, size);
-          dense_.multiply(column, twice, size, weighted.data());
-          dense_.add_dots(column, g_.outerStride(), width_ - j, weighted.data(), size,
-                          &sums.hessian(j, j));
-        }
+      for (Index start = 0; start < rows_; start += kBlockRows) {
+        const Block block{&g_(start, 0), std::min(kBlockRows, rows_ - start), width_,
+                          g_.outerStride()};
+        solver_.block_sums(block, counts_.data() + start, multiplier_.data(), &products_[start],
+                           sums.gradient.data(), sums.hessian.data());
         poll();
       }
+      sums.products = {products_.minCoeff(), products_.maxCoeff()};
     }
     return sums;
   }
 
   double largest_fall(const Vector& direction) const {
-    if constexpr (D == 2) return solver_.plane_fall(plane(), direction.data(), products_);
-    double fall = -kInfinity, rise[kBlock];
-    for (Index start = 0; start < rows_; start += kBlock) {
-      const Index size = std::min(kBlock, rows_ - start);
-      combine(direction, start, size, rise);
-      fall = std::max(fall, solver_.fall(rise, products_ + start, size));
-    }
-    return fall;
+    if constexpr (D == 2) return solver_.plane_fall(plane(), direction.data(), products_.data());
+    return -((g_ * direction).array() / (1 + products_.array())).minCoeff();
   }
 
   // Gram-Schmidt in the Hessian's inner product. The problem is unchanged by it, but the Hessian
   // becomes diagonal, so nearly dependent columns and a near edge of the hull cost no accuracy.
   void orthogonalise(bool drop_dependent) {
-    Eigen::VectorXd weights(rows_), weighted(rows_);
-    for (Index i = 0; i < rows_; ++i) {
-      weights[i] = counts_[i] / ((1 + products_[i]) * (1 + products_[i]));
-    }
+    const Eigen::VectorXd weights = counts_.array() / (1 + products_.array()).square();
     const auto inner = [&](Index j, Index k) {
-      dense_.multiply(weights.data(), &g_(0, j), rows_, weighted.data());
-      return dense_.dot(weighted.data(), &g_(0, k), rows_);
+      return weights.cwiseProduct(g_.col(j)).dot(g_.col(k));
     };
     Vector norms = Vector::Zero(width_);
     for (Index j = 0; j < width_; ++j) {
@@ -186,14 +148,14 @@ class VectorSolver {
       for (Index k = 0; k < j; ++k) {
         if (!(norms[k] > 0)) continue;
         const double ratio = inner(j, k) / norms[k];
-        dense_.add_multiple(-ratio, &g_(0, k), rows_, &g_(0, j));
-        dense_.add_multiple(-ratio, &basis_(0, k), width_, &basis_(0, j));
+        g_.col(j) -= ratio * g_.col(k);
+        basis_.col(j) -= ratio * basis_.col(k);
         multiplier_[k] += ratio * multiplier_[j];
         poll();
       }
       norms[j] = inner(j, j);
       if (drop_dependent && norms[j] <= kDependent * kDependent * before) {
-        std::fill_n(&g_(0, j), rows_, 0.);
+        g_.col(j).setZero();
         norms[j] = 0, dropped_[j] = 1;
       }
     }
@@ -202,20 +164,17 @@ class VectorSolver {
   VectorSolution<D> finish(Hull hull, int steps) {
     double statistic = kInfinity;
     if (hull == Hull::inside) {
-      for (Index start = 0; start < rows_; start += kBlock) {
-        combine(multiplier_, start, std::min(kBlock, rows_ - start), products_ + start);
-      }
-      statistic = std::max(0., 2 * solver_.log_sum(counts_, products_, rows_));
+      products_.noalias() = g_ * multiplier_;
+      statistic = std::max(0., 2 * solver_.log_sum(counts_.data(), products_.data(), rows_));
     }
     const int rank = static_cast<int>(static_cast<double>(width_) - dropped_.sum());
-    return {statistic, original_multiplier(), hull, rank, steps};
+    return {statistic, basis_ * multiplier_, hull, rank, steps};
   }
 
-  const DenseLoops& dense_ = loops->dense;
   const SolverLoops& solver_ = loops->solver;
   Columns g_;
-  const double* counts_;
-  double* products_;
+  Eigen::Map<const Eigen::VectorXd> counts_;
+  Eigen::Map<Eigen::VectorXd> products_;
   Index rows_, width_;
   Vector multiplier_, dropped_;
   Square basis_;  // g_ is the original g times this

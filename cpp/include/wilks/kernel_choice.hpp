@@ -2,27 +2,35 @@
 #pragma once
 
 #include <stdexcept>
+#include <type_traits>
 
 #include "wilks/kernels.hpp"
 #include "wilks/loops.hpp"
 
 namespace wilks {
 
+template <class First, class... Rest>
+struct KernelSwitch {
+  template <class Function>
+  static auto call(int code, Function&& function) {
+    if (code == 0) return function(First{});
+    if constexpr (sizeof...(Rest) > 0) return KernelSwitch<Rest...>::call(code - 1, function);
+    throw std::invalid_argument("unknown kernel code");
+  }
+
+  template <class Kernel>
+  static constexpr int code_of() {
+    if constexpr (std::is_same_v<Kernel, First>)
+      return 0;
+    else
+      return 1 + KernelSwitch<Rest...>::template code_of<Kernel>();
+  }
+};
+
+// Calls `function` with the kernel that has this code.
 template <class Function>
 auto with_kernel(int code, Function&& function) {
-  switch (code) {
-    case Epanechnikov::code:
-      return function(Epanechnikov{});
-    case Biweight::code:
-      return function(Biweight{});
-    case Triweight::code:
-      return function(Triweight{});
-    case Gaussian::code:
-      return function(Gaussian{});
-    case ZhouJing::code:
-      return function(ZhouJing{});
-  }
-  throw std::invalid_argument("unknown kernel code");
+  return AllKernels<KernelSwitch>::call(code, function);
 }
 
 struct ChosenKernel {
@@ -32,8 +40,8 @@ struct ChosenKernel {
 };
 
 inline ChosenKernel choose_kernel(int code) {
-  return with_kernel(code, [](auto kernel) -> ChosenKernel {
-    return {kernel.reach, kernel.overshoot, kernel.polynomial, *loops->kernels[kernel.code]};
+  return with_kernel(code, [code](auto kernel) -> ChosenKernel {
+    return {kernel.reach, kernel.overshoot, kernel.polynomial, *loops->kernels[code]};
   });
 }
 

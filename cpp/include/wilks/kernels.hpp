@@ -1,5 +1,5 @@
 // Smoothing kernels: distribution function K, density, and K(u + delta) - K(u) without
-// cancellation. Their codes are those in python/wilks/_support/kernels.py.
+// cancellation.
 #pragma once
 
 #include <cmath>
@@ -15,7 +15,7 @@ struct PolynomialKernel {
   static constexpr double reach = 1;
   static constexpr double overshoot = Shape::overshoot;  // how far K leaves [0, 1]
   static constexpr auto& odd = Shape::odd;
-  static constexpr int terms = sizeof odd / sizeof(double), code = Shape::code;
+  static constexpr int terms = sizeof odd / sizeof(double);
 
   WILKS_INLINE static double cdf(double u) {
     u = clip(u, 1);
@@ -45,22 +45,18 @@ struct PolynomialKernel {
 };
 
 struct EpanechnikovShape {
-  static constexpr int code = 0;
   static constexpr double odd[]{3. / 4, -1. / 4};
   static constexpr double overshoot = 0;
 };
 struct BiweightShape {
-  static constexpr int code = 1;
   static constexpr double odd[]{15. / 16, -10. / 16, 3. / 16};
   static constexpr double overshoot = 0;
 };
 struct TriweightShape {
-  static constexpr int code = 2;
   static constexpr double odd[]{35. / 32, -35. / 32, 21. / 32, -5. / 32};
   static constexpr double overshoot = 0;
 };
 struct ZhouJingShape {
-  static constexpr int code = 4;
   static constexpr double peak = (3 * 4.58257569495584000659 - 3) / 8;  // sqrt(21)
   static constexpr double odd[]{peak, 0.5 - peak};
   static constexpr double overshoot = 0.16;
@@ -72,7 +68,6 @@ using ZhouJing = PolynomialKernel<ZhouJingShape>;
 
 // Taylor series about the nearest node of a table.
 struct Gaussian {
-  static constexpr int code = 3;
   static constexpr bool polynomial = false;
   static constexpr double reach = 8.3;  // beyond this K is 0 or 1 to rounding
   static constexpr double overshoot = 0;
@@ -119,6 +114,10 @@ struct Gaussian {
     }
   };
 };
+
+// The one list of kernels. A kernel's code is its place here, and in _support/kernels.py.
+template <template <class...> class List>
+using AllKernels = List<Epanechnikov, Biweight, Triweight, Gaussian, ZhouJing>;
 
 // How K((p - rank / n) / h) changes when one of the n observations is dropped.
 template <class Kernel>

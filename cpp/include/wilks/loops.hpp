@@ -13,23 +13,6 @@ struct Extremes {
   double low, high;
 };
 
-// Eigen's products and reductions are no faster at these widths, and are slow to compile.
-struct DenseLoops {
-  virtual double sum(const double* a, Index size, double origin) const = 0;  // of a - origin
-  virtual double dot(const double* a, const double* b, Index size) const = 0;
-  virtual void multiply(const double* a, const double* b, Index size, double* out) const = 0;
-  virtual void add_multiple(double factor, const double* a, Index size, double* out) const = 0;
-  virtual void add_difference(const double* a, const double* b, Index size, double* out) const = 0;
-  // The sum of `width` columns, which start `stride` apart, each times its coefficient.
-  virtual void combine_columns(const double* columns, Index stride, Index width,
-                               const double* coefficients, Index size, double* out) const = 0;
-  // Adds each column's product with v to its entry of `out`.
-  virtual void add_dots(const double* columns, Index stride, Index width, const double* v,
-                        Index size, double* out) const = 0;
-  // Copies values that lie `stride` apart. Returns the largest magnitude among them.
-  virtual double gather(const double* from, Index stride, Index size, double* to) const = 0;
-};
-
 // Values equal to a bound are counted, not taken out, so a heavy tie costs no memory.
 struct Split {
   Index inside, below, at_low, at_high;
@@ -81,6 +64,14 @@ struct PlaneSums {
   Extremes products;
 };
 
+// At most kBlockRows rows of any number of columns of estimating values, which start `stride`
+// apart.
+struct Block {
+  const double* data;
+  Index rows, width, stride;
+};
+inline constexpr Index kBlockRows = 512;
+
 // In each of these, t is the product of the multiplier and g.
 struct SolverLoops {
   virtual PowerSums power_sums(const Equation& equation) const = 0;
@@ -99,13 +90,12 @@ struct SolverLoops {
   virtual double plane_slope(const Plane& g, const double* coefficients, const double* t,
                              double offset) const = 0;
 
-  // Writes count / (1 + t) and count / (1 + t)^2. Returns the extremes of the t and `so_far`.
-  virtual Extremes weigh(const double* counts, const double* t, Index size, Extremes so_far,
-                         double* once, double* twice) const = 0;
+  // Writes each t, and adds to the gradient and to the Hessian's lower triangle, by columns.
+  // Eigen, which is compiled for the baseline alone, takes 1.6 times as long over this pass.
+  virtual void block_sums(const Block& g, const double* counts, const double* multiplier, double* t,
+                          double* gradient, double* hessian) const = 0;
   // The sum of count * log(1 + t).
   virtual double log_sum(const double* counts, const double* t, Index size) const = 0;
-  // The largest of -rise / (1 + t).
-  virtual double fall(const double* rise, const double* t, Index size) const = 0;
 };
 
 // The kernel's argument for a rank among n is (p - rank / n) / h.
@@ -149,11 +139,10 @@ struct PairTermLoops {
 };
 
 struct Loops {
-  const DenseLoops& dense;
   const PassLoops& passes;
   const SolverLoops& solver;
   const PairTermLoops& pair_terms;
-  const KernelLoops* kernels[5];  // by their codes
+  const KernelLoops* const* kernels;  // by their codes
 };
 
 extern const Loops baseline_loops, avx2_loops, avx512_loops;

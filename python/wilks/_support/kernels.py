@@ -7,7 +7,7 @@ import numpy as np
 
 from . import special
 from .options import check_choice
-from .types import FloatArray
+from .types import FloatArray, lazy
 
 
 @dataclass(frozen=True)
@@ -15,11 +15,15 @@ class Kernel:
     """K(u) = 1/2 + odd[0] u + odd[1] u^3 + ... on [-1, 1], or the Gaussian if ``odd`` is empty."""
 
     name: str
-    code: int  # its KernelCode in cpp/include/wilks/kernels.hpp
     odd: tuple[float, ...]
     reach: float = 1.0  # K is 0 or 1 beyond this
     overshoot: float = 0.0  # how far K leaves [0, 1]
     width: float = 1.0  # the bandwidth that smooths as much as Epanechnikov's at 1
+
+    @lazy
+    def code(self) -> int:
+        """What the backends know it by."""
+        return BY_CODE.index(self)
 
     def cdf(self, u: FloatArray) -> FloatArray:
         if not self.odd:
@@ -61,12 +65,13 @@ def _horner(coefficients: tuple[float, ...], x: FloatArray) -> FloatArray:
 
 _PEAK = (3 * math.sqrt(21) - 3) / 8
 
+# In the order of AllKernels in cpp/include/wilks/kernels.hpp.
 BY_CODE = (
-    Kernel("epanechnikov", 0, (3 / 4, -1 / 4)),
-    Kernel("biweight", 1, (15 / 16, -10 / 16, 3 / 16), width=math.sqrt(7 / 5)),
-    Kernel("triweight", 2, (35 / 32, -35 / 32, 21 / 32, -5 / 32), width=math.sqrt(9 / 5)),
-    Kernel("gaussian", 3, (), reach=8.3, width=math.sqrt(1 / 5)),
-    Kernel("zhou-jing", 4, (_PEAK, 0.5 - _PEAK), overshoot=0.16),
+    Kernel("epanechnikov", (3 / 4, -1 / 4)),
+    Kernel("biweight", (15 / 16, -10 / 16, 3 / 16), width=math.sqrt(7 / 5)),
+    Kernel("triweight", (35 / 32, -35 / 32, 21 / 32, -5 / 32), width=math.sqrt(9 / 5)),
+    Kernel("gaussian", (), reach=8.3, width=math.sqrt(1 / 5)),
+    Kernel("zhou-jing", (_PEAK, 0.5 - _PEAK), overshoot=0.16),
 )
 KERNELS = {kernel.name: kernel for kernel in BY_CODE}
 
