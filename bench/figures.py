@@ -1,4 +1,4 @@
-"""Redraw the guides' figures by running their own examples: python bench/figures.py"""
+"""Redraw the guides' figures by running their own examples: python -m bench.figures"""
 
 import doctest
 import os
@@ -6,7 +6,7 @@ import re
 
 import matplotlib
 
-from report import DOCS
+from .report import DOCS
 
 if __name__ == "__main__":
     matplotlib.use("agg")

@@ -4,7 +4,8 @@ import re
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 
-DOCS = Path(__file__).resolve().parents[1] / "docs"
+ROOT = Path(__file__).resolve().parents[1]
+DOCS, SHARED = ROOT / "docs", ROOT.parent / "shared" / "data"
 
 
 def table(header: Sequence[object], rows: Iterable[Sequence[object]]) -> str:

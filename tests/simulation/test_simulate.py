@@ -10,7 +10,7 @@ from scipy import stats
 
 import wilks
 
-BENCH = Path(__file__).resolve().parents[2] / "bench"
+ROOT = Path(__file__).resolve().parents[2]
 
 
 def normal_sample(rng):
@@ -134,14 +134,15 @@ def test_defaults_cover_skewed_data(function, samples, size, p):
 def test_the_coverage_command_runs():
     command = [
         sys.executable,
-        BENCH / "coverage.py",
+        "-m",
+        "bench.coverage",
         "one-sample",
         "yang-zhao",
         "--effort",
         "0.001",
     ]
     output = subprocess.run(
-        command, capture_output=True, check=True, env={**os.environ, "PYTHONUTF8": "1"}
+        command, cwd=ROOT, capture_output=True, check=True, env={**os.environ, "PYTHONUTF8": "1"}
     ).stdout
     assert b"Over these 35 cells" in output
 

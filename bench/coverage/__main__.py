@@ -1,4 +1,4 @@
-"""Run the coverage studies: python bench/coverage.py [STUDY ...] [--effort 0.1] [--write]"""
+"""Run the coverage studies: python -m bench.coverage [STUDY ...] [--effort 0.1] [--write]"""
 
 import argparse
 import os
@@ -7,14 +7,9 @@ from concurrent.futures import ProcessPoolExecutor
 
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # the processes already fill the cores
 
-import defaults
-import dependent
-import hard
-import papers
-import summary
-import tables
-from report import publish
-from runner import Runner
+from ..report import publish
+from . import defaults, dependent, hard, papers, summary, tables
+from .runner import Runner
 
 STUDIES: dict[str, Callable[[Runner], str]] = {
     study.__name__.replace("_", "-"): study
@@ -71,12 +66,13 @@ def main() -> None:
     if unknown := set(arguments.studies).difference(STUDIES):
         parser.error(f"no study is called {', '.join(unknown)}; choose from {', '.join(STUDIES)}")
     with ProcessPoolExecutor(arguments.workers) as pool:
-        runner = Runner(pool.map, arguments.effort, arguments.seed)
         for name in arguments.studies or STUDIES:
+            runner = Runner(pool.map, arguments.effort, arguments.seed)
             text = STUDIES[name](runner)
             print(f"## {name}\n\n{text}\n", flush=True)
             if arguments.write:
                 publish("coverage.md" if name in ON_THE_MAIN_PAGE else "appendix.md", name, text)
+                summary.store(name, runner.cells)
     if arguments.write:
         summary.write()
 

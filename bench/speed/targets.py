@@ -16,9 +16,10 @@ from scipy import stats
 from statsmodels.emplike.descriptive import DescStat
 
 import wilks
-from designs import Floats
-from timing import best_times, duration, extra_bytes, seconds_to_run
 from wilks._cli import main as command
+
+from ..coverage.designs import Floats
+from .timing import best_times, duration, extra_bytes, seconds_to_run
 
 
 class Measured(NamedTuple):

@@ -1,11 +1,13 @@
-"""The coverage page's figure and rows, from the tables in the appendix."""
+"""The coverage page's figure and rows, from the cells that the studies recorded."""
 
+import json
 import re
+from pathlib import Path
 
 import numpy as np
 from matplotlib.figure import Figure
 
-from report import DOCS, publish, table
+from ..report import DOCS, publish, table
 
 DEFAULTS = {
     "quantile_diff": ("two-sample", "two-sample-held-out", "two-sample-large"),
@@ -17,29 +19,22 @@ DEFAULTS = {
     "quantile, with a design": ("design-quantile", "design-quantile-held-out"),
     "The others, with a design": ("design-others", "design-others-held-out"),
 }
-_CELL = re.compile(r"\| ([01]\.\d{3})(?: / [\d.]+)?(?: \((\d+)% warned\))?(?= \|)")
+_CELLS = Path(__file__).with_name("cells.json")  # so that one study can be run again on its own
 
 
-def _cells(studies: tuple[str, ...]) -> list[tuple[float, bool]]:
-    """Each cell's coverage, and whether most of its samples warned."""
-    page = (DOCS / "appendix.md").read_text("utf-8")
-    blocks = (page.split(f"<!-- {name} -->")[1].split("<!-- /")[0] for name in studies)
-    cells = (cell for block in blocks for cell in _CELL.findall(_without_lengths(block)))
-    return [(float(coverage), int(warned or 0) > 50) for coverage, warned in cells]
-
-
-def _without_lengths(block: str) -> str:
-    """A table's columns of lengths come last, and would pass for coverages."""
-    rows = [line.split("|") for line in block.splitlines() if line.startswith("|")]
-    last = next((i for i, name in enumerate(rows[0]) if "Length" in name), None)
-    return "\n".join("|".join(row[:last]) + "|" for row in rows)
+def store(study: str, cells: list[tuple[float, bool]]) -> None:
+    """Keep each cell's coverage, and whether most of its samples warned."""
+    if any(study in studies for studies in DEFAULTS.values()):
+        stored = {**json.loads(_CELLS.read_text()), study: cells}
+        _CELLS.write_text(json.dumps(stored) + "\n")
 
 
 def write() -> None:
     figure, rows = Figure(figsize=(8, 4.2), layout="constrained"), []
-    ax = figure.subplots()
+    ax, stored = figure.subplots(), json.loads(_CELLS.read_text())
     for height, (name, studies) in enumerate(DEFAULTS.items()):
-        coverages, warned = map(np.array, zip(*_cells(studies), strict=True))
+        cells = [cell for study in studies for cell in stored[study]]
+        coverages, warned = map(np.array, zip(*cells, strict=True))
         quiet, jitter = (
             coverages[~warned],
             np.random.default_rng(0).uniform(-0.25, 0.25, len(warned)),

@@ -8,9 +8,10 @@ import numpy as np
 from scipy import stats
 
 import wilks
-from designs import WAGES, Copula, Floats, Independent
-from report import named_columns, table
-from runner import Runner, overall, spread
+
+from ..report import named_columns, table
+from .designs import WAGES, Copula, Floats, Independent
+from .runner import Runner, overall, spread
 
 PAIRS = [
     *((name, name) for name in ("normal", "exponential", "Cauchy", "Weibull(0.5)")),
@@ -32,6 +33,7 @@ TIED += ["wages"] * WAGES.exists()
 
 
 def _grid(
+    runner: Runner,
     corner: str,
     rows: Sequence[Any],
     columns: Sequence[Any],
@@ -42,12 +44,10 @@ def _grid(
     def label(key: Any) -> str:
         return ", ".join(map(label, key)) if isinstance(key, tuple) else str(key)
 
-    def text(result: wilks.CoverageResult) -> str:
-        return f"{result.coverage:.3f}" + (
-            f" ({result.warned:.0%} warned)" * (result.warned >= 0.1)
-        )
-
-    body = [[label(row), *map(text, line)] for row, line in zip(rows, results, strict=True)]
+    body = [
+        [label(row), *(runner.record(cell.coverage, cell.warned) for cell in line)]
+        for row, line in zip(rows, results, strict=True)
+    ]
     coverages = [result.coverage for line in results for result in line]
     return table(named_columns([corner, *map(label, columns)]), body) + "\n\n" + overall(coverages)
 
@@ -56,7 +56,7 @@ def _two_sample(runner: Runner, pairs: Sequence[Any], sizes: Sequence[Any], samp
     def run(pair: Any, size: Any) -> wilks.CoverageResult:
         return runner.cell(Independent(pair, size[:2]), wilks.quantile_diff, samples, p=size[2])
 
-    return _grid("x, y; columns m, n, p", pairs, sizes, run)
+    return _grid(runner, "x, y; columns m, n, p", pairs, sizes, run)
 
 
 def two_sample(runner: Runner) -> str:
@@ -74,7 +74,7 @@ def two_sample_large(runner: Runner) -> str:
     def run(pair: Any, p: float) -> wilks.CoverageResult:
         return runner.cell(Independent(pair, (100_000,) * 2), wilks.quantile_diff, 1000, p=p)
 
-    return _grid("x, y of 100,000 each; columns p", PAIRS[1:4:2], [0.05, 0.5, 0.95], run)
+    return _grid(runner, "x, y of 100,000 each; columns p", PAIRS[1:4:2], [0.05, 0.5, 0.95], run)
 
 
 def tied(runner: Runner) -> str:
@@ -99,7 +99,7 @@ def _paired(runner: Runner, rows: Sequence[Any], columns: Sequence[Any], samples
         draw = Copula(row[:2], row[2], column[0])
         return runner.cell(draw, wilks.paired_quantile_diff, samples, p=column[1])
 
-    return _grid("x, y, correlation; columns n, p", rows, columns, run)
+    return _grid(runner, "x, y, correlation; columns n, p", rows, columns, run)
 
 
 def paired_held_out(runner: Runner) -> str:
@@ -141,7 +141,7 @@ def _one_sample(runner: Runner, names: Sequence[str], sizes: Sequence[Any], samp
         draw = Independent((name,), size[:1], unit=size[2])
         return runner.cell(draw, wilks.quantile, samples, p=size[1])
 
-    return _grid("Data; columns n, p, unit", names, sizes, run)
+    return _grid(runner, "Data; columns n, p, unit", names, sizes, run)
 
 
 def one_sample(runner: Runner) -> str:
@@ -161,7 +161,7 @@ def _low_income(runner: Runner, names: Sequence[str], sizes: Sequence[int], samp
         return runner.cell(draw, wilks.low_income_proportion, samples, p=row[1], fraction=row[2])
 
     rows = [(name, *line) for name in names for line in ((0.5, 0.6), (0.8, 0.5))]
-    return _grid("Incomes, p, fraction; columns n", rows, sizes, run)
+    return _grid(runner, "Incomes, p, fraction; columns n", rows, sizes, run)
 
 
 def low_income(runner: Runner) -> str:
@@ -193,7 +193,7 @@ def mean(runner: Runner) -> str:
             draw, wilks.mean, truths[name], n_simulations=count, rng=seed, workers=runner.map
         )
 
-    return _grid("Data; columns n", list(truths), [10, 30, 100, 500], run)
+    return _grid(runner, "Data; columns n", list(truths), [10, 30, 100, 500], run)
 
 
 def mean_vector(runner: Runner) -> str:
@@ -223,7 +223,7 @@ def bands(runner: Runner) -> str:
 
     margins = [("normal", "normal"), ("exponential", "lognormal(1)")]
     rows = [(*pair, kind) for kind in ("independent", "paired") for pair in margins]
-    return _grid("x, y; columns n", rows, [200, 2000], run)
+    return _grid(runner, "x, y; columns n", rows, [200, 2000], run)
 
 
 def _bootstrap(x: Floats, y: Floats, p: float, kind: str) -> tuple[float, float]:

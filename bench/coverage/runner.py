@@ -2,13 +2,14 @@
 
 import zlib
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 
 import wilks
-from designs import Copula, Independent, quantile, share_below
+
+from .designs import Copula, Independent, quantile, share_below
 
 
 @dataclass
@@ -16,6 +17,12 @@ class Runner:
     map: Callable[..., Iterable[Any]]
     effort: float  # multiplies every number of samples
     seed: int
+    cells: list[tuple[float, bool]] = field(default_factory=list)  # for the summary
+
+    def record(self, coverage: float, warned: float) -> str:
+        """Note one cell of a default's table, and give its text."""
+        self.cells.append((round(float(coverage), 3), bool(warned > 0.5)))
+        return f"{coverage:.3f}" + f" ({warned:.0%} warned)" * bool(warned >= 0.1)
 
     def samples(self, full: int) -> int:
         return max(10, round(full * self.effort))

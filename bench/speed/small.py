@@ -8,7 +8,8 @@ import numpy as np
 import polars as pl
 
 import wilks
-from targets import Measured, interval, race, samples
+
+from .targets import Measured, interval, race, samples
 
 
 def _quantiles(p: float, *data: Any, **options: Any) -> object:

@@ -13,9 +13,10 @@ import numpy as np
 from scipy import special
 
 import wilks
-from designs import LIU_SCENARIOS, Copula, Floats, Independent, quantile
-from report import table
-from runner import Runner, overall, spread
+
+from ..report import table
+from .designs import LIU_SCENARIOS, Copula, Floats, Independent, quantile
+from .runner import Runner, overall, spread
 
 PUBLISHED: dict[str, list[dict[str, Any]]] = json.loads(
     Path(__file__).with_name("published.json").read_text()
@@ -114,7 +115,9 @@ def liu_default(runner: Runner) -> str:
             f"{a.mean_length:.3f} / {b.mean_length:.3f}"
             for a, b in zip(ours, method_m, strict=True)
         ]
-        rows.append([scenario, str(p), *(each.coverage for each in ours), *lengths])
+        rows.append(
+            [scenario, str(p), *(runner.record(c.coverage, c.warned) for c in ours), *lengths]
+        )
         coverages += [each.coverage for each in ours]
     header = ["Coverage, n = 30", "40", "50", "Length / Method M's, n = 30", "40", "50"]
     return f"{table(['Scenario', 'p', *header], rows)}\n\n{overall(coverages)}"

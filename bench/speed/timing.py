@@ -10,6 +10,8 @@ import time
 from collections.abc import Callable
 from pathlib import Path
 
+from ..report import ROOT
+
 
 def best_times(*calls: Callable[[], object], budget: float = 2.0) -> list[float]:
     """Each call's best time in seconds. Calls take turns, so that a busy spell slows them alike."""
@@ -51,8 +53,8 @@ def longest_wait(call: Callable[[], object], most: float) -> float:
 
 def printed_by(code: str) -> str:
     """In a new interpreter, which can import the benchmark's modules."""
-    command, here = [sys.executable, "-c", code], Path(__file__).parent
-    return subprocess.run(command, cwd=here, capture_output=True, check=True, text=True).stdout
+    command = [sys.executable, "-c", code]
+    return subprocess.run(command, cwd=ROOT, capture_output=True, check=True, text=True).stdout
 
 
 def fresh_python(code: str) -> float:
@@ -68,7 +70,7 @@ def resident_bytes(peak: bool) -> int:
 def extra_bytes(setup: str, call: str) -> float:
     """How far the call raises the process's peak resident memory."""
     return fresh_python(
-        "import numpy as np, wilks\nfrom timing import resident_bytes\n"
+        "import numpy as np, wilks\nfrom bench.speed.timing import resident_bytes\n"
         f"wilks.quantile(range(99))\n{setup}\nbefore = resident_bytes(False)\n{call}\n"
         "print(resident_bytes(True) - before)"
     )

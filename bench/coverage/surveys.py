@@ -8,7 +8,8 @@ import numpy as np
 from scipy import special
 
 import wilks
-from designs import Floats
+
+from .designs import Floats
 
 
 class Rows(NamedTuple):

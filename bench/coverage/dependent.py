@@ -10,10 +10,11 @@ import numpy as np
 from scipy import special
 
 import wilks
-from designs import Floats
-from report import table
-from runner import Runner
-from surveys import Survey
+
+from ..report import table
+from .designs import Floats
+from .runner import Runner
+from .surveys import Survey
 
 SURVEYS = [
     Survey(15, 40, 0.1),
@@ -48,11 +49,6 @@ def _one(p: float, survey: Survey, rng: np.random.Generator) -> tuple[Any, ...]:
     return wilks.quantile(survey.sample(rows), p), truth, low <= truth <= high
 
 
-def _two(p: float, survey: Survey, rng: np.random.Generator) -> tuple[Any, ...]:
-    x, y = (survey.sample(survey.draw(rng)[0], first) for first in (0, 10**6 + 7))
-    return wilks.quantile_diff(x, y, p), 0.0
-
-
 def _shared(p: float, survey: Survey, rng: np.random.Generator) -> tuple[Any, ...]:
     x, y = map(survey.sample, survey.draw(rng, 2))
     return wilks.quantile_diff(x, y, p), 0.0
@@ -74,6 +70,10 @@ def _recorded(
     if y:
         return wilks.quantile_diff(x, y[0], p), 0.0
     return wilks.quantile(x, p), record(survey, survey.quantile(p))
+
+
+def _exactly(_: Survey, values: Any) -> Any:
+    return values
 
 
 def _whole(units: float, _: Survey, values: Any) -> Any:
@@ -105,7 +105,7 @@ def _compare(survey: Survey, rng: np.random.Generator) -> tuple[Any, ...]:
 
 QUANTILES: dict[str, Job] = {f"p = {p}": partial(_one, p) for p in (0.5, 0.9, 0.99)}
 OTHERS: dict[str, Job] = {
-    "Difference, p = 0.9": partial(_two, 0.9),
+    "Difference, p = 0.9": partial(_recorded, _exactly, 0.9, 2),
     "Shared clusters, p = 0.5": partial(_shared, 0.5),
     "Range": _range,
     "Low-income": _poverty,
@@ -143,12 +143,7 @@ def _study(runner: Runner, surveys: Sequence[Survey], jobs: dict[str, Job], samp
         for name, job in jobs.items()
     ]
     cells = np.array(list(runner.map(_cell, tasks)))
-    texts = [
-        f"{c[0]:.3f}"
-        + "".join(f" / {peer:.3f}" for peer in c[2:])
-        + f" ({c[1]:.0%} warned)" * bool(c[1] >= 0.1)
-        for c in cells
-    ]
+    texts = [runner.record(*c[:2]) + "".join(f" / {peer:.3f}" for peer in c[2:]) for c in cells]
     rows = [[s, *texts[i * len(jobs) : (i + 1) * len(jobs)]] for i, s in enumerate(surveys)]
     quiet = cells[cells[:, 1] <= 0.5]
 

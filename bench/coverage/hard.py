@@ -8,10 +8,11 @@ from typing import Any
 import numpy as np
 
 import wilks
-from designs import WAGES, Copula, Floats, Independent, quantile, share_below
-from report import table
-from runner import Runner
-from shapes import HELD_OUT, TUNED, Featured
+
+from ..report import table
+from .designs import WAGES, Copula, Floats, Independent, quantile, share_below
+from .runner import Runner
+from .shapes import HELD_OUT, TUNED, Featured
 
 SIZES = {(30, 0.5): 400, (200, 0.9): 400, (3000, 0.5): 200, (100_000, 0.95): 100}
 OFFSETS = (-1.5, -0.5, 0.5, 1.5)

@@ -1,4 +1,4 @@
-"""Time queries on each engine: python bench/engines.py [PART ...] [--rows 1e8] [--write]"""
+"""Time queries on each engine: python -m bench.speed.engines [PART ...] [--rows 1e8] [--write]"""
 
 import argparse
 import os
@@ -14,9 +14,10 @@ import duckdb
 import narwhals as nw
 
 import wilks
-from report import publish, table
-from timing import duration, printed_by, resident_bytes
 from wilks._frames.engines import lazy
+
+from ..report import publish, table
+from .timing import duration, printed_by, resident_bytes
 
 # Log-logistic latencies in two arms, from a million users in random order, who visit 10,000 shops.
 _EVENTS = """
@@ -108,7 +109,7 @@ def _generated(rows: int) -> None:
 def growth(largest: int) -> str:
     lines = []
     for rows in (largest // 100, largest // 10, largest):
-        printed = printed_by(f"import engines; engines._generated({rows})")
+        printed = printed_by(f"from bench.speed import engines; engines._generated({rows})")
         lines.append([f"{rows:,}", *printed.strip().split(";")])
     return table(["Rows", "Time", "Queries", "Rows fetched", "Peak memory of the process"], lines)
 

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from scipy import special
 
-from designs import Floats
+from .designs import Floats
 
 # Each maps shares u to values, given the feature's share c and a share's standard error s.
 Shape = Callable[[Floats, float, float], Any]

@@ -6,9 +6,10 @@ from typing import Any
 import numpy as np
 
 import wilks
-from designs import Floats, Independent, quantile
-from report import table
-from runner import Runner
+
+from ..report import table
+from .designs import Floats, Independent, quantile
+from .runner import Runner
 
 _EDGES = np.array([0, 0.05, 0.1, 0.25, 0.5, 1, 2.5, 5, 10, np.inf])
 
@@ -92,10 +93,10 @@ def quantile_range(runner: Runner) -> str:
                 n_simulations=runner.samples(1500),
                 rng=runner.seed_for(name, n, ps),
                 workers=runner.map,
-            ).coverage
+            )
             for n, ps in designs
         ]
-        rows.append([name, *cells])
+        rows.append([name, *(runner.record(cell.coverage, cell.warned) for cell in cells)])
     return table(
         ["Data", *(f"n = {n:,}, p = {low} and {high}" for n, (low, high) in designs)], rows
     )

@@ -1,4 +1,4 @@
-"""Measure speed: python bench/speed.py [PART ...] [--largest 1e8] [--write]"""
+"""Measure speed: python -m bench.speed [PART ...] [--largest 1e8] [--write]"""
 
 import argparse
 import os
@@ -15,13 +15,13 @@ from matplotlib.figure import Figure
 from scipy import stats
 from statsmodels.emplike.descriptive import DescStat
 
-import small
-import targets
 import wilks
-from designs import Floats
-from report import DOCS, publish, table
-from targets import interval, samples
-from timing import best_times, duration, extra_bytes, longest_wait
+
+from ..coverage.designs import Floats
+from ..report import DOCS, ROOT, publish, table
+from . import small, targets
+from .targets import interval, samples
+from .timing import best_times, duration, extra_bytes, longest_wait
 
 # Each contender, and the largest size at which it is practical.
 CONTENDERS: dict[str, tuple[Callable[[Floats, Floats], object], float]] = {
@@ -146,11 +146,13 @@ def _workloads() -> dict[str, Callable[[], object]]:
 def instruction_sets() -> str:
     available = (wilks.show_config("dicts") or {})["simd_available"]
     assert isinstance(available, list)
-    code = "import speed; print(*speed.best_times(*speed._workloads().values(), budget=4))"
+    code = (
+        "import bench.speed.__main__ as s; print(*s.best_times(*s._workloads().values(), budget=4))"
+    )
     columns = [
         subprocess.check_output(
             [sys.executable, "-c", code],
-            cwd=Path(__file__).parent,
+            cwd=ROOT,
             env={**os.environ, "WILKS_SIMD": simd},
         ).split()
         for simd in available
@@ -179,7 +181,7 @@ def main() -> None:
     parser.add_argument("--largest", type=float, default=1e8, help="1e8 needs 8 GB of memory")
     parser.add_argument("--write", action="store_true", help="update docs/speed.md and its figure")
     arguments = parser.parse_args()
-    figure = (DOCS / "images" if arguments.write else Path(__file__).parent / "out") / "speed.png"
+    figure = (DOCS / "images" if arguments.write else ROOT / "bench" / "out") / "speed.png"
     parts: dict[str, Callable[[], str]] = {
         "ratios": ratios,
         "scaling": partial(scaling, arguments.largest, figure),

@@ -4,16 +4,17 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cache
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 from scipy import special
 
+from ..report import SHARED
+
 Floats = NDArray[np.float64]
 
-WAGES = Path(__file__).resolve().parents[2] / "shared" / "data" / "wages.csv"
+WAGES = SHARED / "wages.csv"
 
 
 @cache
