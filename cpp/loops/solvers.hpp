@@ -93,16 +93,6 @@ struct Solvers final : SolverLoops {
     return {{s0, s1}, h00, h10, h11, {low, high}};
   }
 
-  double plane_fall(const Plane& g, const double* direction, const double* t) const override {
-    const double *first = g.first, *second = g.second, d0 = -direction[0], d1 = -direction[1];
-    double largest = -HUGE_VAL;
-    WILKS_SIMD(reduction(max : largest))
-    for (Index i = 0; i < g.size; ++i) {
-      largest = greater(largest, (d0 * first[i] + d1 * second[i]) / (1 + t[i]));
-    }
-    return largest;
-  }
-
   double plane_slope(const Plane& g, const double* coefficients, const double* t,
                      double offset) const override {
     const double *first = g.first, *second = g.second, a = coefficients[0], b = coefficients[1];

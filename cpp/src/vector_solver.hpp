@@ -131,8 +131,7 @@ class VectorSolver {
   }
 
   double largest_fall(const Vector& direction) const {
-    if constexpr (D == 2) return solver_.plane_fall(plane(), direction.data(), products_.data());
-    return -((g_ * direction).array() / (1 + products_.array())).minCoeff();
+    return -(g_.lazyProduct(direction).array() / (1 + products_.array())).minCoeff();
   }
 
   // Gram-Schmidt in the Hessian's inner product. The problem is unchanged by it, but the Hessian

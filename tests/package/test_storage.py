@@ -51,6 +51,8 @@ def examples():
             wilks.mean_vector_test(x.reshape(12, 2), y.reshape(12, 2)),
             wilks.simulate_coverage(x, wilks.mean, n_simulations=5, rng=0),
             wilks.Sample([1.5, 2], counts=[3, 4]),
+            wilks.Sample.between(x, x + y),
+            wilks.Sample(x, weights=y, replicate_weights=np.c_[y, 2 * y], replicate_scale=0.5),
         ]
 
 

@@ -84,8 +84,6 @@ struct SolverLoops {
   // Also writes each t.
   virtual PlaneSums plane_sums(const Plane& g, const double* counts, const double* multiplier,
                                double* t) const = 0;
-  // The largest of -(direction . g) / (1 + t).
-  virtual double plane_fall(const Plane& g, const double* direction, const double* t) const = 0;
   // The sum of (coefficients . g) * (1 / (1 + t) - offset).
   virtual double plane_slope(const Plane& g, const double* coefficients, const double* t,
                              double offset) const = 0;

@@ -9,12 +9,11 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from .._frames.request import counted
-from .._means.vector_test import mean_vector_test
 from .._results import display
 from .._results.display import listing
 from .._results.table import ResultTable
 from .._samples.units import SECONDS, Unit, conversion, rescaled
-from .._support.options import check_probabilities, check_probability, percent_hint
+from .._support.options import check_probability
 from .figures import check_plot_path, save_plot
 from .files.measures import unit_named
 from .files.reading import polars_errors
@@ -23,20 +22,6 @@ from .output import as_csv, as_json
 from .plan import plan_of
 from .rows import Cleaned
 from .status import status
-
-_QUESTIONS = {
-    "diff": "quantile_diff",
-    "paired": "paired_quantile_diff",
-    "quantile": "quantile",
-    "low-income": "low_income_proportion",
-    "range": "quantile_range",
-    "mean": "mean",
-}
-# Flags that are handed on, under the same name, when they were given.
-_KEYWORDS = (
-    "method", "bandwidth", "kernel", "scale", "fraction", "n_resamples", "rng",
-    "contrast", "splits", "variance", "backend", "workers", "adjusted",
-)  # fmt: skip
 
 
 class Report(NamedTuple):
@@ -47,17 +32,22 @@ class Report(NamedTuple):
 
 def run(arguments: Namespace, notes: list[str]) -> tuple[str, int]:
     """Standard output and the exit status. Adds to ``notes`` what belongs on standard error."""
-    flags, plan = vars(arguments), plan_of(arguments)
-    options = {name: flags[name] for name in _KEYWORDS if flags.get(name) is not None}
-    if arguments.command != "means":  # before a long read
-        _check_flags(arguments)
+    question, plan = arguments.question, plan_of(arguments)
+    options = {
+        flag.keyword: flag.check(given)
+        for flag in question.command.all_flags
+        if (given := getattr(arguments, flag.keyword)) is not None
+    }
+    if not question.takes_matrices:  # before a long read
+        check_probability("--level", arguments.level)
+        check_plot_path(arguments.plot, [arguments.file, getattr(arguments, "other", None)])
     with status() as begin, polars_errors():
         begin("reading")
-        if arguments.command == "means":
+        if question.takes_matrices:
             cleaned = cleaned_file(arguments.file, plan, arguments)
             notes += cleaned.notes
             begin("computing")
-            report = _test_means(cleaned, arguments, options)
+            report = _test_matrices(cleaned, arguments, options)
         else:
             loaded = load(plan, arguments)
             notes += loaded.cleaned.notes
@@ -68,15 +58,7 @@ def run(arguments: Namespace, notes: list[str]) -> tuple[str, int]:
     return (as_json if arguments.format == "json" else as_csv)(report.rows), report.status
 
 
-def _check_flags(arguments: Namespace) -> None:
-    check_probability("--level", arguments.level)
-    check_probabilities(getattr(arguments, "p", None) or 0.5)
-    if hint := percent_hint(fraction := getattr(arguments, "fraction", None) or 0.6):
-        raise ValueError(f"--fraction is the line over the quantile, not {fraction:g}{hint}")
-    check_plot_path(arguments.plot, [arguments.file, getattr(arguments, "other", None)])
-
-
-def _test_means(cleaned: Cleaned, arguments: Namespace, options: dict[str, Any]) -> Report:
+def _test_matrices(cleaned: Cleaned, arguments: Namespace, options: dict[str, Any]) -> Report:
     labels, samples = cleaned.columns[cleaned.names[arguments.by]], []
     for group in cleaned.groups:
         rows = (labels == group) & (True if cleaned.used is None else cleaned.used)
@@ -87,26 +69,27 @@ def _test_means(cleaned: Cleaned, arguments: Namespace, options: dict[str, Any])
             raise ValueError(
                 f"{group!r} has {len(samples[-1])} complete row(s), but at least 4 are needed"
             )
-    (row,), (x, y) = mean_vector_test(samples[0], samples[1], **options).to_dicts(), cleaned.groups
-    subject = f"{x} against {y}, in {len(cleaned.values):,} column(s)"
-    return Report([{**row, "x": x, "y": y}], display.record("MeanVectorResult", [row], subject))
+    question, (x, y) = arguments.question, cleaned.groups
+    (row,) = question.function(*samples, **options).to_dicts()
+    title = f"{question.title}: {x} against {y}, in {len(cleaned.values):,} column(s)"
+    return Report([{**row, "x": x, "y": y}], display.record(title, [row]))
 
 
 def _ask(loaded: Loaded, arguments: Namespace, options: dict[str, Any]) -> ResultTable:
     cleaned, flags = loaded.cleaned, vars(arguments)
-    if ps := flags.get("p"):
-        options["p"] = ps if len(ps) > 1 else ps[0]
-    if flags.get("line") is not None:
-        options["line"] = _amount("--line", arguments.line, cleaned.units.get(cleaned.values[0][0]))
+    unit = cleaned.units.get(cleaned.values[0][0])
+    for flag in arguments.question.command.flags:
+        if flag.is_amount and flag.keyword in options:
+            options[flag.keyword] = _amount(flag.name, options[flag.keyword], unit)
     if cleaned.groups:
         options["baseline"] = cleaned.groups[-1]
     if len(cleaned.values) > 1:
         options["against"] = cleaned.values[1]
     if flags.get("subject"):
         options["subject"] = cleaned.names[arguments.subject]
-    question = getattr(loaded.frame, _QUESTIONS[arguments.command])
+    ask = getattr(loaded.frame, arguments.question.name)
     within = cleaned.names.get(arguments.within)
-    table: ResultTable = question(
+    table: ResultTable = ask(
         cleaned.values[0], by=loaded.by, within=within, nan_policy="omit", **options
     )
     if not table:

@@ -38,18 +38,18 @@ def plan_of(arguments: Namespace) -> Plan:
         raise ValueError("--x and --y go together, in place of --value and the groups to compare")
     if two_files and given("by", "baseline", "groups"):
         raise ValueError("two files are the two groups, so --by does not apply; see --within")
-    if arguments.command in ("diff", "paired") and not (given("x", "by") or two_files):
+    question = arguments.question
+    if question.samples == 2 and not (given("x", "by") or two_files):
         raise ValueError(
             "say what to compare: groups with --by, two columns with --x and --y, or two files"
         )
-    if arguments.command == "paired" and not given("x", "subject"):
+    if question.paired and not given("x", "subject"):
         raise ValueError("paired needs --subject to match its rows, or two columns --x and --y")
     if given("baseline") and given("groups"):
         raise ValueError("give --baseline, to compare every group with it, or --groups, not both")
     amounts = given("counts", "weights") + (getattr(arguments, "replicate_weights", None) or [])
-    means = arguments.command == "means"
     return Plan(
-        None if means else values,
+        None if question.takes_matrices else values,
         amounts,
         given("by", "within"),
         given("clusters", "strata", "subject"),

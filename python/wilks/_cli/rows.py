@@ -69,8 +69,8 @@ class Cleaner:
         gaps = [columns[names[name]] for name in plan.groups]
 
         # Incomes that are filtered out still set the line, and their weights belong to the design.
-        everyone = arguments.command == "low-income" and arguments.line is None
-        finite = arguments.command in ("mean", "means")
+        everyone = arguments.question.shares_a_line(vars(arguments))
+        finite = not arguments.question.takes_infinities
         reader = NumberReader(table, arguments.decimal, arguments.missing, finite)
         hint = "; leave out columns that are not measurements with --exclude" * (
             plan.values is None
@@ -213,7 +213,7 @@ class Cleaner:
             **self.plan.filters,
             **({arguments.by: arguments.groups} if getattr(arguments, "groups", None) else {}),
         }
-        for name in (*chosen, *self.plan.groups) if arguments.command != "low-income" else ():
+        for name in (*chosen, *self.plan.groups) if not arguments.question.has_line else ():
             labels = {folded(spelled(cell)) for cell in self.table.column(name).gather(rows)}
             if labels == {""} or (name in chosen and labels.isdisjoint(map(folded, chosen[name]))):
                 return True
@@ -300,17 +300,15 @@ def _blank(column: pl.Series) -> pl.Series:
 
 def _drops_its_own(arguments: Namespace) -> bool:
     """A subject is dropped whole, and two columns that are not pairs lose their cells apart."""
-    return bool(
-        getattr(arguments, "subject", None) or (arguments.command == "diff" and arguments.x)
-    )
+    return bool(getattr(arguments, "subject" if arguments.question.paired else "x", None))
 
 
 def compares_groups(arguments: Namespace) -> bool:
-    return arguments.command in ("diff", "paired", "means") and not getattr(arguments, "x", None)
+    return arguments.question.samples == 2 and not getattr(arguments, "x", None)
 
 
 def chosen_groups(spellings: Spellings, arguments: Namespace) -> list[str]:
     if getattr(arguments, "baseline", None) is not None:
         return [spellings.find(arguments.baseline, "baseline")]
-    advice = "; pick two with --groups" + ", or give --baseline" * (arguments.command != "means")
+    advice = "; pick two with --groups" + ", or give --baseline" * hasattr(arguments, "baseline")
     return spellings.two_groups(arguments.groups, advice)

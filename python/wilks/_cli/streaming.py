@@ -50,9 +50,8 @@ def should_stream(plan: Plan, arguments: Namespace) -> bool:
     size = os.path.getsize(path)
     if _is_parquet(path):
         try:
-            size = (
-                parquet_dataset(path).count_rows() * 8 * max(len(plan.wanted(arguments).columns), 1)
-            )
+            columns = max(len(plan.wanted(arguments).columns), 1)
+            size = parquet_dataset(path).count_rows() * 8 * columns
         except (ValueError, TypeError, OSError, NotImplementedError):
             return False  # the reader says why
     return size * _COPIES > available_memory()

@@ -16,6 +16,7 @@ from .._results.summary import DesignReport, Fit, Summary
 from .._support.numerics import difference
 from .._support.options import check_choice
 from .._support.types import MOST_CORRELATION, UNDERFLOW, Piece, Scale
+from .question import COMPARE
 
 
 def compare(a: Result, b: Result, *, scale: Scale = "difference") -> ComparisonResult:
@@ -64,19 +65,9 @@ def compare(a: Result, b: Result, *, scale: Scale = "difference") -> ComparisonR
     )
     sizes = tuple(int(np.sum(summary.nobs)) for summary in (first, second))
     labels = labels if labels[0] != labels[1] else ("a", "b")
-    single = first.single and second.single
-    return ComparisonResult(
-        Summary(
-            "compare",
-            fits,
-            single,
-            sizes,
-            first.backend,
-            labels,
-            scale,
-            unit=first.unit if a.unit else None,
-        )
-    )
+    single, unit = first.single and second.single, first.unit if a.unit else None
+    summary = Summary(COMPARE.name, fits, single, sizes, first.backend, labels, scale, unit=unit)
+    return ComparisonResult(summary)
 
 
 def _fit(a: Fit, b: Fit, ratio: bool) -> Fit:

@@ -2,7 +2,6 @@
 
 import math
 from dataclasses import dataclass, replace
-from typing import Any
 
 from numpy.typing import ArrayLike
 
@@ -19,10 +18,11 @@ from .._results.kinds import RangeResult
 from .._results.summary import DesignReport, Fit
 from .._samples.prepare import prepare
 from .._samples.sample import Sample
-from .._support.options import check_probabilities
 from .._support.types import BackendName, NanPolicy, Scale
+from .question import RANGE, check_range
 
 
+@RANGE.answered_by
 def quantile_range(
     x: ArrayLike | Sample,
     p: tuple[float, float] | ArrayLike = (0.25, 0.75),
@@ -67,16 +67,7 @@ def quantile_range(
     for message in dict.fromkeys(call.found):
         warn_at(message, [min(low, high, key=lambda each: min(each, 1 - each))])
     fit = replace(fit, problem=NotNegative(fit.problem), details={"p_low": low, "p_high": high})
-    return RangeResult(replace(summarise("quantile_range", data, [fit]), single=True))
-
-
-def check_range(p: Any) -> list[float]:
-    ps = check_probabilities(p)[0]
-    if len(ps) != 2 or ps[0] >= ps[1]:
-        raise ValueError(
-            f"p must be a lower probability and a higher one, such as (0.25, 0.75), not {p!r}"
-        )
-    return ps
+    return RangeResult(replace(summarise(RANGE, data, [fit]), single=True))
 
 
 def _independent_rows(call: Call, low: float, high: float) -> Fit:
@@ -86,13 +77,8 @@ def _independent_rows(call: Call, low: float, high: float) -> Fit:
     upper, lower = (RowMargin(x, p, x.n, not steps) for p in (high, low))
     problem = two_roots(upper, lower, nested_correlation(low, high))
     name = "profile" if steps else "profile-corrected"
-    capped = Capped(
-        problem,
-        (
-            min(upper.edges[0] ** 2, lower.edges[1] ** 2),
-            min(upper.edges[1] ** 2, lower.edges[0] ** 2),
-        ),
-    )
+    below, above = (min(upper.edges[i] ** 2, lower.edges[1 - i] ** 2) for i in (0, 1))
+    capped = Capped(problem, (below, above))
     return Fit(capped, name, None, 0.0, quantiles=(upper.estimate, lower.estimate))
 
 

@@ -2,16 +2,16 @@
 
 import itertools
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from dataclasses import replace
 from numbers import Integral
-from typing import Any, NamedTuple
+from typing import Any, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 
 from .. import _backends
-from .._inference.many import ManyProblems, are_ordinary
+from .._inference.many import Batching, are_ordinary
 from .._results.batch import BatchComparison, BatchResult, Together
 from .._results.result import Result
 from .._results.summary import Summary
@@ -23,19 +23,13 @@ from .._support.errors import collected_warnings, warn_once_a_kind
 from .._support.options import check_choice, check_probabilities
 from .._support.parallel import threads_for
 from .._support.types import LARGEST, Mask
+from .question import Question
+
+Options: TypeAlias = Mapping[str, Any]
+_ENDS = np.array([[1], [np.inf]])  # the ranks of each row's least and greatest value
 
 
-class Batching(NamedTuple):
-    """How a question solves many rows at once."""
-
-    function: str
-    method: str
-    kind: type[Result]
-    cliff_errors: float
-    build: Callable[[list[SortedRows], float, str, int], ManyProblems]
-
-
-def is_default(options: Mapping[str, Any]) -> bool:
+def is_default(options: Options) -> bool:
     free = "p", "scale", "nan_policy", "backend", "workers"
     return all(
         value is None or (isinstance(value, str) and value == "auto")
@@ -46,22 +40,16 @@ def is_default(options: Mapping[str, Any]) -> bool:
 
 @np.errstate(all="ignore")
 def together(
-    batching: Batching,
-    samples: list[SortedRows],
-    usable: Mask,
-    ps: list[float],
-    options: Mapping[str, Any],
-    threads: int,
+    batching: Batching, samples: list[SortedRows], usable: Mask, options: Options, threads: int
 ) -> Together:
     """Those of the ``usable`` rows on which the default would choose its usual method."""
-    scale, usable = options.get("scale", "difference"), usable.copy()
+    ps, scale = check_probabilities(options["p"])[0], options.get("scale", "difference")
+    check_choice("scale", scale, ("difference", "ratio"))
+    check_nan_policy(options.get("nan_policy", "raise"))
+    floor = 0 if scale == "ratio" else -LARGEST
     for each in samples:
-        least, most = (
-            each.order(np.array([[1], [np.inf]])) if each.values.size else (np.nan, np.nan)
-        )
-        usable &= (
-            (each.sizes > 0) & (least > (0 if scale == "ratio" else -LARGEST)) & (most < LARGEST)
-        )
+        least, most = each.order(_ENDS) if each.values.size else (np.nan, np.nan)
+        usable = usable & (each.sizes > 0) & (least > floor) & (most < LARGEST)
     rows = np.flatnonzero(usable)
     own = [each.take(rows) for each in samples]
     working = (
@@ -78,39 +66,28 @@ def together(
 
 
 def batch_of(
-    batching: Batching,
+    question: Question,
     shape: tuple[int, ...],
     solved: Together,
     others: dict[int, Result],
-    options: Mapping[str, Any],
+    options: Options,
     unit: Unit | None,
 ) -> BatchResult:
     (ps, single), names = check_probabilities(options["p"]), ("x", "y")[: len(solved.samples)]
-    backend, scale = (
-        _backends.resolve(options.get("backend", "cpp")),
-        options.get("scale", "difference"),
-    )
-    summary = Summary(
-        batching.function, (), single, 0, backend, names, scale, unit=unit and unit.stored
-    )
-    return (BatchResult if batching.kind is Result else BatchComparison)(
-        summary, shape, ps, solved, others
-    )
+    backend, stored = _backends.resolve(options.get("backend", "cpp")), unit and unit.stored
+    scale = options.get("scale", "difference")
+    summary = Summary(question.name, (), single, 0, backend, names, scale, unit=stored)
+    kind = BatchResult if question.samples == 1 else BatchComparison
+    return kind(summary, shape, ps, solved, others)
 
 
 def along_axis(
-    batching: Batching,
-    function: Callable[..., Result],
-    data: dict[str, Any],
-    axis: int,
-    options: dict[str, Any],
+    question: Question, batching: Batching, data: dict[str, Any], axis: int, options: Options
 ) -> Any:
-    matrices, shape, unit = _matrices(data, axis)
+    function, (matrices, shape, unit) = question.function, _matrices(data, axis)
     if not shape:
         return function(*data.values(), **options)
-    ps, count = check_probabilities(options["p"])[0], math.prod(shape)
-    check_choice("scale", options.get("scale", "difference"), ("difference", "ratio"))
-    check_nan_policy(options["nan_policy"])
+    count = math.prod(shape)
     threads = threads_for(options["workers"], sum(matrix.size for matrix in matrices))
     samples, usable = [], np.full(count, is_default(options))
     for matrix in matrices:
@@ -122,7 +99,7 @@ def along_axis(
         if options["nan_policy"] == "raise":
             usable &= rows.sizes == matrix.shape[1]
         samples.append(rows if len(matrix) == count else rows.take(np.zeros(count, np.intp)))
-    solved, others, troubles = together(batching, samples, usable, ps, options, threads), {}, []
+    solved, others, troubles = together(batching, samples, usable, options, threads), {}, []
     for row in np.setdiff1d(np.arange(count), solved.rows).tolist():
         name = ", ".join(map(str, np.unravel_index(row, shape)))
         name = name if len(shape) == 1 else f"({name})"
@@ -135,7 +112,7 @@ def along_axis(
             raise ValueError(f"in row {name} of the batch: {error}") from None
         troubles += [(name, message) for message in messages]
     warn_once_a_kind(troubles, "row")
-    return batch_of(batching, shape, solved, others, options, unit)
+    return batch_of(question, shape, solved, others, options, unit)
 
 
 def _matrices(
@@ -180,4 +157,4 @@ def keep_their_digits(rows: SortedRows, kind: np.dtype[Any]) -> Mask:
     """Very large integers need an origin of their own."""
     if kind.kind not in "iu":
         return np.ones(len(rows.sizes), bool)
-    return np.asarray(np.abs(rows.order(np.array([[1], [np.inf]]))).max(axis=0) <= 2**40)
+    return np.asarray(np.abs(rows.order(_ENDS)).max(axis=0) <= 2**40)

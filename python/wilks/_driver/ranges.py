@@ -3,9 +3,7 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from functools import wraps
-from inspect import signature
-from typing import Any, ParamSpec, TypeVar
+from typing import Any, TypeVar
 
 import numpy as np
 
@@ -13,39 +11,26 @@ from .._inference.problem import Problem
 from .._inference.reliability import AT
 from .._results.result import Result
 from .._results.summary import Fit
+from .._samples.ranges import RangeEnds, Ranges
 from .._samples.sample import Sample
 from .._support.errors import collected_warnings, warn
 from .._support.numerics import midpoint
 from .run import warn_at
 
-P = ParamSpec("P")
 R = TypeVar("R", bound=Result)
 
 
-def honours_ranges(function: Callable[P, R]) -> Callable[P, R]:
+def between_ends(function: Callable[..., R], arguments: dict[str, Any]) -> R:
     """For an estimate that rises with each value of x, and falls with each of y."""
 
-    @wraps(function)
-    def wrapper(*arguments: P.args, **options: P.kwargs) -> R:
-        for each in (*arguments[:2], options.get("x"), options.get("y")):
-            if type(each) is Sample and each._high is not None:
-                return _bracketed(
-                    function, signature(function).bind(*arguments, **options).arguments
-                )
-        return function(*arguments, **options)
-
-    return wrapper
-
-
-def _bracketed(function: Callable[..., R], arguments: dict[str, Any]) -> R:
     def bound(sample: Any, high: bool) -> Any:
-        if not isinstance(sample, Sample) or sample._high is None:
+        if not (isinstance(sample, Sample) and isinstance(sample._kind, Ranges)):
             return sample
-        values = sample._high if high else sample.values
+        values = sample._kind.high if high else sample.values
         if arguments.get("scale") == "ratio" and not high:  # "under 0.28" is then "from 0"
             values = values.copy()
             values[values == -np.inf] = 0
-        return sample._with(values=values, _high=None, _is_bound=True)
+        return sample._with(values=values, _kind=RangeEnds())
 
     def case(side: int) -> R:
         samples = {

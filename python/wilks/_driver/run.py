@@ -15,6 +15,7 @@ import numpy as np
 from .._inference.guards import Unbounded
 from .._inference.reliability import AT
 from .._inference.transforms import Exponentiated, Shifted, exponential
+from .._results.description import Description
 from .._results.summary import Fit, Summary
 from .._samples.distribution import Distribution
 from .._samples.prepare import Prepared
@@ -51,10 +52,10 @@ class Call:
 
     def refuse_infinities(self, method: str, p: float, errors: float = math.inf) -> None:
         """For a method that does arithmetic on the values within so many errors of p."""
-        for sample in self.data.samples if self.data.infinite else ():
+        for sample in self.data.samples if self.data.coding.infinite else ():
             values = sample.around(p, min(errors * share_error(p, sample.n), 1.0)).values
             if max(-values[0], values[-1]) >= LARGEST:
-                zeros = ", or the zeros of a ratio," * (self.data.scale == "ratio")
+                zeros = ", or the zeros of a ratio," * (self.data.coding.scale == "ratio")
                 raise ValueError(
                     f"method {method!r} cannot use the infinite values{zeros} that it would reach "
                     f"at p = {p:g}; use method='auto' without smoothing options"
@@ -64,7 +65,7 @@ class Call:
 _ESTIMATE = attrgetter("problem.estimate")
 
 
-def run(function: str, methods: Methods[Builder[C]], call: C) -> Summary:
+def run(question: Description, methods: Methods[Builder[C]], call: C) -> Summary:
     data, build = call.data, methods[call.method].build
     fits, troubles = [], defaultdict(list)
     for p in data.ps:
@@ -76,7 +77,7 @@ def run(function: str, methods: Methods[Builder[C]], call: C) -> Summary:
         call.random.random()  # a Generator that was passed in must move on
     for message, ps in troubles.items():
         warn_at(message, ps)
-    return summarise(function, data, fits)
+    return summarise(question, data, fits)
 
 
 def warn_at(message: str, ps: Sequence[float]) -> None:
@@ -85,49 +86,42 @@ def warn_at(message: str, ps: Sequence[float]) -> None:
     warn(message.replace(f" {AT}", place if ps else ""))
 
 
-def summarise(function: str, data: Prepared, fits: Sequence[Fit]) -> Summary:
+def summarise(question: Description, data: Prepared, fits: Sequence[Fit]) -> Summary:
     sizes = data.sizes
-    if data.scale == "ratio" or data.origin or data.infinite:
-        fits = [_in_user_units(fit, data) for fit in fits]
+    if data.coding.scale == "ratio" or data.coding.origin or data.coding.infinite:
+        fits = [_in_user_units(fit, data, question) for fit in fits]
     # Estimates are lazy: find them now, so that any error belongs to the call.
     parallel_map(_ESTIMATE, fits, data.threads)
-    return Summary(
-        function,
-        tuple(fits),
-        data.single,
-        sizes[0] if data.paired or len(sizes) == 1 else sizes,
-        data.distributions[0].backend,
-        data.labels,
-        data.scale,
-        data.threads,
-        data.unit and data.unit.stored,
-    )
+    nobs, coding = sizes[0] if data.paired or len(sizes) == 1 else sizes, data.coding
+    backend, unit = data.distributions[0].backend, coding.unit and coding.unit.stored
+    settings = backend, coding.labels, coding.scale, data.threads, unit
+    return Summary(question.name, tuple(fits), data.single, nobs, *settings)
 
 
 def _undefined(fit: Fit, data: Prepared) -> list[str]:
-    if data.infinite and fit.quantiles:
+    if data.coding.infinite and fit.quantiles:
         x, y = map(restored_infinity, fit.quantiles)
         if math.isinf(x) and x == y:
             return [f"both quantiles are infinite {AT}, so they cannot be compared; use another p"]
     return []
 
 
-def _in_user_units(fit: Fit, data: Prepared) -> Fit:
+def _in_user_units(fit: Fit, data: Prepared, question: Description) -> Fit:
     problem, quantiles = fit.problem, fit.quantiles
-    if data.infinite and "fraction" not in fit.details:
+    if data.coding.infinite and question.has_unit:
         problem = Unbounded(problem, bool(_undefined(fit, data)))
-    if data.origin and quantiles is None:
-        problem = Shifted(problem, data.origin)
+    if data.coding.origin and quantiles is None:
+        problem = Shifted(problem, data.coding.origin)
     if quantiles is None:
         return replace(fit, problem=problem)
-    if data.scale == "ratio":
+    if data.coding.scale == "ratio":
         ps = (fit.p, fit.p) if fit.p else (fit.details["p_high"], fit.details["p_low"])
         x, y = map(_antilog, ps, (data.distributions[0], data.distributions[-1]), quantiles)
         plain = not np.any(fit.bandwidth) and fit.method != "harrell-davis" and 0 < y < math.inf
         problem = Exponentiated(problem, tidy(x / y, EPSILON * x / y) if plain else None)
     else:
-        x, y = (restored_infinity(q) if data.infinite else q for q in quantiles)
-        x, y = x + data.origin, y + data.origin
+        x, y = (restored_infinity(q) if data.coding.infinite else q for q in quantiles)
+        x, y = x + data.coding.origin, y + data.coding.origin
     return replace(fit, problem=problem, quantiles=(x, y))
 
 

@@ -3,24 +3,18 @@
 from __future__ import annotations
 
 import copy
-from collections.abc import Callable, Hashable, Mapping, Sequence
+from collections.abc import Hashable, Mapping, Sequence
 from importlib import import_module
 from importlib.util import find_spec
-from inspect import signature
-from typing import TYPE_CHECKING, Any, cast
+from typing import TYPE_CHECKING, Any
 
 from numpy.typing import ArrayLike
 
-from .._contrasts.quantile_range import quantile_range
-from .._income.function import low_income_proportion
-from .._means.mean import mean
-from .._one_sample.function import quantile
-from .._paired.function import paired_quantile_diff
+from .._catalogue import DIFFERENCE, LOW_INCOME, MEAN, PAIRED, QUANTILE, RANGE
+from .._driver.question import Question
 from .._results.display import listing
-from .._results.result import Result
 from .._results.table import ResultTable
-from .._samples.design import check_replicate_scale
-from .._two_sample.function import quantile_diff
+from .._samples.read_design import check_replicate_scale
 from .memory import InMemory
 from .request import Columns, DesignColumns, Request, check_columns, names_of
 from .splitting import Splitter
@@ -28,21 +22,6 @@ from .tabulate import tabulate
 
 if TYPE_CHECKING:
     from .engines.lazy import InEngine
-
-_FUNCTIONS: dict[str, Callable[..., Result]] = {
-    function.__name__: function
-    for function in cast(
-        Any,
-        (
-            quantile,
-            quantile_diff,
-            paired_quantile_diff,
-            low_income_proportion,
-            quantile_range,
-            mean,
-        ),
-    )
-}
 
 
 class Frame:
@@ -118,7 +97,7 @@ class Frame:
         **options: Any,
     ) -> ResultTable:
         """Each group's quantiles."""
-        return self._each("quantile", [value], by, within, p=p, **options)
+        return self._ask(QUANTILE, value, by, within, p=p, **options)
 
     def quantile_diff(
         self,
@@ -135,9 +114,8 @@ class Frame:
 
         With ``against``, each group's ``value`` is compared with that column instead.
         """
-        return self._compared(
-            "quantile_diff", value, by, baseline, within, against, None, p=p, **options
-        )
+        options.update(p=p, baseline=baseline, against=against)
+        return self._ask(DIFFERENCE, value, by, within, **options)
 
     def paired_quantile_diff(
         self,
@@ -156,13 +134,8 @@ class Frame:
         A subject that lacks either visit is dropped and counted. For a table with one row a
         subject, give the other column as ``against``.
         """
-        if (subject is None) == (against is None):
-            raise ValueError(
-                "give subject, to match rows, or against, for a table with one row a subject"
-            )
-        return self._compared(
-            "paired_quantile_diff", value, by, baseline, within, against, subject, p=p, **options
-        )
+        options.update(p=p, baseline=baseline, against=against, subject=subject)
+        return self._ask(PAIRED, value, by, within, **options)
 
     def low_income_proportion(
         self,
@@ -175,9 +148,7 @@ class Frame:
         **options: Any,
     ) -> ResultTable:
         """Each group's share below the whole table's line, or with ``within`` its segment's."""
-        return self._each(
-            "low_income_proportion", [value], by, within, fraction=fraction, p=p, **options
-        )
+        return self._ask(LOW_INCOME, value, by, within, fraction=fraction, p=p, **options)
 
     def quantile_range(
         self,
@@ -189,7 +160,7 @@ class Frame:
         **options: Any,
     ) -> ResultTable:
         """Each group's upper quantile minus its lower."""
-        return self._each("quantile_range", [value], by, within, p=p, **options)
+        return self._ask(RANGE, value, by, within, p=p, **options)
 
     def mean(
         self,
@@ -200,7 +171,7 @@ class Frame:
         **options: Any,
     ) -> ResultTable:
         """Each group's mean."""
-        return self._each("mean", [value], by, within, **options)
+        return self._ask(MEAN, value, by, within, **options)
 
     def __repr__(self) -> str:
         design = [
@@ -208,65 +179,16 @@ class Frame:
         ]
         return f"<wilks.Frame of {listing(self._source.columns, 8)}{''.join(design)}>"
 
-    def _each(
-        self,
-        function: str,
-        values: list[Columns],
-        by: Columns | None,
-        within: Columns | None,
-        /,
-        **options: Any,
+    def _ask(
+        self, question: Question, value: Columns, by: Any, within: Any, /, **options: Any
     ) -> ResultTable:
-        return self._answer(
-            Request(function, tuple(map(names_of, values)), names_of(by), names_of(within), options)
-        )
-
-    def _compared(
-        self,
-        function: str,
-        value: Columns,
-        by: Columns | None,
-        baseline: Any,
-        within: Columns | None,
-        against: Columns | None,
-        subject: str | None,
-        /,
-        **options: Any,
-    ) -> ResultTable:
-        if against is not None:
-            if baseline is not None:
-                raise ValueError("give baseline, to compare groups, or against, to compare columns")
-            return self._each(function, [value, against], by, within, **options)
-        if by is None:
-            raise ValueError("give by, the column of groups to compare")
-        return self._answer(
-            Request(
-                function,
-                (names_of(value),),
-                names_of(by),
-                names_of(within),
-                options,
-                True,
-                baseline,
-                subject,
-            )
-        )
-
-    def _answer(self, request: Request) -> ResultTable:
-        function = _FUNCTIONS[request.function]
-        signature(function).bind(
-            *[None] * (1 + request.function.endswith("diff")), **request.options
-        )
-        if "axis" in request.options:
-            raise TypeError("a Frame takes by, in place of axis")
-        if not all(1 <= len(names) <= 2 for names in request.values):
-            raise ValueError("value must be one column, or a pair (low, high)")
+        request = Request.of(question, value, by, within, options)
         check_columns(request.columns, self._source.columns)
         if isinstance(self._source, InMemory):
-            return tabulate(function, request, Splitter(self._source, request).split())
+            return tabulate(request, Splitter(self._source, request).split())
         from .engines.splitting import EngineSplitter
 
-        return tabulate(function, request, EngineSplitter(self._source, request).split())
+        return tabulate(request, EngineSplitter(self._source, request).split())
 
 
 def _source(frame: Any, design: DesignColumns) -> InMemory | InEngine:

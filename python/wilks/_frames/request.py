@@ -6,9 +6,11 @@ import itertools
 import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from inspect import signature
 from numbers import Real
 from typing import Any, NamedTuple, TypeAlias, cast
 
+from .._driver.question import Question
 from .._results.display import listing, shown_label
 from .._samples.sample import Sample
 
@@ -40,22 +42,45 @@ class DesignColumns(NamedTuple):
 class Request:
     """``values`` holds x, and perhaps y from the same rows: each a column, or a range's two."""
 
-    function: str
+    question: Question
     values: tuple[tuple[str, ...], ...]
     by: tuple[str, ...]
     within: tuple[str, ...]
     options: dict[str, Any]
-    compares_groups: bool = False
-    baseline: Any = None
-    subject: str | None = None
+    baseline: Any
+    subject: str | None
+
+    @classmethod
+    def of(
+        cls, question: Question, value: Columns, by: Any, within: Any, options: dict[str, Any]
+    ) -> Request:
+        """Checks the ``options``, and takes out those that are not the function's own."""
+        names = ("against", "baseline", "subject")[: 2 * (question.samples - 1) + question.paired]
+        own = {name: options.pop(name, None) for name in names}
+        against, baseline, subject = map(own.get, ("against", "baseline", "subject"))
+        if question.paired and (subject is None) == (against is None):
+            raise ValueError(
+                "give subject, to match rows, or against, for a table with one row a subject"
+            )
+        if against is not None and baseline is not None:
+            raise ValueError("give baseline, to compare groups, or against, to compare columns")
+        if question.samples == 2 and against is None and by is None:
+            raise ValueError("give by, the column of groups to compare")
+        signature(question.function).bind(*[None] * question.samples, **options)
+        if "axis" in options:
+            raise TypeError("a Frame takes by, in place of axis")
+        values = tuple(map(names_of, [value] if against is None else [value, against]))
+        if not all(1 <= len(names) <= 2 for names in values):
+            raise ValueError("value must be one column, or a pair (low, high)")
+        return cls(question, values, names_of(by), names_of(within), options, baseline, subject)
 
     @property
-    def paired(self) -> bool:
-        return self.function == "paired_quantile_diff"
+    def compares_groups(self) -> bool:
+        return self.question.samples > len(self.values)
 
     @property
     def shares_a_line(self) -> bool:
-        return self.function == "low_income_proportion" and self.options.get("line") is None
+        return self.question.shares_a_line(self.options)
 
     @property
     def omits(self) -> bool:
@@ -74,18 +99,14 @@ class Split:
     samples: dict[Key, list[Sample]]
     baseline: Any
     notes: list[str]
-    # From an engine, each p has its own samples, which stand one after another.
-    by_quantile: bool = False
+    # From an engine: the options of each call, whose samples stand one after another.
+    steps: Sequence[dict[str, Any]] = ()
 
 
 def names_of(columns: Columns | None) -> tuple[str, ...]:
-    return (
-        ()
-        if columns is None
-        else tuple(columns)
-        if isinstance(columns, list | tuple)
-        else (cast(str, columns),)
-    )
+    if isinstance(columns, list | tuple):
+        return tuple(columns)
+    return () if columns is None else (cast(str, columns),)
 
 
 def check_columns(wanted: Iterable[str], present: Sequence[str]) -> None:

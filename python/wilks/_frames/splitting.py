@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import itertools
 from collections.abc import Iterable
 from dataclasses import replace
 from functools import partial
@@ -15,7 +14,10 @@ from numpy.typing import NDArray
 from .. import _backends
 from .._results.display import listing
 from .._samples.arrays import read_counts, read_vector
-from .._samples.design import Design, read_design
+from .._samples.design import Design
+from .._samples.exact import Exact
+from .._samples.group import Group
+from .._samples.read_design import read_design
 from .._samples.sample import Sample
 from .._samples.units import Unit, split_unit
 from .._support.parallel import parallel_map, threads_for
@@ -47,11 +49,12 @@ class Splitter:
         self.wholes: list[tuple[Sample, Mask | None]] = found[1:]
         self.counts = None
         if self.design.counts is not None:
-            counts, missing = self._numbers(self.design.counts)
+            counts, missing, _ = self._measured(self.design.counts)
             self._drop_missing([self.design.counts], [missing])
             self.counts = read_counts(
                 counts if missing is None else np.where(missing, 0, counts), self.size
             ).astype(np.int64)
+            self.wholes = [(whole._with(_counts=self.counts), gaps) for whole, gaps in self.wholes]
         if request.subject is None:
             self._drop_missing(
                 [names[0] for names in request.values], [gaps for _, gaps in self.wholes]
@@ -62,13 +65,12 @@ class Splitter:
         if request.subject is not None:
             return self._by_subject(request.subject)
         grouped = request.by or request.within or self.source.chosen is not None
+        columns: list[list[Sample]]
         if self.design.sampling or (request.shares_a_line and grouped):
             columns = self._subgroups()
         else:
-            columns = [self._parts(whole) for whole, _ in self.wholes]
+            columns = [list(map(Group.of, self._parts(whole))) for whole, _ in self.wholes]
         samples = {key: [parts[code] for parts in columns] for key, code in self.present.items()}
-        for sample in itertools.chain(*samples.values()):
-            sample._set(_prepared={})
         if not request.compares_groups:
             return Split(samples, None, self.notes)
         baseline, nothing = choose_baseline(request, [group for _, group in samples]), [Sample([])]
@@ -85,18 +87,14 @@ class Splitter:
         if len(parts) == 2:
             codes, keys = crossed(parts)
         elif parts:
-            codes, keys = (
-                parts[0][0],
-                [(None, label) if request.by else (label, None) for label in parts[0][1]],
-            )
+            codes, labels = parts[0]
+            keys = [(None, label) if request.by else (label, None) for label in labels]
         else:
             codes = np.zeros(self.size, np.int32)
         self.all_codes, chosen = codes, self.size
         if source.chosen is not None:
-            codes, chosen = (
-                np.where(source.chosen, codes, np.int32(-1)),
-                int(source.chosen.sum()),
-            )
+            codes = np.where(source.chosen, codes, np.int32(-1))
+            chosen = int(source.chosen.sum())
             if chosen < self.size:
                 self.notes.append(f"the filter left out {counted(self.size - chosen, 'row')}")
         used: Iterable[int] = range(len(keys))
@@ -110,9 +108,6 @@ class Splitter:
             raise ValueError("no rows are left to analyse")
         return codes, keys
 
-    def _numbers(self, name: str) -> tuple[NDArray[Any], Mask | None]:
-        return self._measured(name)[:2]
-
     def _measured(self, name: str) -> tuple[NDArray[Any], Mask | None, Unit | None]:
         data, unit = split_unit(self.source.column(name))
         values, missing = read_vector(data, f"column {name!r}")
@@ -125,15 +120,14 @@ class Splitter:
         values, missing, unit = self._measured(names[0])
         if missing is not None and values.dtype.kind != "f":
             values = np.ma.array(values, mask=missing)
-        whole = Sample._owning(values.view())._with(_unit=unit and unit.stored)
-        if len(names) > 1:
-            whole = Sample.between(*map(self.source.column, names))
-            whole = whole._with(_unit=unit and unit.stored)
-        return whole, missing
+        if len(names) == 1:
+            return Sample._owning(values.view(), unit=unit), missing
+        ranges = Sample.between(*map(self.source.column, names))
+        return ranges._with(_unit=unit and unit.stored), missing
 
     def _drop_missing(self, names: list[str], masks: list[Mask | None]) -> None:
         """Two columns that are not pairs lose their values separately, and later."""
-        separately = len(names) > 1 and not self.request.paired
+        separately = len(names) > 1 and not self.request.question.paired
         dropped = np.zeros(self.size, bool)
         for name, mask in zip(names, masks, strict=True):
             if mask is None or not (rows := mask & (self.codes >= 0)).any():
@@ -163,23 +157,11 @@ class Splitter:
 
     def _parts(self, whole: Sample) -> list[Sample]:
         values = whole.values
-        if (
-            type(values) is np.ndarray
-            and values.itemsize == 8
-            and self.counts is None
-            and whole._high is None
-        ):
+        plain = self.counts is None and type(whole._kind) is Exact
+        if plain and type(values) is np.ndarray and values.itemsize == 8:
             parts = self._sorted(values, self.codes, len(self.keys))
-            return [Sample._owning(part)._with(_unit=whole._unit) for part in parts]
-        return [self._taken(whole, rows) for rows in self._rows]
-
-    def _taken(self, whole: Sample, rows: NDArray[np.intp]) -> Sample:
-        sample = Sample._owning(
-            whole.values[rows], None if self.counts is None else self.counts[rows]
-        )
-        return sample._with(
-            _unit=whole._unit, _high=None if whole._high is None else whole._high[rows]
-        )
+            return [Sample._owning(part, unit=whole._full_unit) for part in parts]
+        return list(map(whole._take, self._rows))
 
     def _design(self, rows: NDArray[np.intp] | None) -> Design:
         design, table = self.design, self.source.table
@@ -214,27 +196,21 @@ class Splitter:
                     )
                 kept = ~gaps if kept is None else kept & ~gaps
         rows = None if kept is None else np.flatnonzero(kept)
-        shared = {"_design": self._design(rows), "_counts": self.counts}
+        design = self._design(rows)
         if rows is not None:
             codes, all_codes = codes[rows], all_codes[rows]
-            shared["_counts"] = None if self.counts is None else self.counts[rows]
-        members, columns = self._sorted(None, codes, len(self.keys)), []
+        members = self._sorted(None, codes, len(self.keys))
+        columns: list[list[Sample]] = []
         for whole, missing in self.wholes:
-            whole = (
-                whole._with(values=whole.values.copy())
-                if rows is None
-                else self._taken(whole, rows)
-            )
-            whole = whole._with(**shared)
+            whole = whole._with(values=whole.values.copy()) if rows is None else whole._take(rows)
+            whole = whole._with(_design=design)
             lines = self._line_setters(
                 whole, all_codes, missing if rows is None or missing is None else missing[rows]
             )
-            everything = (
-                len(self.keys) == 1 and self.source.chosen is None and len(members[0]) == len(codes)
-            )
+            everything = list(map(len, members)) == [len(codes)] and self.source.chosen is None
             pairs = zip(members, lines, strict=True)
             columns.append(
-                [whole] if everything else [whole._with(_subgroup=m, _whole=w) for m, w in pairs]
+                [whole] if everything else [Group.of(whole._with(_subgroup=m), w) for m, w in pairs]
             )
         return columns
 
@@ -251,8 +227,8 @@ class Splitter:
             [*(segments[s] for s, _ in self.keys), -1 if self.request.within else 0], np.int32
         )
         codes = places[codes] if missing is None else np.where(missing, np.int32(-1), places[codes])
-        setters = [
-            whole._with(_subgroup=rows, _prepared={})
+        setters: list[Sample] = [
+            Group.of(whole._with(_subgroup=rows))
             for rows in self._sorted(None, codes, len(segments))
         ]
         return [setters[place] for place in places[:-1]]
@@ -288,7 +264,5 @@ class Splitter:
                     f"dropped {counted(lost, 'subject')} with a missing visit from {place}"
                 )
             pairs = zip(both, map(self._design, both), strict=True)
-            samples[keys[0]] = [
-                self._taken(whole, rows)._with(_design=design) for rows, design in pairs
-            ]
+            samples[keys[0]] = [whole._take(rows)._with(_design=design) for rows, design in pairs]
         return Split(samples, baseline, self.notes)

@@ -1,58 +1,47 @@
 """One result for each group, with its name and its warnings."""
 
-from collections.abc import Callable
 from dataclasses import replace
 from functools import partial, reduce
 from operator import and_
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 
 from .._driver.batches import batch_of, is_default, keep_their_digits, together
-from .._one_sample.many import ONE_SAMPLE_BATCH
 from .._results.batch import BatchResult
 from .._results.display import listing, shown_label
 from .._results.result import Result
 from .._results.table import Deferred, ResultTable
-from .._samples.columns import check_nan_policy
 from .._samples.designed import has_design
+from .._samples.exact import Exact
 from .._samples.rows import SortedRows
 from .._samples.sample import Sample
 from .._support.errors import Unanswerable, collected_warnings, warn, warn_once_a_kind
-from .._support.options import check_choice, check_probabilities
 from .._support.parallel import threads_for
-from .._two_sample.many import TWO_SAMPLE_BATCH
 from .request import Request, Split
 
-_BATCHINGS = {each.function: each for each in (ONE_SAMPLE_BATCH, TWO_SAMPLE_BATCH)}
 # Below so many groups a loop is as quick, and above this size windows beat sorting everything.
 _FEWEST_BATCHED, _LARGEST_BATCHED = 16, 50_000
 
 
-def tabulate(function: Callable[..., Result], request: Request, split: Split) -> ResultTable:
+def tabulate(request: Request, split: Split) -> ResultTable:
     values = [names[0] for names in request.values]
     segmented = bool(request.within and request.by)
     entries: dict[Any, Result | Deferred | str] = {}
     troubles, (batch, places) = [], _batch(request, split)
 
     def solve(samples: list[Sample], labels: list[str]) -> Result:
-        return _result(function, samples, request, split).with_labels(*labels)
+        return _result(samples, request, split).with_labels(*labels)
 
     for i, ((segment, group), samples) in enumerate(split.samples.items()):
-        key = (
-            (segment, group)
-            if segmented
-            else group
-            if request.by
-            else segment
-            if request.within
-            else values[0]
+        key, named = (
+            (segment, group) if segmented else segment if request.within else values[0],
+            values,
         )
-        named = (
-            values
-            if len(values) > 1 or not request.by
-            else [group, split.baseline][: 1 + request.compares_groups]
-        )
+        if request.by and not segmented:
+            key = group
+        if request.by and len(values) == 1:
+            named = [group, split.baseline][: request.question.samples]
         labels = list(map(shown_label, named))
         if batch is not None and i in places:
             entries[key] = Deferred(batch, places[i], labels, partial(solve, samples, labels))
@@ -74,56 +63,44 @@ def tabulate(function: Callable[..., Result], request: Request, split: Split) ->
 
 def _batch(request: Request, split: Split) -> tuple[BatchResult | None, dict[int, int]]:
     """The groups that can be solved together, and the row of each."""
-    batching, options, groups = (
-        _BATCHINGS.get(request.function),
-        request.options,
-        list(split.samples.values()),
-    )
+    batching, options = request.question.batching, request.options
+    groups = list(split.samples.values())
+    if batching is None or split.steps or not is_default(options):
+        return None, {}
     plain = [i for i, samples in enumerate(groups) if all(map(_is_small_and_plain, samples))]
-    if (
-        batching is None
-        or len(plain) < _FEWEST_BATCHED
-        or split.by_quantile
-        or not is_default(options)
-    ):
+    units = {sample._full_unit for i in plain[:1] for sample in groups[i]}
+    if len(plain) < _FEWEST_BATCHED or len(units) > 1:
         return None, {}
-    units = {sample._full_unit for sample in groups[plain[0]]}
-    if len(units) > 1:
-        return None, {}
-    check_choice("scale", options.get("scale", "difference"), ("difference", "ratio"))
-    check_nan_policy(options.get("nan_policy", "raise"))
     sides = [
         [sample.values for sample in side] for side in zip(*(groups[i] for i in plain), strict=True)
     ]
     threads = threads_for(options.get("workers"), sum(map(len, sides[0])))
     samples = [SortedRows.of_arrays(side, threads) for side in sides]
     usable = reduce(and_, map(keep_their_digits, samples, (side[0].dtype for side in sides)))
-    solved = together(
-        batching, samples, usable, check_probabilities(options["p"])[0], options, threads
-    )
+    solved = together(batching, samples, usable, options, threads)
     rows = np.arange(len(solved.rows))
-    batch = batch_of(batching, rows.shape, replace(solved, rows=rows), {}, options, units.pop())
+    batch = batch_of(
+        request.question, rows.shape, replace(solved, rows=rows), {}, options, units.pop()
+    )
     return batch, {plain[place]: row for row, place in enumerate(solved.rows.tolist())}
 
 
 def _is_small_and_plain(sample: Sample) -> bool:
-    extras = sample._counts, sample._high, sample._subgroup
+    whole = sample._counts is None and sample._subgroup is None
     small = type(sample.values) is np.ndarray and 2 <= len(sample.values) <= _LARGEST_BATCHED
-    return small and all(each is None for each in extras) and not has_design(sample)
+    return small and whole and type(sample._kind) is Exact and not has_design(sample)
 
 
-def _result(
-    function: Callable[..., Result], samples: list[Sample], request: Request, split: Split
-) -> Result:
-    if not split.by_quantile:
-        return function(*samples, **request.options)
-    (ps, single), width = check_probabilities(request.options["p"]), 1 + request.compares_groups
-    parts = [
-        function(*samples[i * width : (i + 1) * width], **{**request.options, "p": p})
-        for i, p in enumerate(ps)
+def _result(samples: list[Sample], request: Request, split: Split) -> Result:
+    function, width = request.question.function, len(samples) // max(len(split.steps), 1)
+    if len(split.steps) < 2:
+        return cast(Result, function(*samples, **request.options))
+    parts: list[Result] = [
+        function(*samples[i * width : (i + 1) * width], **{**request.options, **step})
+        for i, step in enumerate(split.steps)
     ]
     fits = tuple(part._summary.fits[0] for part in parts)
-    return type(parts[0])(replace(parts[0]._summary, fits=fits, single=single))
+    return type(parts[0])(replace(parts[0]._summary, fits=fits, single=False))
 
 
 def _check_sizes(samples: list[Sample], labels: list[str]) -> None:

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from .._driver.designs import design_call, design_fit
-from .._driver.run import Call, summarise, warn_at
+from .._driver.run import Call, warn_at
 from .._inference.approximations import ExactShare, ScaledBinomial
 from .._inference.calibration import calibrate, calibrated, correlation
 from .._inference.effective import EffectiveQuantile, design_troubles, size_of
@@ -17,7 +17,7 @@ from .._inference.problem import Problem
 from .._inference.reliability import heavily_tied, too_few_beyond
 from .._inference.shape import is_abrupt, slope_breaks
 from .._inference.transforms import Proportion
-from .._results.summary import Fit, Summary
+from .._results.summary import Fit
 from .._samples.distribution import Distribution
 from .._samples.prepare import Prepared
 from .._samples.scores import Spread, effective_size
@@ -96,7 +96,7 @@ def _details(fraction: float | None, line: float, share: float) -> dict[str, Any
     }
 
 
-def below_a_fixed_line(data: Prepared, method: str, given: set[str], line: float) -> Summary:
+def below_a_fixed_line(data: Prepared, method: str, given: set[str], line: float) -> Fit:
     if data.designed:
         design_call(data, method, given)
         (group,) = data.designed
@@ -116,4 +116,4 @@ def below_a_fixed_line(data: Prepared, method: str, given: set[str], line: float
         exact = ExactShare(round(x.count(line_cut(1.0, line), inclusive=True)), x.n)
         details = {**_details(None, line, exact.estimate), "kernel": None}
         fit = Fit(Proportion(exact), "binomial", None, 0.0, details)
-    return summarise("low_income_proportion", data, [fit])
+    return fit

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any, Literal, cast
 from numpy.typing import ArrayLike
 
 from .._driver.designs import DESIGN_METHOD, design_call
-from .._driver.run import run
+from .._driver.run import run, summarise
 from .._inference.bandwidths import rank_bandwidth
 from .._inference.bootstrap import check_resamples
 from .._results.kinds import LowIncomeResult
@@ -23,11 +23,13 @@ from .._support.types import BackendName, NanPolicy
 from .bandwidths import line_bandwidth
 from .designed import DesignedIncomeCall, below_a_fixed_line
 from .methods import METHODS, IncomeCall
+from .question import LOW_INCOME
 
 if TYPE_CHECKING:
     from .._support.types import Seed
 
 
+@LOW_INCOME.answered_by
 def low_income_proportion(
     x: ArrayLike | Sample,
     fraction: float = 0.6,
@@ -113,8 +115,8 @@ def low_income_proportion(
     if hint := percent_hint(fraction):
         warn(f"the line is {fraction:g} times the quantile{hint}")
     samples = {"x": x}
-    if line is None and isinstance(x, Sample) and (x._whole or x._subgroup is not None):
-        samples["the whole sample"] = x._whole or x._with(_subgroup=None)
+    if line is None and isinstance(x, Sample) and (whole := x._whole):
+        samples["the whole sample"] = whole
     data = prepare(
         samples,
         p,
@@ -130,22 +132,20 @@ def low_income_proportion(
             raise ValueError(
                 "a fixed line takes the place of fraction and p; give one or the other"
             )
-        return LowIncomeResult(
-            below_a_fixed_line(
-                data, method, given, check_number("line", in_unit(line, data.unit, "line"))
-            )
-        )
+        line = check_number("line", in_unit(line, data.coding.unit, "line"))
+        fit = below_a_fixed_line(data, method, given, line)
+        return LowIncomeResult(summarise(LOW_INCOME, data, [fit]))
     if data.designed:
         design_call(data, method, given)
         designed = DesignedIncomeCall(data, DESIGN_METHOD, given, None, fraction)
-        summary = run("low_income_proportion", METHODS, cast(Any, designed))
-        return LowIncomeResult(replace(summary, nobs=data.sizes[0], labels=data.labels[:1]))
+        summary = run(LOW_INCOME, METHODS, cast(Any, designed))
+        return LowIncomeResult(replace(summary, nobs=data.sizes[0], labels=data.coding.labels[:1]))
     resampled, n = "n_resamples" in takes, data.samples[0].n
     count = check_resamples(n_resamples, data.samples) if resampled else 0
     random = generator(rng) if resampled or rule == "cv" else None
     smoothing = {each: _check_quantile_bandwidth(quantile_bandwidth, each, n) for each in data.ps}
     call = IncomeCall(data, method, given, random, fraction, rule, smoothing, shape, count)
-    return LowIncomeResult(run("low_income_proportion", METHODS, call))
+    return LowIncomeResult(run(LOW_INCOME, METHODS, call))
 
 
 def _check_quantile_bandwidth(value: object, p: float, n: int) -> float:

@@ -1,7 +1,8 @@
 """The default method for many samples at once, in arrays."""
 
 import math
-from typing import Protocol
+from collections.abc import Callable
+from typing import NamedTuple, Protocol
 
 import numpy as np
 
@@ -21,6 +22,14 @@ class ManyProblems(Protocol):
     def roots(self, thetas: FloatArray) -> FloatArray: ...
 
     def ends(self, side: int, z: float) -> FloatArray: ...
+
+
+class Batching(NamedTuple):
+    """How a question solves many rows at once."""
+
+    method: str
+    cliff_errors: float
+    build: Callable[[list[SortedRows], float, str, int], ManyProblems]
 
 
 def are_ordinary(rows: SortedRows, p: float, errors: float) -> Mask:

@@ -16,6 +16,7 @@ from .._support.errors import warn
 from .._support.options import check_flag
 from .._support.types import LARGEST, BackendName, FloatArray, NanPolicy
 from .mean import warn_if_doubtful
+from .question import JACKKNIFE
 
 
 def jackknife(
@@ -90,7 +91,7 @@ def jackknife(
     fit = Fit(problem, "ajel" if adjusted else "jel")
     label = str(getattr(statistic, "__name__", "statistic"))
     nobs = sizes[0] if len(sizes) == 1 else sizes
-    return Result(Summary("jackknife", (fit,), True, nobs, backend, (label,)))
+    return Result(Summary(JACKKNIFE.name, (fit,), True, nobs, backend, (label,)))
 
 
 def _exact_floats(array: NDArray[Any], position: int) -> FloatArray:

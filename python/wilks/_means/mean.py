@@ -8,7 +8,6 @@ from numpy.typing import ArrayLike
 
 from .. import _backends
 from .._driver.designs import design_fit
-from .._driver.ranges import honours_ranges
 from .._inference.approximations import Normal
 from .._inference.calibration import calibrate, calibrated
 from .._inference.effective import design_troubles
@@ -24,11 +23,12 @@ from .._support.errors import warn
 from .._support.options import check_flag
 from .._support.parallel import interruptible
 from .._support.types import BackendName, FloatArray, NanPolicy
+from .question import MEAN
 
 _SKEWED = 0.5  # the estimate's own skewness, as when one cluster is two thirds of the variance
 
 
-@honours_ranges
+@MEAN.answered_by
 def mean(
     x: ArrayLike | Sample,
     *,
@@ -73,17 +73,8 @@ def mean(
         fit = _designed(DesignedRows(owned, column.counts, design, column.rows, backend))
     if origin:
         fit = replace(fit, problem=Shifted(fit.problem, origin))
-    return Result(
-        Summary(
-            "mean",
-            (fit,),
-            True,
-            n,
-            backend,
-            (column.label or "x",),
-            unit=column.unit and column.unit.stored,
-        )
-    )
+    labels, unit = (column.label or "x",), column.unit and column.unit.stored
+    return Result(Summary(MEAN.name, (fit,), True, n, backend, labels, unit=unit))
 
 
 def _designed(rows: DesignedRows) -> Fit:

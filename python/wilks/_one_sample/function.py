@@ -1,11 +1,11 @@
 """``quantile``."""
 
-from typing import Any, Literal, cast
+from typing import Literal, cast
 
 from numpy.typing import ArrayLike
 
+from .._driver.batches import along_axis
 from .._driver.designs import DESIGN_METHOD, design_call
-from .._driver.ranges import honours_ranges
 from .._driver.run import run
 from .._results.result import Result
 from .._samples.prepare import prepare
@@ -13,10 +13,12 @@ from .._samples.sample import Sample
 from .._support.kernels import choose_kernel
 from .._support.options import check_bandwidth
 from .._support.types import BackendName, NanPolicy
+from .many import BATCHING
 from .methods import METHODS, OneSampleCall
+from .question import QUANTILE
 
 
-@honours_ranges
+@QUANTILE.answered_by
 def quantile(
     x: ArrayLike | Sample,
     p: ArrayLike = 0.5,
@@ -74,18 +76,10 @@ def quantile(
     given = METHODS.check(method, bandwidth=bandwidth, kernel=kernel)
     rule = check_bandwidth(bandwidth, ("auto",))
     shape = choose_kernel(kernel, "zhou-jing" if method in ("auto", "zhou-jing") else "biweight")
-    if axis is not None:  # imported here, so that single calls start sooner
-        from .._driver.batches import along_axis
-        from .many import ONE_SAMPLE_BATCH
-
-        options: dict[str, Any] = {
-            "p": p,
-            "method": method,
-            "bandwidth": bandwidth,
-            "kernel": kernel,
-        }
+    if axis is not None:
+        options = {"p": p, "method": method, "bandwidth": bandwidth, "kernel": kernel}
         options.update(nan_policy=nan_policy, backend=backend, workers=workers)
-        return cast(Result, along_axis(ONE_SAMPLE_BATCH, quantile, {"x": x}, axis, options))
+        return cast(Result, along_axis(QUANTILE, BATCHING, {"x": x}, axis, options))
     data = prepare(
         {"x": x},
         p,
@@ -95,6 +89,6 @@ def quantile(
         designed=method == DESIGN_METHOD,
     )
     if data.designed:
-        return Result(run("quantile", METHODS, design_call(data, method, given)))
+        return Result(run(QUANTILE, METHODS, design_call(data, method, given)))
     h = rule if isinstance(rule, float) else None
-    return Result(run("quantile", METHODS, OneSampleCall(data, method, given, None, h, shape)))
+    return Result(run(QUANTILE, METHODS, OneSampleCall(data, method, given, None, h, shape)))

@@ -4,10 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .._driver.batches import Batching
 from .._inference.binomial import share_at
-from .._inference.many import ManyProblems
-from .._results.result import Result
+from .._inference.many import Batching, ManyProblems
 from .._samples.rows import SortedRows
 from .._storage import Stored
 from .._support.numerics import signed_roots
@@ -47,4 +45,4 @@ def many_quantiles(rows: list[SortedRows], p: float, backend: str, threads: int)
     return ManyQuantiles(rows[0], p)
 
 
-ONE_SAMPLE_BATCH = Batching("quantile", "adimari", Result, CLIFF_ERRORS, many_quantiles)
+BATCHING = Batching("adimari", CLIFF_ERRORS, many_quantiles)

@@ -82,14 +82,8 @@ def _normal(call: OneSampleCall, name: str, p: float) -> Fit:
     estimate = kernel_quantile(x, p, h, kernel)
     # A slope needs more smoothing than a level does.
     error = kernel_quantile_error(x, p, rank_bandwidth(p, x.n, kernel), kernel)
-    return Fit(
-        Normal(estimate, estimate, error),
-        name,
-        p,
-        h,
-        {"kernel": kernel.name},
-        ceiling=ceiling(p, x.n),
-    )
+    problem = Normal(estimate, estimate, error)
+    return Fit(problem, name, p, h, {"kernel": kernel.name}, ceiling=ceiling(p, x.n))
 
 
 _SMOOTHING = ("bandwidth", "kernel")

@@ -9,7 +9,6 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .._driver.designs import DESIGN_METHOD, design_call
-from .._driver.ranges import honours_ranges
 from .._driver.run import run
 from .._results.kinds import ComparisonResult
 from .._samples.prepare import prepare
@@ -20,12 +19,13 @@ from .._support.options import check_bandwidth, check_number, check_positive
 from .._support.random import generator
 from .._support.types import BackendName, NanPolicy, Scale
 from .methods import METHODS, UNSMOOTHED, PairedCall
+from .question import PAIRED
 
 if TYPE_CHECKING:
     from .._support.types import Seed
 
 
-@honours_ranges
+@PAIRED.answered_by
 def paired_quantile_diff(
     x: ArrayLike | Sample,
     y: ArrayLike | Sample,
@@ -97,11 +97,11 @@ def paired_quantile_diff(
     _warn_if_reordered(x, y)
     if data.designed:
         call = design_call(data, method, given)
-        return ComparisonResult(run("paired_quantile_diff", METHODS, call))
+        return ComparisonResult(run(PAIRED, METHODS, call))
     if rule == "cv":
         generator(rng)  # checked like any other seed, though this rule draws nothing
     call = PairedCall(data, method, given, None, rule, shape, n_resamples, rng)
-    return ComparisonResult(run("paired_quantile_diff", METHODS, call))
+    return ComparisonResult(run(PAIRED, METHODS, call))
 
 
 def _check_bandwidths(bandwidth: Any) -> str | tuple[float, float]:

@@ -54,13 +54,9 @@ class BatchResult(Result, tag="BatchResult"):
     def estimate(self) -> Any:
         """Each row's point estimate."""
         x, *others = self._together.quantiles
-        estimates = (
-            x
-            if not others
-            else tidied(x / others[0], x / others[0])
-            if self._is_ratio
-            else tidied(x - others[0], abs(x) + abs(others[0]))
-        )
+        estimates = x
+        for y in others:
+            estimates = tidied(x / y, x / y) if self._is_ratio else tidied(x - y, abs(x) + abs(y))
         return self._merged(estimates, lambda _, result: result.estimate)
 
     @property

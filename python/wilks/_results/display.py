@@ -9,11 +9,6 @@ from unicodedata import combining, east_asian_width
 
 from .summary import Summary
 
-_TITLES = {
-    "LikelihoodResult": "Empirical likelihood test of E g = 0",
-    "MeanVectorResult": "Test of equal mean vectors",
-    "CoverageResult": "Simulated coverage",
-}
 SHOWN = (
     "p", "p_low", "p_high", "line", "estimate", "low", "high", "pvalue", "method",
     "quantile_x", "quantile_y", "quantile_low", "quantile_high",
@@ -67,25 +62,13 @@ def printable(text: str) -> str:
 
 def contrast(summary: Summary) -> str:
     """What was estimated, in terms of the samples' names."""
-    if summary.function not in ("quantile_diff", "paired_quantile_diff", "compare"):
+    if summary.question.samples == 1:
         return ", ".join(summary.labels)
     return (" over " if summary.scale == "ratio" else " minus ").join(summary.labels)
 
 
 def quantity(summary: Summary) -> str:
-    comparison = "ratio" if summary.scale == "ratio" else "difference"
-    return {
-        "quantile_diff": f"{comparison.capitalize()} of quantiles",
-        "paired_quantile_diff": f"Paired {comparison} of quantiles",
-        "quantile": "Quantile",
-        "quantile_range": "Ratio of two quantiles"
-        if summary.scale == "ratio"
-        else "Quantile range",
-        "compare": comparison.capitalize(),
-        "low_income_proportion": "Low-income proportion",
-        "mean": "Mean",
-        "jackknife": "Jackknife estimate",
-    }[summary.function]
+    return summary.question.ratio_title if summary.scale == "ratio" else summary.question.title
 
 
 def percent(level: float) -> str:
@@ -117,7 +100,7 @@ def cell(name: str, value: Any, digits: int = 4) -> str:
 
 def unit_of(summary: Summary) -> str | None:
     """A ratio and a proportion have none."""
-    plain = summary.scale == "ratio" or summary.function == "low_income_proportion"
+    plain = summary.scale == "ratio" or not summary.question.has_unit
     return None if plain or summary.unit is None else summary.unit[0]
 
 
@@ -139,11 +122,8 @@ def interval_note(level: float, single: bool, simultaneous: bool, alternative: s
 
 
 def closing_notes(summary: Summary, rows: list[dict[str, Any]]) -> str:
-    note = (
-        f"; the line is {rows[0]['fraction']:g} times the quantile"
-        if rows[0].get("fraction")
-        else ""
-    )
+    note = summary.question.note(rows[0]) if summary.question.note else ""
+    note = note and f"; {note}"
     if summary.unit:
         note += f"; {'in' if unit_of(summary) else 'the data are in'} {printable(summary.unit[0])}"
     return note + design_note(rows)
@@ -159,7 +139,7 @@ def estimates(
     sizes = summary.nobs if isinstance(summary.nobs, tuple) else (summary.nobs,)
     note = interval_note(rows[0]["confidence_level"], summary.single, simultaneous, alternative)
     note += "; n = " + " and ".join(map("{:,}".format, sizes))
-    note += " pairs" * (summary.function == "paired_quantile_diff") + closing_notes(summary, rows)
+    note += " pairs" * summary.question.paired + closing_notes(summary, rows)
     cells = [row_cells(header, row) for row in rows]
     return Table(f"{quantity(summary)}: {contrast(summary)}", header, cells, note)
 
@@ -182,9 +162,8 @@ def design_note(rows: list[dict[str, Any]]) -> str:
     )
 
 
-def record(tag: str, rows: list[dict[str, Any]], subject: str = "") -> Table:
+def record(title: str, rows: list[dict[str, Any]]) -> Table:
     cells = [[cell(name, value) for name, value in rows[0].items()]]
-    title = _TITLES[tag] + (f": {subject}" if subject else "")
     if len(rows[0]) > 8:  # too wide for a terminal
         return Table(title, ["", "value"], [list(c) for c in zip(rows[0], cells[0], strict=True)])
     return Table(title, list(rows[0]), cells)

@@ -1,7 +1,7 @@
 """Results that are plain records: nothing is left to compute."""
 
 from dataclasses import dataclass, fields
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 
@@ -13,6 +13,8 @@ from .summary import flattened
 
 @dataclass(frozen=True, eq=False, repr=False)
 class _Record(Stored):
+    _title: ClassVar[str]
+
     def __post_init__(self) -> None:
         for value in vars(self).values():
             if isinstance(value, np.ndarray):
@@ -27,10 +29,10 @@ class _Record(Stored):
         return [row]
 
     def __repr__(self) -> str:
-        return display.record(self._tag, self.to_dicts()).text()
+        return display.record(self._title, self.to_dicts()).text()
 
     def _repr_html_(self) -> str:
-        return display.record(self._tag, self.to_dicts()).html()
+        return display.record(self._title, self.to_dicts()).html()
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -42,6 +44,7 @@ class LikelihoodResult(_Record, tag="LikelihoodResult"):
     ``multiplier`` are then zero. ``df`` is the rank of g.
     """
 
+    _title = "Empirical likelihood test of E g = 0"
     statistic: float
     pvalue: float
     df: int
@@ -62,6 +65,7 @@ class MeanVectorResult(_Record, tag="MeanVectorResult"):
     used; ``estimate`` is an unbiased estimate of the squared distance between the means.
     """
 
+    _title = "Test of equal mean vectors"
     statistic: float
     pvalue: float
     df: int | None
@@ -82,6 +86,7 @@ class CoverageResult(_Record, tag="CoverageResult"):
     all its intervals cover, and ``lows``, ``highs`` and ``lengths`` have one column for each p.
     """
 
+    _title = "Simulated coverage"
     coverage: float
     standard_error: float
     mean_length: float

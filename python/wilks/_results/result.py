@@ -196,11 +196,8 @@ class Result(Stored, tag="Result"):
         summary, rows = self._summary, []
         lows, highs = self._ends(confidence_level, alternative, simultaneous)
         test = self._own_test(alternative) if null is None else self.test(null, alternative)
-        tests = {
-            name: np.atleast_1d(getattr(test, name)).tolist()
-            for name in ("statistic", "pvalue")
-            if test
-        }
+        names = ("statistic", "pvalue") if test else ()
+        tests = {name: np.atleast_1d(getattr(test, name)).tolist() for name in names}
         for i, fit in enumerate(summary.fits):
             row: dict[str, Any] = {} if fit.p is None else {"p": fit.p}
             row.update(estimate=fit.problem.estimate, low=lows[i], high=highs[i])
@@ -277,7 +274,7 @@ class Result(Stored, tag="Result"):
         z = _normal_limit(alpha)
         if check_flag("simultaneous", simultaneous) and not summary.single:
             designed = any(fit.design for fit in summary.fits)
-            bridge = summary.function in ("quantile", "quantile_diff") and not designed
+            bridge = summary.question.has_quantile_errors and not designed
             z = simultaneous_limit(ps, z, alpha, bridge)
         return z, open_side
 

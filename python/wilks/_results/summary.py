@@ -6,6 +6,7 @@ from typing import Any
 from .._inference.calibration import Influence
 from .._inference.problem import Problem
 from .._storage import Stored
+from .description import Description, described
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,6 +50,10 @@ class Summary(Stored, tag="summary"):
     scale: str = "difference"
     threads: int = 1
     unit: tuple[str, str, float] | None = None  # of the data
+
+    @property
+    def question(self) -> Description:
+        return described(self.function)
 
 
 def flattened(name: str, value: Any) -> dict[str, Any]:

@@ -29,6 +29,7 @@ class Column:
     label: str | None = None
     rows: NDArray[np.intp] | None = None  # their places in a Sample, unless they are all of it
     unit: Unit | None = None
+    sample: Sample | None = None  # that it came from, whose arrays never change
 
     def keep(self, rows: NDArray[np.bool_]) -> Column:
         counts = None if self.counts is None else self.counts[rows]
@@ -42,26 +43,16 @@ def read_column(data: Any, name: str) -> Column:
         label = getattr(data, "name", None)
         data, unit = split_unit(data)
         values, missing = read_vector(data, name)
-        return Column(
-            name,
-            values,
-            None,
-            missing,
-            label if isinstance(label, str) and label else None,
-            None,
-            unit,
-        )
-    if data._high is not None:
-        raise ValueError(
-            f"{name} is known only within ranges, which quantile, quantile_diff, "
-            "paired_quantile_diff and mean can use, but not this function"
-        )
+        label = label if isinstance(label, str) and label else None
+        return Column(name, values, missing=missing, label=label, unit=unit)
+    if data._kind.refusal:
+        raise ValueError(f"{name} {data._kind.refusal}")
     counts, rows = data._counts, data._subgroup
     if counts is not None:
         rows = np.flatnonzero(counts) if rows is None else rows[counts[rows] > 0]
     values, missing = read_vector(data.values if rows is None else data.values[rows], name)
     frequencies = None if counts is None else counts[rows].astype(np.float64)
-    return Column(name, values, frequencies, missing, None, rows, data._full_unit)
+    return Column(name, values, frequencies, missing, rows=rows, unit=data._full_unit, sample=data)
 
 
 def in_one_unit(columns: list[Column]) -> list[Column]:

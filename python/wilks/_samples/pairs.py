@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from .columns import read_column
-from .design import read_design
+from .design import Design
 from .designed import has_design
 from .sample import Sample
 
@@ -23,7 +23,9 @@ def as_pairs(data: dict[str, Any], designed: bool) -> dict[str, Any]:
         raise TypeError("pairs cannot be a Sample with counts: this function needs the rows")
     if not (samples or designed):
         return data
-    designs = [each._design for each in samples if has_design(each)] or [read_design(sizes[0])]
+    designs = [each._design for each in samples if has_design(each)] or [
+        Design.independent(sizes[0])
+    ]
     if not designs[0].is_same(designs[-1]):
         raise ValueError(
             "x and y are pairs, so they must have the same weights, clusters and strata"

@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Hashable
 from dataclasses import dataclass
-from typing import Any, ClassVar
+from typing import Any, TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -12,9 +12,14 @@ from numpy.typing import ArrayLike, NDArray
 from .._storage import Stored
 from .._support.parallel import parallel_map, threads_for
 from .arrays import read_counts, read_vector
-from .design import Design, read_design
-from .summed_scores import Queried
+from .design import Design
+from .exact import Exact
+from .ranges import Ranges, check_ends
+from .read_design import read_design
 from .units import Unit, conversion, rescaled, split_unit
+
+S = TypeVar("S", bound="Sample")
+T = TypeVar("T")
 
 
 @dataclass(frozen=True, eq=False, init=False, repr=False)
@@ -56,13 +61,7 @@ class Sample(Stored, tag="Sample"):
     _design: Design
     _subgroup: NDArray[np.intp] | None
     _unit: tuple[str, str, float] | None
-    _high: NDArray[Any] | None  # where each value is known only to lie from itself to this
-
-    # These are not stored. A table's baseline and its whole are prepared only once.
-    _prepared: ClassVar[dict[Any, Any] | None] = None
-    _whole: ClassVar[Sample | None] = None
-    _queried: ClassVar[Queried | None] = None
-    _is_bound: ClassVar[bool] = False
+    _kind: Exact
 
     def __init__(
         self,
@@ -89,7 +88,7 @@ class Sample(Stored, tag="Sample"):
         owned, design = parallel_map(lambda job: job(), jobs, threads_for(None, len(numbers)))
         frequencies = None if given is None else given.astype(np.int64)
         self._set(values=owned, _counts=frequencies, _design=design, _subgroup=None)
-        self._set(_unit=unit and unit.stored, _high=None)
+        self._set(_unit=unit and unit.stored, _kind=Exact())
 
     def _set(self, **members: Any) -> None:
         for name, member in members.items():
@@ -98,22 +97,48 @@ class Sample(Stored, tag="Sample"):
             object.__setattr__(self, name, member)
 
     @classmethod
+    def _made(cls: type[S], members: dict[str, Any]) -> S:
+        sample = cls.__new__(cls)
+        sample._set(**members)
+        return sample
+
+    @classmethod
     def _restore(cls, state: dict[str, Any]) -> Sample:
         if "counts" in state:  # format 1
             return cls(**state)
-        sample = cls.__new__(cls)
-        sample._set(**state)
-        return sample
-
-    def _with(self, **changes: Any) -> Sample:
-        return self._restore({**vars(self), "_prepared": None, **changes})
+        if "_high" in state:  # format 2
+            high = state.pop("_high")
+            state["_kind"] = Exact() if high is None else Ranges(high)
+        return cls._made(state)
 
     @classmethod
-    def _owning(cls, values: NDArray[Any], counts: NDArray[np.int64] | None = None) -> Sample:
-        """Without a copy or a check."""
-        design = read_design(len(values), None if counts is None else counts.astype(np.float64))
-        unset = dict.fromkeys(("_subgroup", "_unit", "_high"))
-        return cls._restore({"values": values, "_counts": counts, "_design": design, **unset})
+    def _owning(
+        cls, values: NDArray[Any], counts: NDArray[np.int64] | None = None, unit: Unit | None = None
+    ) -> Sample:
+        """Wrap arrays that we own and have already checked."""
+        repeats = None if counts is None else counts.astype(np.float64)
+        members = {"values": values, "_counts": counts, "_unit": unit and unit.stored}
+        design = Design.independent(len(values), repeats)
+        return Sample._made({**members, "_design": design, "_subgroup": None, "_kind": Exact()})
+
+    def _with(self, **changes: Any) -> Sample:
+        """A copy with some members replaced. The arrays are shared."""
+        return self._made({**vars(self), **changes})
+
+    def _take(self, rows: NDArray[np.intp]) -> Sample:
+        """These rows as a sample of their own, without the design."""
+        counts = None if self._counts is None else self._counts[rows]
+        taken = self._owning(self.values[rows], counts, self._full_unit)
+        return taken._with(_kind=self._kind.take(rows))
+
+    def _remembered(self, key: Hashable, make: Callable[[], T]) -> T:
+        """What ``make`` gives. Only a table's groups keep it for the next call."""
+        return make()
+
+    @property
+    def _whole(self) -> Sample | None:
+        """The sample that this is a subgroup of, if it is one."""
+        return None if self._subgroup is None else self._with(_subgroup=None)
 
     @classmethod
     def between(
@@ -138,14 +163,8 @@ class Sample(Stored, tag="Sample"):
             )
         factor = conversion(upper._full_unit, sample._full_unit, ("high", "low"))
         highs = rescaled(upper.values, factor)
-        gaps = [np.ma.getmaskarray(v) | np.isnan(np.ma.getdata(v)) for v in (sample.values, highs)]
-        if (bad := np.ma.filled(sample.values > highs, False) | (gaps[0] != gaps[1])).any():
-            row = int(bad.argmax())
-            raise ValueError(
-                f"low must be at most high, and an unknown end infinite, but row {row} holds "
-                f"{sample.values[row]} and {highs[row]}"
-            )
-        return sample._with(_high=highs)
+        check_ends(sample.values, highs)
+        return sample._with(_kind=Ranges(highs))
 
     @classmethod
     def from_histogram(cls, edges: ArrayLike, counts: ArrayLike) -> Sample:
@@ -195,16 +214,10 @@ class Sample(Stored, tag="Sample"):
         return self._with(_subgroup=np.flatnonzero(chosen) if rows is None else rows[chosen[rows]])
 
     def __repr__(self) -> str:
-        design, units = self._design, self._design.clusters
-        parts = [f"{len(self.values):,} {'values' if self._high is None else 'ranges'}"]
+        parts = [f"{len(self.values):,} {self._kind.noun}"]
         if self._counts is not None:
             parts.append(f"{self._counts.sum():,} observations")
-        parts += ["weighted"] * (design.weights is not None)
-        parts += [f"{units.size:,} clusters"] * (units.labels is not None)
-        if units.stratum_labels is not None:
-            parts.append(f"{len(units.stratum_labels):,} strata")
-        if design.replicates is not None:
-            parts.append(f"{design.replicates.shape[1]:,} replicates")
+        parts += self._design.described()
         if self._subgroup is not None:
             parts.append(f"a subgroup of {len(self._subgroup):,}")
         return f"<wilks.Sample: {', '.join(parts)}>"

@@ -11,7 +11,7 @@ import numpy as np
 
 from .._storage import Stored
 from .._support.types import Codes, FloatArray
-from .design import Clusters
+from .clusters import Clusters
 from .labels import encode_together, matches
 
 
@@ -216,17 +216,3 @@ def jackknife_scores(
     df, count, lonely = cluster_counts(held, sizes)
     summary = Spread(ratio, variance, skewness, df, count, 1 / _sum(repeats, b, b), beyond, lonely)
     return ClusterScores(tuple(summary), units, ids, terms, background)
-
-
-def replicate_scores(
-    estimate: float, replicates: FloatArray, scale: float, rows: float
-) -> ClusterScores:
-    """Samples with like replicates are taken to share them, as two with like labels are."""
-    count, terms = len(replicates), np.zeros((2, len(replicates)))
-    variance = math.inf
-    if np.isfinite(replicates).all():  # otherwise one of them has deleted everything
-        terms[0] = math.sqrt(scale) * (estimate - replicates)
-        variance = _sum(terms[0], terms[0])
-    summary = Spread(estimate, variance, 0.0, count - 1, count, rows, math.inf, 0)
-    units = Clusters(f"{count} replicates, scaled by {scale:.9g}", count)
-    return ClusterScores(tuple(summary), units, None, terms, np.zeros((2, 1)))

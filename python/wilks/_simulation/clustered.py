@@ -7,8 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .._income.function import low_income_proportion
-from .._paired.function import paired_quantile_diff
+from .._catalogue import question_of
 from .._samples.designed import has_design
 from .._samples.labels import encode
 from .._samples.pairs import as_pairs
@@ -43,9 +42,7 @@ class _Members:
             clusters=labels,
             strata=None if strata is None else strata[clusters][labels],
         )
-        drawn = drawn._with(
-            _unit=sample._unit, _high=None if sample._high is None else sample._high[rows]
-        )
+        drawn = drawn._with(_unit=sample._unit, _kind=sample._kind.take(rows))
         return drawn if sample._subgroup is None else drawn.where(np.isin(rows, sample._subgroup))
 
 
@@ -56,14 +53,11 @@ class ClusteredPopulation:
         if paired:
             parts = list(as_pairs(dict(zip("xy", parts, strict=True)), True).values())
         self.samples = [part if isinstance(part, Sample) else Sample(part) for part in parts]
-        for design in (sample._design for sample in self.samples):
-            if design.replicates is not None or (
-                design.codes is None and design.clusters.repeats is not None
-            ):
-                raise ValueError(
-                    "draw cannot be resampled: replicate weights, and counts without clusters, "
-                    "do not say which rows were drawn together"
-                )
+        if not all(sample._design.can_be_redrawn for sample in self.samples):
+            raise ValueError(
+                "draw cannot be resampled: replicate weights, and counts without clusters, "
+                "do not say which rows were drawn together"
+            )
         keys, strata = _cluster_keys(self.samples)
         count = max(int(key.max()) for key in keys) + 1
         self.members = []
@@ -126,9 +120,9 @@ def population(
     data: Any, size: Any, paired: bool | None, method: Callable[..., Any], options: dict[str, Any]
 ) -> Population | ClusteredPopulation:
     function, options = unwrapped(method, options)
-    paired = function is paired_quantile_diff if paired is None else check_flag("paired", paired)
-    parts = data if isinstance(data, tuple) else (data,)
-    lined = function is low_income_proportion and getattr(parts[0], "_subgroup", None) is not None
+    question, parts = question_of(function), data if isinstance(data, tuple) else (data,)
+    paired = bool(question and question.paired) if paired is None else check_flag("paired", paired)
+    lined = question and question.has_line and isinstance(parts[0], Sample) and parts[0]._whole
     if lined or any(map(has_design, parts)):
         return ClusteredPopulation(parts, size, paired)
     return Population.of(parts, size, paired, options.get("nan_policy", "raise"))

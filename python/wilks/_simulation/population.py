@@ -10,20 +10,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .._contrasts.quantile_range import check_range, quantile_range
-from .._income.function import low_income_proportion
-from .._income.line import IncomeLine, line_cut
-from .._means.mean import mean
-from .._one_sample.function import quantile
-from .._paired.function import paired_quantile_diff
+from .._catalogue import question_of
 from .._samples.arrays import as_floats
 from .._samples.columns import Column, check_size, cleaned, common_origin, in_one_unit, read_column
-from .._samples.ordered import OrderedSample, rank_of
+from .._samples.ordered import OrderedSample
 from .._samples.sample import Sample
-from .._support.numerics import tidy
-from .._support.options import check_count, check_probabilities
-from .._support.types import EPSILON
-from .._two_sample.function import quantile_diff
+from .._support.options import check_count
 
 _MOST_ROWS = 10**8
 
@@ -74,15 +66,12 @@ class Population:
     def true_value(self, method: Callable[..., Any], options: dict[str, Any]) -> Any:
         """The population's value of what a function of this package estimates; otherwise None."""
         function, options = unwrapped(method, options)
-        compares = function in (quantile_diff, paired_quantile_diff)
-        if not compares and function not in (quantile, quantile_range, low_income_proportion, mean):
+        if (question := question_of(function)) is None or question.truth is None:
             return None
-        if len(self.columns) != 1 + compares:
-            raise ValueError(
-                f"draw must be {'a tuple of two samples' if compares else 'one sample'}"
-            )
-        if function is mean:
-            return np.average(self.columns[0].values, weights=self.columns[0].counts)
+        compares = question.samples == 2
+        if len(self.columns) != question.samples:
+            wanted = "a tuple of two samples" if compares else "one sample"
+            raise ValueError(f"draw must be {wanted}")
         origin = common_origin(self.columns) if compares and options.get("scale") != "ratio" else 0
         samples = [
             OrderedSample.from_counts(
@@ -92,27 +81,4 @@ class Population:
             )
             for c in self.columns
         ]
-
-        def at(p: float) -> float:
-            if function is low_income_proportion and options.get("line") is not None:
-                return samples[0].count(line_cut(1.0, options["line"]), True) / samples[0].n
-            if function is low_income_proportion:
-                return IncomeLine(
-                    samples[0], options.get("fraction", 0.6), p, 0.0
-                ).empirical_share()
-            x, *others = (sample.order(rank_of(p, sample.n)) for sample in samples)
-            if function is quantile_range:
-                others = [samples[0].order(rank_of(ps[0], samples[0].n))]
-            if not others:
-                return x
-            if options.get("scale") != "ratio":
-                return tidy(x - others[0], EPSILON * (abs(x) + abs(others[0])))
-            if min(x, others[0]) <= 0:
-                raise ValueError("scale='ratio' needs positive data")
-            return x / others[0]
-
-        if function is quantile_range:
-            ps = check_range(options.get("p", (0.25, 0.75)))
-            return at(ps[1])
-        ps, single = check_probabilities(options.get("p", 0.5))
-        return at(ps[0]) if single else [at(p) for p in ps]
+        return question.truth(samples, options)

@@ -20,6 +20,16 @@ class Unanswerable(ValueError):
     """These data cannot answer the question, so a table of groups carries on without them."""
 
 
+class TableChanged(ValueError):
+    """An engine's answers to two queries do not add up."""
+
+    def __init__(self) -> None:
+        super().__init__(
+            "the table changed between two queries, or is random; query a snapshot of it, or a "
+            "view with a fixed seed"
+        )
+
+
 class ReliabilityWarning(UserWarning):
     """The answer exists but should not be trusted. The message says what to do instead."""
 

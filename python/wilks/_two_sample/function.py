@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING, Any, Literal, cast
 
 from numpy.typing import ArrayLike
 
+from .._driver.batches import along_axis
 from .._driver.designs import DESIGN_METHOD, design_call
-from .._driver.ranges import honours_ranges
 from .._driver.run import run
 from .._inference.bandwidths import rank_bandwidth
 from .._results.kinds import ComparisonResult
@@ -17,13 +17,15 @@ from .._support.kernels import choose_kernel
 from .._support.options import check_bandwidth, check_choice
 from .._support.random import generator
 from .._support.types import BackendName, NanPolicy, Scale
+from .many import BATCHING
 from .methods import METHODS, TwoSampleCall
+from .question import DIFFERENCE
 
 if TYPE_CHECKING:
     from .._support.types import Seed
 
 
-@honours_ranges
+@DIFFERENCE.answered_by
 def quantile_diff(
     x: ArrayLike | Sample,
     y: ArrayLike | Sample,
@@ -105,10 +107,7 @@ def quantile_diff(
     rule = check_bandwidth(bandwidth, ("auto",) if method == "normal" else ("auto", "cv"))
     check_choice("reference", reference, ("auto", "x", "y"))
     shape = choose_kernel(kernel, "epanechnikov")
-    if axis is not None:  # imported here, so that single calls start sooner
-        from .._driver.batches import along_axis
-        from .many import TWO_SAMPLE_BATCH
-
+    if axis is not None:
         options: dict[str, Any] = {
             "p": p,
             "method": method,
@@ -117,7 +116,7 @@ def quantile_diff(
         }
         options.update(reference=reference, scale=scale, n_resamples=n_resamples, rng=rng)
         options.update(nan_policy=nan_policy, backend=backend, workers=workers)
-        batch = along_axis(TWO_SAMPLE_BATCH, quantile_diff, {"x": x, "y": y}, axis, options)
+        batch = along_axis(DIFFERENCE, BATCHING, {"x": x, "y": y}, axis, options)
         return cast(ComparisonResult, batch)
     data = prepare(
         {"x": x, "y": y},
@@ -130,7 +129,7 @@ def quantile_diff(
         reach=None if method.startswith(("auto", "profile")) and not given else rank_bandwidth,
     )
     if data.designed:
-        return ComparisonResult(run("quantile_diff", METHODS, design_call(data, method, given)))
+        return ComparisonResult(run(DIFFERENCE, METHODS, design_call(data, method, given)))
     random = generator(rng) if rule == "cv" else None
     call = TwoSampleCall(data, method, given, random, rule, shape, reference, n_resamples, rng)
-    return ComparisonResult(run("quantile_diff", METHODS, call))
+    return ComparisonResult(run(DIFFERENCE, METHODS, call))

@@ -7,11 +7,9 @@ import numpy as np
 
 from .. import _backends
 from .._backends.protocol import Rows
-from .._driver.batches import Batching
 from .._inference.guards import ceiling
-from .._inference.many import ManyProblems
+from .._inference.many import Batching, ManyProblems
 from .._inference.two_roots import dip_depth
-from .._results.kinds import ComparisonResult
 from .._samples.rows import SortedRows, blocks
 from .._storage import Stored
 from .._support.numerics import tidied
@@ -90,6 +88,4 @@ def _summed_errors(rows: SortedRows, p: float) -> FloatArray:
     return errors
 
 
-TWO_SAMPLE_BATCH = Batching(
-    "quantile_diff", "profile-corrected", ComparisonResult, 3.5, many_profiles
-)
+BATCHING = Batching("profile-corrected", 3.5, many_profiles)

@@ -104,7 +104,9 @@ def _automatic(call: TwoSampleCall, _: str, p: float) -> Fit:
 
 
 def _profile(call: TwoSampleCall, name: str, p: float) -> Fit:
-    if call.tied[p] or (call.data.infinite and (has_cliff(call.x, p) or has_cliff(call.y, p))):
+    if call.tied[p] or (
+        call.data.coding.infinite and (has_cliff(call.x, p) or has_cliff(call.y, p))
+    ):
         return _steps(call, name, p, _correction(call, name, p))
     return call.fit(_interpolated(call, name, p), name, p)
 

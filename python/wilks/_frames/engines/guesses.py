@@ -6,8 +6,8 @@ from collections.abc import Iterable, Sequence
 from itertools import pairwise
 from typing import Any
 
+from ..._samples.cells import Cells
 from ..._support.numerics import share_error
-from .cells import Cells
 
 
 def guessed_edges(pilots: Sequence[Cells], ps: Sequence[float], asked: int) -> list[Any]:

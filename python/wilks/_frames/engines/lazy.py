@@ -24,14 +24,6 @@ Table: TypeAlias = "nw.LazyFrame[Any]"
 _MOST_TESTS = 4  # up to this many keys are told apart by comparisons, and more by a join
 
 
-class TableChanged(ValueError):
-    def __init__(self) -> None:
-        super().__init__(
-            "the table changed between two queries, or is random; query a snapshot of it, or a "
-            "view with a fixed seed"
-        )
-
-
 @dataclass(frozen=True, eq=False)
 class InEngine:
     table: Table
@@ -52,20 +44,11 @@ class InEngine:
         """Each value is looked up now, so that a wrong one can be answered with the right ones."""
         found = []
         for name, wanted in equal.items():
-            present = fetch(
-                self.table.select(label=self.label(name)).unique().drop_nulls().head(_MOST_LABELS)
-            )
-            labels = present["label"].tolist()
-            complete = len(labels) < _MOST_LABELS
-            found.append(
-                (
-                    name,
-                    [
-                        find_label(w, labels, "value", name) if complete else w
-                        for w in as_list(wanted)
-                    ],
-                )
-            )
+            present = self.table.select(label=self.label(name)).unique().drop_nulls()
+            labels, values = fetch(present.head(_MOST_LABELS))["label"].tolist(), as_list(wanted)
+            if len(labels) < _MOST_LABELS:
+                values = [find_label(value, labels, "value", name) for value in values]
+            found.append((name, values))
         return replace(
             self, conditions=(*self.conditions, *conditions), equal=(*self.equal, *found)
         )
@@ -210,11 +193,8 @@ def attach(
 def choice(tests: Sequence[Any], values: Sequence[Any], default: Any = None) -> Any:
     """The value for the first test that holds."""
     for test, value in zip(tests[::-1], values[::-1], strict=True):
-        default = (
-            nw.when(test).then(value)
-            if default is None
-            else nw.when(test).then(value).otherwise(default)
-        )
+        chosen = nw.when(test).then(value)
+        default = chosen if default is None else chosen.otherwise(default)
     return default
 
 

@@ -7,41 +7,46 @@ from collections.abc import Sequence
 
 import narwhals.stable.v2 as nw
 
+from ..._driver.engine_needs import QuantileNeeds
+from ..._samples.units import Unit
 from ..._support.types import LARGEST
 from ..request import Request
 from .lazy import InEngine, Table, choice, is_number
 
-_METHODS = ("auto", "profile", "profile-corrected", "binomial", "adimari", "pseudo-el")
 FLAWS = (
     "counts must be whole numbers, and not negative",
     "weights must not be negative, infinite or missing",
 )
 
 
-def check_supported(source: InEngine, request: Request) -> None:
-    options = request.options
-    method, allowed = (
-        options.get("method", "auto"),
-        _METHODS + ("jel", "jel-centered") * request.shares_a_line,
-    )
+def checked_needs(source: InEngine, request: Request, unit: Unit | None) -> QuantileNeeds:
+    """What the question needs from the engine. Whatever would take every row is refused."""
+    options, question = request.options, request.question
+    if question.engine_needs is None:
+        raise _refusal(question.name)
+    needs, method = question.engine_needs(options, unit), options.get("method", "auto")
     smoothing = [
         n
         for n in ("bandwidth", "quantile_bandwidth", "kernel", "reference")
         if options.get(n) not in (None, "auto")
     ]
     refused = {
-        request.function: request.function in ("mean", "paired_quantile_diff"),
-        f"method {method!r}": method not in allowed,
+        f"method {method!r}": method not in needs.methods,
         "".join(smoothing[:1]): bool(smoothing),
         "against": len(request.values) > 1,
         "a value that is a range": len(request.values[0]) > 1,
         "replicate_weights": bool(source.design.replicate_weights),
     }
     for what in itertools.compress(refused, refused.values()):
-        raise ValueError(
-            f"{what} is not available on a lazy table, whose rows stay in their engine; "
-            "collect the table first"
-        )
+        raise _refusal(what)
+    return needs
+
+
+def _refusal(what: str) -> ValueError:
+    return ValueError(
+        f"{what} is not available on a lazy table, whose rows stay in their engine; "
+        "collect the table first"
+    )
 
 
 def plain_rows(source: InEngine, request: Request, keys: Sequence[str]) -> tuple[Table, bool]:

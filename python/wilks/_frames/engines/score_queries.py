@@ -11,11 +11,12 @@ import narwhals.stable.v2 as nw
 import numpy as np
 from numpy.typing import NDArray
 
+from ..._samples.engine_design import SummedScores
 from ..._samples.scores import Overlap, Scores, Spread, Strata, cluster_counts
-from ..._samples.summed_scores import SummedScores
+from ..._support.errors import TableChanged
 from ..._support.types import FloatArray
 from .cluster_sums import Contrast, Part, parts_of
-from .lazy import Table, TableChanged, attach, fetch, grouped
+from .lazy import Table, attach, fetch, grouped
 
 
 class ScoreQueries:

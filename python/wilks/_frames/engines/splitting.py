@@ -3,24 +3,19 @@
 from __future__ import annotations
 
 import itertools
-import math
-from collections.abc import Iterable, Sequence
-from functools import partial
-from typing import Any
+from collections import defaultdict
+from collections.abc import Iterable
 
 import narwhals.stable.v2 as nw
-import numpy as np
 
-from ..._contrasts.quantile_range import check_range
-from ..._income.line import line_cut
-from ..._inference.effective import informative_cut, size_of
+from ..._driver.engine_needs import WHOLE, Known, Step, calibration_stretch
+from ..._inference.effective import size_of
+from ..._samples.cells import Cells
+from ..._samples.group import Group
 from ..._samples.sample import Sample
 from ..._samples.scores import Scores
-from ..._samples.summed_scores import Queried
-from ..._samples.units import SECONDS, in_unit
-from ..._samples.weighted import WeightedSample
-from ..._support.numerics import midpoint
-from ..._support.options import check_number, check_positive, check_probabilities
+from ..._samples.units import SECONDS
+from ..._support.errors import TableChanged
 from ..request import (
     FILTERED_ROWS_SET_THE_LINE,
     Key,
@@ -31,49 +26,37 @@ from ..request import (
     counted,
     in_order,
 )
-from .cells import Cells
 from .cluster_sums import DesignRows, Side, by_contrast
-from .lazy import InEngine, Table, TableChanged, count_rows
-from .needs import calibration_stretch, for_smoothed_incomes, near_line, near_quantile
-from .rows import FLAWS, check_supported, plain_rows
+from .lazy import InEngine, Table, count_rows
+from .rows import FLAWS, checked_needs, plain_rows
 from .score_queries import ScoreQueries
 from .windows import Labels, Windows
 
 
 class EngineSplitter:
     def __init__(self, source: InEngine, request: Request) -> None:
-        check_supported(source, request)
         self.source, self.request, options = source, request, request.options
-        self.is_range, self.line = request.function == "quantile_range", options.get("line")
-        self.ps = (
-            check_range(options["p"]) if self.is_range else check_probabilities(options["p"])[0]
-        )
-        self.fraction = check_positive("fraction", options.get("fraction", 1.0))
         self.segments = [f"k{i}" for i in range(len(request.within))]
         self.keys = [f"k{i}" for i in range(len(request.within) + len(request.by))]
         name = request.values[0][0]
         self.unit = SECONDS if source.schema[name] == nw.Duration else source.units.get(name)
-        if self.line is not None:
-            self.line = check_number("line", in_unit(self.line, self.unit, "line"))
+        self.needs = checked_needs(source, request, self.unit)
         self.rows, self.whole_numbers = plain_rows(source, request, self.keys)
         self.has = set(self.rows.collect_schema())
         self.apart = request.shares_a_line and bool(self.keys or source.chosen is not None)
         self.designed = (
             bool(source.design.sampling) or self.apart or options.get("method") == "pseudo-el"
         )
-        self.scores: dict[Key, list[list[Scores]]] = {}
+        self.sides = self.needs.sides(1 + request.compares_groups)
+        self.scores: dict[Key, dict[tuple[int, int], Scores]] = {}  # by sample and cut
         self.notes: list[str] = []
 
     def split(self) -> Split:
         rows, request = self.rows, self.request
         chosen = rows if self.source.chosen is None else rows.filter(nw.col("chosen"))
-        self.groups = self.wholes = Windows(
-            chosen,
-            self.keys,
-            self.whole_numbers,
-            self.ps if request.function != "low_income_proportion" else (),
-            unsigned=request.options.get("scale") == "ratio",
-        )
+        ps = self.needs.ps if self.needs.near_quantiles else ()
+        unsigned = request.options.get("scale") == "ratio"
+        self.groups = self.wholes = Windows(chosen, self.keys, self.whole_numbers, ps, unsigned)
         self._account_for_rows()
         if self.apart:
             self.wholes = Windows(self._sound(rows), self.segments, self.whole_numbers)
@@ -98,7 +81,7 @@ class EngineSplitter:
             key: self._samples(key, [keys.get(each) for each in own])
             for key, own in members.items()
         }
-        return Split(samples, baseline, self.notes, by_quantile=not self.is_range)
+        return Split(samples, baseline, self.notes, [step.options for step in self.needs.steps()])
 
     def _sound(self, rows: Table) -> Table:
         """Without the flawed rows that a filter left out. Among the chosen, a flaw is an error."""
@@ -135,148 +118,84 @@ class EngineSplitter:
         return labels[: len(self.segments)] if self.apart else labels
 
     def _resolve(self) -> None:
-        """Before the scores are known, sizes are Kish's."""
-        sizes: dict[tuple[bool, Labels, int], float] = {}
-        stretches: dict[tuple[bool, Labels], float] = {}
-        for key, sides in self.scores.items():
-            stretch = calibration_stretch(list(itertools.chain(*sides)))
-            for k, scores in enumerate(sides):
-                labels, is_whole = (
-                    self.members[key][min(k, len(self.members[key]) - 1)],
-                    k == 1 and self.request.shares_a_line,
-                )
-                place = is_whole, self._whole(labels) if is_whole else labels
-                nobs = (self.wholes if is_whole else self.groups).cells[place[1]].sums[:, 0].sum()
-                stretches[place] = max(stretch, stretches.get(place, 1.0))
-                sizes.update(
-                    {
-                        (*place, i + k * self.is_range): size_of(each.spread, nobs)
-                        for i, each in enumerate(scores)
-                    }
-                )
+        """Fetches the values that must be exact. Before the scores are known, sizes are Kish's."""
+        sizes: dict[tuple[bool, Labels], dict[int, float]] = defaultdict(dict)
+        stretches: dict[tuple[bool, Labels], float] = defaultdict(lambda: 1.0)
+        for key, scores in self.scores.items():
+            stretch = calibration_stretch(list(scores.values()))
+            for (sample, cut), each in scores.items():
+                labels, cells = self._member(self.members[key], sample)
+                place = sample == WHOLE, labels
+                stretches[place] = max(stretch, stretches[place])
+                sizes[place][cut] = size_of(each.spread, cells.sums[:, 0].sum())
 
-        def size(is_whole: bool, labels: Labels, i: int, cells: Cells) -> float:
-            return min(sizes.get((is_whole, labels, i), math.inf), cells.size)
-
-        def quantiles(is_whole: bool, labels: Labels, cells: Cells) -> list[range]:
-            stretch = stretches.get((is_whole, labels), 1.0)
-            return [
-                near_quantile(cells, p, size(is_whole, labels, i, cells), stretch)
-                for i, p in enumerate(self.ps)
-            ]
+        def known(is_whole: bool, labels: Labels, cells: Cells) -> Known:
+            return Known(cells, sizes[is_whole, labels], stretches[is_whole, labels])
 
         def of_group(labels: Labels, cells: Cells) -> list[range]:
-            if self.line is not None:
-                return [cells.between_values(self.line, self.line)]
-            if not self.request.shares_a_line:
-                return quantiles(False, labels, cells)
+            own = known(False, labels, cells)
             if not self.designed:
-                return [
-                    part for p in self.ps for part in for_smoothed_incomes(cells, self.fraction, p)
-                ]
-            whole, stretch = (
-                self.wholes.cells[self._whole(labels)],
-                stretches.get((False, labels), 1.0),
-            )
-            needed = [] if self.apart else quantiles(True, labels, cells)
-            for i, p in enumerate(self.ps):
-                both = size(False, labels, i, cells), size(True, self._whole(labels), i, whole)
-                needed += near_line(cells, whole, self.fraction, p, both, stretch)
-            return needed
+                return self.needs.exact(own, None)
+            whole = known(True, *self._member([labels], WHOLE))
+            in_whole = [] if self.apart else self.needs.exact_in_whole(whole)
+            return in_whole + self.needs.exact(own, whole)
 
         if self.apart:
-            self.wholes.resolve(partial(quantiles, True))
+            self.wholes.resolve(lambda *whole: self.needs.exact_in_whole(known(True, *whole)))
         self.groups.resolve(of_group)
 
-    def _cuts(self, labels: Labels) -> list[Any]:
-        """A group's own; or each line, and then each cut of the sample that sets it."""
-        if self.line is not None:
-            return [line_cut(1.0, self.line)]
-        cells = self.wholes.cells[self._whole(labels)]
-        places = WeightedSample(
-            np.arange(len(cells.low), dtype=np.float64),
-            cells.sums[:, 1],
-            cells.sums[:, 0],
-            "python",
-        )
-        cuts = [cells.low[int(informative_cut(places, p))].item() for p in self.ps]
-        if not self.request.shares_a_line:
-            return cuts
-        middles = [places.middle(p) for p in self.ps]
-        quantiles = [
-            midpoint(float(cells.low[math.floor(m)]), float(cells.low[math.ceil(m)]))
-            for m in middles
-        ]
-        return [*(line_cut(self.fraction, quantile) for quantile in quantiles), *cuts]
+    def _member(self, members: list[Labels], sample: int) -> tuple[Labels, Cells]:
+        """One of a row's samples, by its number."""
+        labels = self._whole(members[0]) if sample == WHOLE else members[sample]
+        return labels, (self.wholes if sample == WHOLE else self.groups).cells[labels]
 
     def _find_scores(self) -> None:
         numbers = {labels: g for g, labels in enumerate(self.groups.cells)}
-        segments = (
-            {labels: len(numbers) + g for g, labels in enumerate(self.wholes.cells)}
-            if self.apart
-            else {}
-        )
-        cuts = {labels: self._cuts(labels) for labels in segments or numbers}
-        count = len(next(iter(cuts.values())))
+        segments = {labels: len(numbers) + g for g, labels in enumerate(self.wholes.cells)}
+        segments = segments if self.apart else {}
+        cuts = {labels: self.needs.cuts(cells) for labels, cells in self.wholes.cells.items()}
 
-        def side(cells: Cells, groups: list[int], labels: Labels, which: Iterable[int]) -> Side:
+        def side(members: list[Labels], sample: int, which: Iterable[int]) -> Side:
+            labels, cells = self._member(members, sample)
+            groups = [numbers[members[sample]]]
+            if sample == WHOLE and self.apart:
+                groups = [g for each, g in numbers.items() if self._whole(each) == labels]
+                groups.append(segments[labels])
             own = cuts[self._whole(labels)]
             shares = {
                 i: float(cells.shares[cells.high.searchsorted(own[i], "right")]) for i in which
             }
             return Side(groups, float(cells.sums[:, 1].sum()), shares)
 
-        def contrast(members: list[Labels]) -> list[Side]:
-            labels, half = members[0], range(count // 2)
-            cells, own = self.groups.cells[labels], [numbers[labels]]
-            if self.is_range:
-                return [side(cells, own, labels, [i]) for i in (0, 1)]
-            if not self.request.shares_a_line:
-                return [
-                    side(self.groups.cells[each], [numbers[each]], each, range(count))
-                    for each in members
-                ]
-            whole = self._whole(labels)
-            everyone = [g for each, g in numbers.items() if self._whole(each) == whole]
-            everyone += [segments[whole]] if self.apart else []
-            setter = side(self.wholes.cells[whole], everyone, labels, range(len(half), count))
-            return [side(cells, own, labels, half), setter]
-
         rows = DesignRows(self._sound(self.rows), self.keys, self.groups)
-        contrasts = list(map(contrast, self.members.values()))
+        contrasts = [[side(own, *each) for each in self.sides] for own in self.members.values()]
         if len(contrasts) == 1 and "c" in self.has and not self.apart:
             table = rows.by_cluster(contrasts[0], list(cuts.items()))
         else:
             flagged = rows.flagged(numbers, self.segments, segments, cuts)
-            table = by_contrast(flagged, count, contrasts)
-        self.scores = dict(zip(self.members, ScoreQueries(table, contrasts).scores(), strict=True))
+            table = by_contrast(flagged, len(next(iter(cuts.values()))), contrasts)
+        places = [(sample, cut) for sample, which in self.sides for cut in which]
+        for key, found in zip(self.members, ScoreQueries(table, contrasts).scores(), strict=True):
+            self.scores[key] = dict(zip(places, itertools.chain(*found), strict=True))
 
     def _samples(self, key: Key, members: list[Labels | None]) -> list[Sample]:
+        """Those of each step in turn."""
         if key not in self.members:
             known = (self.groups.cells.get(labels or (None,)) for labels in members)
-            return [Sample([]) if each is None else each.sample([0.5], False) for each in known]
-        samples, sides = [], self.scores.get(key)
-        for i, p in enumerate(self.ps[:1] if self.is_range else self.ps):
-            for k, labels in enumerate(self.members[key]):
-                cells, anchors = self.groups.cells[labels], self.ps if self.is_range else [p]
-                if self.request.function == "low_income_proportion":
-                    whole = self.wholes.cells[self._whole(labels)]
-                    line = self.fraction * whole.bounds(p, p)[0] if self.line is None else self.line
-                    anchors = [p, float(cells.shares[cells.high.searchsorted(line)])][self.apart :]
-                scores = None
-                if sides:
-                    scores = [side[0] for side in sides] if self.is_range else [sides[k][i]]
-                sample = self._sample(cells, anchors, scores)
-                if sides and self.request.shares_a_line:
-                    sample._set(_whole=self._sample(whole, [p], [sides[1][i]]))
-                samples.append(sample)
-        return samples
+            return [Sample([]) if each is None else each.sample([0.5], None) for each in known]
+        steps = self.needs.steps()
+        return [self._sample(key, sample, step) for step in steps for sample in range(len(members))]
 
-    def _sample(
-        self, cells: Cells, anchors: Sequence[float], scores: list[Scores] | None
-    ) -> Sample:
-        sample = cells.sample(anchors, "w" in self.has)
-        sample._set(
-            _unit=self.unit and self.unit.stored, _queried=scores and Queried(cells.size, scores)
-        )
+    def _sample(self, key: Key, number: int, step: Step) -> Sample:
+        labels, cells = self._member(self.members[key], number)
+        anchors = [step.options.get("p", 0.5)]
+        if number != WHOLE:
+            anchors = self.needs.anchors(step, cells, self._member([labels], WHOLE)[1])
+        sample = cells.sample(anchors, self.unit)
+        if not (found := self.scores.get(key)):
+            return sample
+        scores = [found[number, cut] for cut in step.cuts if (number, cut) in found]
+        sample = cells.with_scores(sample, scores, "w" in self.has)
+        if number != WHOLE and self.request.shares_a_line:
+            return Group.of(sample, self._sample(key, WHOLE, step))
         return sample

@@ -16,13 +16,13 @@ from numpy.typing import NDArray
 
 from ... import _backends
 from ..._inference.binomial import NEAR, near_half_width
+from ..._samples.cells import Cells
 from ..._samples.labels import encode
+from ..._support.errors import TableChanged
 from ..._support.types import FloatArray
-from .cells import Cells
 from .guesses import few_spans, guessed_edges
 from .lazy import (
     Table,
-    TableChanged,
     attach,
     choice,
     fetch,

@@ -9,9 +9,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ..._samples.sample import Sample
-from ..._support.types import FloatArray, lazy
-from .lazy import TableChanged
+from .._support.errors import TableChanged
+from .._support.types import FloatArray, lazy
+from .engine_design import EngineDesign
+from .sample import Sample
+from .scores import Scores
+from .units import Unit
 
 
 @dataclass(frozen=True)
@@ -130,7 +133,7 @@ class Cells:
         values, counts = np.unique(np.concatenate(parts), return_counts=True)
         return self.replaced(found, Cells(values, values, counts[:, None] * np.ones(3)))
 
-    def sample(self, anchors: Sequence[float], weighted: bool) -> Sample:
+    def sample(self, anchors: Sequence[float], unit: Unit | None) -> Sample:
         """Each cell stands at its end away from the nearest of the ``anchors``, which are shares.
 
         So the statistic of a null beyond the exact values is a lower bound.
@@ -139,7 +142,12 @@ class Cells:
         ascending = np.sort(anchors)
         nearest = ascending[(ascending[1:] / 2 + ascending[:-1] / 2).searchsorted(middles)]
         values, counts = np.where(middles > nearest, self.high, self.low), self.sums[:, 0]
-        sample = Sample._owning(values, np.rint(counts).astype(np.int64))
-        if weighted:
-            sample._design.weights = self.sums[:, 1] / counts
-        return sample
+        return Sample._owning(values, np.rint(counts).astype(np.int64), unit)
+
+    def with_scores(self, sample: Sample, scores: list[Scores], weighted: bool) -> Sample:
+        """The ``sample`` of these cells, with what the engine found of its design."""
+        weights = self.sums[:, 1] / self.sums[:, 0] if weighted else None
+        units = sample._design.clusters
+        return sample._with(
+            _design=EngineDesign(units, None, weights, size=self.size, known=scores)
+        )

@@ -1,9 +1,10 @@
-"""Clusters' scores of which only the sums came back from an engine."""
+"""The design of a lazy table, of whose clusters' scores only the sums come back."""
 
 from dataclasses import dataclass
-from typing import NamedTuple
 
 from .._storage import Stored
+from .design import Design
+from .designed import DesignedRows
 from .scores import Overlap, Scores, Spread
 
 
@@ -28,8 +29,21 @@ class SummedScores(Stored, tag="summed-scores"):
         return Overlap._make(self.overlaps[other.name])
 
 
-class Queried(NamedTuple):
-    """What an engine knows of a sample, beyond the values that it sent."""
+@dataclass(eq=False, kw_only=True)
+class EngineDesign(Design):
+    """Stands for a design whose rows stayed in an engine, which sent the scores of a few cuts."""
 
-    kish_size: float
-    scores: list[Scores]
+    size: float
+    known: list[Scores]
+
+    @property
+    def is_plain(self) -> bool:
+        return False
+
+    @property
+    def kish_size(self) -> float:
+        return self.size
+
+    def scores(self, rows: DesignedRows, cut: float, linear: bool) -> Scores:
+        share = rows.distribution.count(cut, True) / rows.distribution.n
+        return min(self.known, key=lambda each: abs(each.spread.estimate - share))

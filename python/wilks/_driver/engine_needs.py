@@ -1,0 +1,99 @@
+"""What a question needs from an engine, so that its answer is the one from memory.
+
+A *cut* is a value at which the engine sums its clusters' scores. Cuts are known by their numbers.
+"""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any, ClassVar, NamedTuple
+
+import numpy as np
+
+from .._inference.binomial import near_half_width
+from .._inference.calibration import calibrate
+from .._inference.effective import informative_cut
+from .._samples.cells import Cells
+from .._samples.scores import Scores
+from .._samples.units import Unit
+from .._samples.weighted import WeightedSample
+from .._support import special
+from .._support.options import check_probabilities
+
+_STATISTIC = 42.0  # a little over that of the level 1 - 1e-9
+WHOLE = -1  # in place of a sample's number: the rows that set its line
+
+
+@dataclass
+class Known:
+    """A sample's cells, and what its scores show once they have been found."""
+
+    cells: Cells
+    sizes: Mapping[int, float] = field(default_factory=dict)  # effective ones, by cut
+    stretch: float = 1.0  # how far calibration lengthens the interval
+
+    def size(self, cut: int) -> float:
+        return min(self.sizes.get(cut, math.inf), self.cells.size)
+
+    def near(self, p: float, cut: int, extra: float = 0.0) -> range:
+        """The cells that the quantile's interval can reach; ``extra`` is a bandwidth."""
+        reach = near_half_width(p, self.size(cut), _STATISTIC * self.stretch**2) + extra
+        return self.cells.between_shares(p - reach, p + reach)
+
+
+class Step(NamedTuple):
+    """One call of the question's function, whose samples are exact around these cuts."""
+
+    options: dict[str, Any]
+    cuts: Sequence[int]
+
+
+class QuantileNeeds:
+    """The needs of one sample's quantiles, or of two samples'. Other questions derive from it."""
+
+    methods: ClassVar[tuple[str, ...]] = (
+        "auto", "profile", "profile-corrected", "binomial", "adimari", "pseudo-el",
+    )  # fmt: skip
+    near_quantiles: ClassVar[bool] = True  # whether nothing else need be exact
+
+    def __init__(self, options: Mapping[str, Any], unit: Unit | None) -> None:
+        self.ps = check_probabilities(options["p"])[0]
+
+    def steps(self) -> list[Step]:
+        return [Step({"p": p}, [cut]) for cut, p in enumerate(self.ps)]
+
+    def sides(self, samples: int) -> list[tuple[int, Sequence[int]]]:
+        """The one or two estimates that the answer rests on: each a sample, and its cuts."""
+        return [(sample, range(len(self.ps))) for sample in range(samples)]
+
+    def cuts(self, whole: Cells) -> list[Any]:
+        """The value of each cut."""
+        places = places_of(whole)
+        return [whole.low[int(informative_cut(places, p))].item() for p in self.ps]
+
+    def exact(self, own: Known, whole: Known | None) -> list[range]:
+        """The cells that must be single values. With a design, ``whole`` sets any line."""
+        return [own.near(p, cut) for cut, p in enumerate(self.ps)]
+
+    def exact_in_whole(self, whole: Known) -> list[range]:
+        """Likewise among the rows that set a line."""
+        return []
+
+    def anchors(self, step: Step, own: Cells, whole: Cells) -> list[float]:
+        """The shares around which a step reads the sample."""
+        return [self.ps[cut] for cut in step.cuts]
+
+
+def places_of(cells: Cells) -> WeightedSample:
+    """The distribution of the cells' positions."""
+    positions = np.arange(len(cells.low), dtype=np.float64)
+    return WeightedSample(positions, cells.sums[:, 1], cells.sums[:, 0], "python")
+
+
+def calibration_stretch(scores: Sequence[Scores]) -> float:
+    """At most how many times longer Student's t and the skewness make the highest interval."""
+    parts = [calibrate([(1.0, each)]) for each in scores]
+    if any(math.isinf(part.variance) for part in parts):
+        return 1.0
+    t = -float(special.stdtrit(min(part.df for part in parts), 5e-10))
+    return t / 6.1 * (1 + max(abs(part.skewness) for part in parts))

@@ -1,0 +1,57 @@
+"""The description of ``low_income_proportion``."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from .._driver import flags
+from .._driver.question import Question
+from .._driver.truths import at_each_p
+from .._samples.ordered import OrderedSample
+from .._support.options import percent_hint
+from .engine_needs import income_needs
+from .line import IncomeLine, line_cut
+from .methods import METHODS
+
+
+def _true_share(samples: Sequence[OrderedSample], options: Mapping[str, Any]) -> Any:
+    (x,), fraction = samples, options.get("fraction", 0.6)
+    if options.get("line") is not None:
+        return x.count(line_cut(1.0, options["line"]), True) / x.n
+    return at_each_p(lambda p: IncomeLine(x, fraction, p, 0.0).empirical_share(), options)
+
+
+def _fraction(fraction: float) -> float:
+    if hint := percent_hint(fraction):
+        raise ValueError(f"--fraction is the line over the quantile, not {fraction:g}{hint}")
+    return fraction
+
+
+def _line_note(row: dict[str, Any]) -> str:
+    return f"the line is {row['fraction']:g} times the quantile" if row["fraction"] else ""
+
+
+_FRACTION = flags.Flag(
+    "--fraction", flags.QUESTION, "the line over the quantile (default: 0.6)", _fraction, type=float
+)
+_LINE = flags.Flag(
+    "--line",
+    flags.QUESTION,
+    "a fixed line, in place of --fraction and --p",
+    is_amount=True,
+    metavar="AMOUNT",
+)
+LOW_INCOME = Question(
+    name="low_income_proportion",
+    title="Low-income proportion",
+    has_unit=False,
+    note=_line_note,
+    command=flags.Command(
+        "low-income",
+        "share of incomes below a fraction of a quantile",
+        "survey.csv --value income --weights weight --clusters household --by region",
+        (flags.P, _FRACTION, _LINE, *flags.of_methods(METHODS)),
+    ),
+    truth=_true_share,
+    engine_needs=income_needs,
+    has_line=True,
+)

@@ -1,0 +1,30 @@
+"""What a result needs to know of its question, to show itself."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from importlib import import_module
+from typing import Any
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Description:
+    name: str  # of the public function. Stored results hold it
+    title: str
+    ratio_title: str = ""  # under scale="ratio"
+    samples: int = 1  # two are compared, the first minus the second
+    paired: bool = False
+    has_unit: bool = True  # whether the estimate is in the data's unit
+    has_quantile_errors: bool = False  # whether its several p are correlated as quantiles are
+    note: Callable[[dict[str, Any]], str] | None = None  # for the footer, from a row of to_dicts()
+
+    def __post_init__(self) -> None:
+        _described[self.name] = self
+
+
+_described: dict[str, Description] = {}
+
+
+def described(name: str) -> Description:
+    if name not in _described:  # a stored result can be opened before its question is loaded
+        getattr(import_module("wilks"), name)
+    return _described[name]

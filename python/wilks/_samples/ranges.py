@@ -1,0 +1,43 @@
+"""Values that are known only to lie within ranges."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .exact import Exact
+
+
+@dataclass(frozen=True, eq=False)
+class Ranges(Exact, tag="ranges"):
+    """Each observation lies from the sample's value to ``high``."""
+
+    high: NDArray[Any]
+
+    noun = "ranges"
+    refusal = (
+        "is known only within ranges, which quantile, quantile_diff, paired_quantile_diff and "
+        "mean can use, but not this function"
+    )
+
+    def take(self, rows: NDArray[np.intp]) -> Ranges:
+        return Ranges(self.high[rows])
+
+
+class RangeEnds(Exact):
+    """One end of each range, taken as the observation. A range may well start at zero."""
+
+    allows_zero_in_a_ratio = True
+
+
+def check_ends(low: NDArray[Any], high: NDArray[Any]) -> None:
+    gaps = [np.ma.getmaskarray(v) | np.isnan(np.ma.getdata(v)) for v in (low, high)]
+    if (bad := np.ma.filled(low > high, False) | (gaps[0] != gaps[1])).any():
+        row = int(bad.argmax())
+        raise ValueError(
+            f"low must be at most high, and an unknown end infinite, but row {row} holds "
+            f"{low[row]} and {high[row]}"
+        )
