@@ -8,7 +8,7 @@ from concurrent.futures import ProcessPoolExecutor
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # the processes already fill the cores
 
 from ..report import publish
-from . import defaults, dependent, hard, papers, summary, tables
+from . import defaults, dependent, hard, papers, runs, subgroups, summary, tables
 from .runner import Runner
 
 STUDIES: dict[str, Callable[[Runner], str]] = {
@@ -38,6 +38,10 @@ STUDIES: dict[str, Callable[[Runner], str]] = {
         dependent.design_others_held_out,
         dependent.design_tied,
         dependent.flights_split,
+        subgroups.replicate_subgroups,
+        subgroups.compare_nested,
+        subgroups.compare_visits,
+        runs.repeated_runs,
         tables.many_comparisons,
         tables.in_ranges,
         tables.quantile_range,
@@ -52,7 +56,7 @@ STUDIES: dict[str, Callable[[Runner], str]] = {
         papers.wang_peng_qi,
     )
 }
-ON_THE_MAIN_PAGE = ("flights-split", "many-comparisons")
+ON_THE_MAIN_PAGE = ("flights-split", "many-comparisons", "repeated-runs")
 
 
 def main() -> None:

@@ -99,8 +99,8 @@ def _ask(loaded: Loaded, arguments: Namespace, options: dict[str, Any]) -> Resul
 
 def _report(table: ResultTable, loaded: Loaded, arguments: Namespace, notes: list[str]) -> Report:
     cleaned, first = loaded.cleaned, next(iter(table.values()))
-    notes += [note for note in table.notes if not note.startswith("the filter left out")]
-    table = replace(table, notes=())
+    notes += [note for note in table._left_out if not note.startswith("the filter left out")]
+    table = replace(table, _left_out=())
     unit = Unit(*first._summary.unit) if first.unit and first._summary.unit else None
     null, above, below = (
         None
@@ -114,7 +114,7 @@ def _report(table: ResultTable, loaded: Loaded, arguments: Namespace, notes: lis
         arguments.level, alternative, simultaneous=simultaneous, null=null
     )
     if single:
-        shown = display.estimates(first._summary, rows, simultaneous, alternative)
+        shown = display.estimates(first._summary, rows, first.notes, simultaneous, alternative)
         if cleaned.groups:
             shown = shown._replace(title=f"{shown.title} ({cleaned.values[0][0]})")
     else:

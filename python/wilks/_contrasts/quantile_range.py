@@ -15,7 +15,7 @@ from .._inference.reliability import heavily_tied, sparse_tail
 from .._inference.shape import has_cliff
 from .._inference.two_roots import two_roots
 from .._results.kinds import RangeResult
-from .._results.summary import DesignReport, Fit
+from .._results.summary import Fit
 from .._samples.prepare import prepare
 from .._samples.sample import Sample
 from .._support.types import BackendName, NanPolicy, Scale
@@ -56,12 +56,13 @@ def quantile_range(
         {"x": x}, p, backend=backend, nan_policy=nan_policy, workers=workers, scale=scale
     )
     call, (low, high) = Call(data, "auto", set(), None), data.ps
+    data.check_positive(low)
     if data.designed:
         upper, lower = (EffectiveQuantile(data.designed[0], each) for each in (high, low))
         fit = quantile_contrast(call, upper, lower)
         if report := fit.design:
             sizes = min(upper.size, lower.size), round(upper.scores.spread.clusters)
-            fit = replace(fit, design=DesignReport(*sizes, report.df, report.influence))
+            fit = replace(fit, design=replace(report, effective_nobs=sizes[0], nclusters=sizes[1]))
     else:
         fit = _independent_rows(call, low, high)
     for message in dict.fromkeys(call.found):

@@ -44,6 +44,7 @@ RANGE = Question(
     name="quantile_range",
     title="Quantile range",
     ratio_title="Ratio of two quantiles",
+    settings=lambda _, details: {"p": (details["p_low"], details["p_high"])},
     command=flags.Command(
         "range",
         "distance between two quantiles of one column, or their ratio",

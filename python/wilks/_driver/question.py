@@ -8,14 +8,16 @@ from inspect import signature
 from typing import Any, ParamSpec, TypeVar, cast
 
 from .._inference.many import Batching
-from .._results.description import Description
+from .._results.description import Description, described
 from .._samples.ordered import OrderedSample
 from .._samples.ranges import Ranges
+from .._samples.runs import Runs
 from .._samples.sample import Sample
 from .._samples.units import Unit
 from .engine_needs import QuantileNeeds
 from .flags import Command
 from .ranges import between_ends
+from .runs import over_runs
 
 P = ParamSpec("P")
 R = TypeVar("R")
@@ -31,28 +33,39 @@ class Question(Description):
     takes_ranges: bool = False  # true if the estimate rises with each x, and falls with each y
     takes_infinities: bool = True
     takes_matrices: bool = False  # a row has many values, and there is a test but no interval
+    one_sample: str = ""  # of a comparison: the question that gives each side's own estimate
     has_line: bool = False  # which a subgroup shares with the whole, unless ``line`` fixes it
 
     @property
     def function(self) -> Callable[..., Any]:
         return cast(Callable[..., Any], getattr(import_module("wilks"), self.name))
 
+    @property
+    def of_one_sample(self) -> "Question":
+        return cast(Question, described(self.one_sample)) if self.one_sample else self
+
     def shares_a_line(self, options: Mapping[str, Any]) -> bool:
         return self.has_line and options.get("line") is None
 
     def answered_by(self, function: Callable[P, R]) -> Callable[P, R]:
-        """Decorates the public function, so that it need handle only exact values."""
+        """Decorates the public function, so that it need not handle ranges or runs."""
 
         @wraps(function)
         def answer(*arguments: P.args, **options: P.kwargs) -> R:
             for each in (*arguments[:2], options.get("x"), options.get("y")):
-                if (
-                    isinstance(each, Sample)
-                    and isinstance(each._kind, Ranges)
-                    and self.takes_ranges
+                if isinstance(each, Sample) and (
+                    isinstance(each._design, Runs) or each._kind.refusal
                 ):
                     named = signature(function).bind(*arguments, **options).arguments
-                    return cast(R, between_ends(cast(Any, function), named))
+                    return cast(R, self._answer_in_parts(function, named))
             return function(*arguments, **options)
 
         return answer
+
+    def _answer_in_parts(self, function: Callable[..., Any], named: dict[str, Any]) -> Any:
+        samples = [each for each in map(named.get, "xy") if isinstance(each, Sample)]
+        if self.takes_ranges and any(isinstance(each._kind, Ranges) for each in samples):
+            return between_ends(self.function, named)
+        if any(isinstance(each._design, Runs) for each in samples):
+            return over_runs(self, named)
+        return function(**named)

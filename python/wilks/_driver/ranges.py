@@ -51,7 +51,7 @@ def between_ends(function: Callable[..., R], arguments: dict[str, Any]) -> R:
             "the least favourable; finer buckets, or exact values, would shorten it",
             [fit.p for fit in limited if fit.p is not None],
         )
-    return type(least)(replace(least._summary, fits=tuple(fits)))
+    return type(least)(replace(least._summary, fits=tuple(fits), distributions=()))
 
 
 def _between(least: Fit, most: Fit) -> Fit:

@@ -19,12 +19,13 @@ from .._results.description import Description
 from .._results.summary import Fit, Summary
 from .._samples.distribution import Distribution
 from .._samples.prepare import Prepared
-from .._support.errors import warn
+from .._support.errors import Unanswerable, warn
 from .._support.numerics import restored_infinity, share_error, tidy
 from .._support.parallel import parallel_map
 from .._support.types import EPSILON, LARGEST
 from .methods import Methods
 
+T = TypeVar("T")
 C = TypeVar("C", bound="Call")
 
 # A builder gets the call, the name of its own row, and one p.
@@ -67,17 +68,45 @@ _ESTIMATE = attrgetter("problem.estimate")
 
 def run(question: Description, methods: Methods[Builder[C]], call: C) -> Summary:
     data, build = call.data, methods[call.method].build
-    fits, troubles = [], defaultdict(list)
-    for p in data.ps:
-        fits.append(build(call, call.method, p))
-        for message in (*call.found, *call.troubles(fits[-1], p), *_undefined(fits[-1], data)):
-            troubles[message].append(p)
+    troubles = defaultdict(list)
+
+    def fit_at(p: float) -> Fit:
+        data.check_positive(p)
         call.found.clear()
+        fit = build(call, call.method, p)
+        for message in (*call.found, *call.troubles(fit, p), *_undefined(fit, data)):
+            troubles[message].append(p)
+        return fit
+
+    fits = each_answerable(fit_at, data.ps, data.ps)
     if call.random is not None:
         call.random.random()  # a Generator that was passed in must move on
     for message, ps in troubles.items():
         warn_at(message, ps)
     return summarise(question, data, fits)
+
+
+def each_answerable(
+    fit: Callable[[T], Fit], items: Sequence[T], ps: Sequence[float | None]
+) -> list[Fit]:
+    """One fit for each p. Where only some cannot be answered, those are unknown, with a warning."""
+    found: list[Fit | Unanswerable] = []
+    for item in items:
+        try:
+            found.append(fit(item))
+        except Unanswerable as error:
+            found.append(error)
+    fits = [each for each in found if isinstance(each, Fit)]
+    if len(fits) == len(found):
+        return fits
+    errors = [each for each in found if isinstance(each, Unanswerable)]
+    if not fits:
+        raise errors[0]
+    for each in errors:
+        warn(str(each))
+    return [
+        f if isinstance(f, Fit) else fits[0].unknown_at(p) for f, p in zip(found, ps, strict=True)
+    ]
 
 
 def warn_at(message: str, ps: Sequence[float]) -> None:
@@ -95,7 +124,9 @@ def summarise(question: Description, data: Prepared, fits: Sequence[Fit]) -> Sum
     nobs, coding = sizes[0] if data.paired or len(sizes) == 1 else sizes, data.coding
     backend, unit = data.distributions[0].backend, coding.unit and coding.unit.stored
     settings = backend, coding.labels, coding.scale, data.threads, unit
-    return Summary(question.name, tuple(fits), data.single, nobs, *settings)
+    drawn = tuple([each.design.noun for each in data.designed])
+    about = drawn, data.sources, tuple(data.distributions)
+    return Summary(question.name, tuple(fits), data.single, nobs, *settings, *about)
 
 
 def _undefined(fit: Fit, data: Prepared) -> list[str]:
@@ -108,6 +139,8 @@ def _undefined(fit: Fit, data: Prepared) -> list[str]:
 
 def _in_user_units(fit: Fit, data: Prepared, question: Description) -> Fit:
     problem, quantiles = fit.problem, fit.quantiles
+    if fit.is_unknown:
+        return replace(fit, problem=Exponentiated(problem)) if data.coding.scale == "ratio" else fit
     if data.coding.infinite and question.has_unit:
         problem = Unbounded(problem, bool(_undefined(fit, data)))
     if data.coding.origin and quantiles is None:

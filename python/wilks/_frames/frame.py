@@ -14,7 +14,7 @@ from .._catalogue import DIFFERENCE, LOW_INCOME, MEAN, PAIRED, QUANTILE, RANGE
 from .._driver.question import Question
 from .._results.display import listing
 from .._results.table import ResultTable
-from .._samples.read_design import check_replicate_scale
+from .._samples.read_design import DesignParts
 from .memory import InMemory
 from .request import Columns, DesignColumns, Request, check_columns, names_of
 from .splitting import Splitter
@@ -37,10 +37,14 @@ class Frame:
     frame : data frame
         Any that Narwhals takes, such as pandas, Polars or Arrow; or a dict of columns. The rows
         of a DuckDB, Polars, Dask, Spark or Ibis lazy table stay in their engine.
-    counts, weights, clusters, strata : str, optional
+    counts, weights, clusters, strata, runs : str, optional
         Columns, with the meanings that they have in `Sample`.
     replicate_weights : list of str, optional
         Columns, which need ``weights`` and ``replicate_scale``.
+    replicate_scale, df : optional
+        Numbers, as in `Sample`.
+    sampling_fraction : str or float, optional
+        A column, or one number for all the rows.
 
     Examples
     --------
@@ -60,13 +64,17 @@ class Frame:
         clusters: str | None = None,
         strata: str | None = None,
         replicate_weights: Sequence[str] | None = None,
-        replicate_scale: float | None = None,
+        replicate_scale: ArrayLike | None = None,
+        runs: str | None = None,
+        sampling_fraction: str | float | None = None,
+        df: float | None = None,
     ) -> None:
-        if replicate_weights is not None or replicate_scale is not None:
-            check_replicate_scale(replicate_weights, replicate_scale)
-        design = DesignColumns(
-            counts, weights, clusters, strata, names_of(replicate_weights), replicate_scale
+        replicates = None if replicate_weights is None else names_of(replicate_weights)
+        parts = DesignParts(
+            weights, clusters, strata, replicates, replicate_scale, runs, sampling_fraction, df
         )
+        parts.check()
+        design = DesignColumns(counts, parts)
         if not all(isinstance(name, Hashable) for name in design.names):
             raise TypeError("a Frame's design is given by the names of its columns")
         self._source = _source(frame, design)
@@ -147,7 +155,7 @@ class Frame:
         within: Columns | None = None,
         **options: Any,
     ) -> ResultTable:
-        """Each group's share below the whole table's line, or with ``within`` its segment's."""
+        """Each group's share at or below the whole table's line, or its segment's."""
         return self._ask(LOW_INCOME, value, by, within, fraction=fraction, p=p, **options)
 
     def quantile_range(
@@ -174,9 +182,8 @@ class Frame:
         return self._ask(MEAN, value, by, within, **options)
 
     def __repr__(self) -> str:
-        design = [
-            f"; {name}={value!r}" for name, value in self._source.design._asdict().items() if value
-        ]
+        parts = {"counts": self._source.design.counts, **self._source.design.parts._asdict()}
+        design = [f"; {name}={value!r}" for name, value in parts.items() if value is not None]
         return f"<wilks.Frame of {listing(self._source.columns, 8)}{''.join(design)}>"
 
     def _ask(
@@ -186,9 +193,9 @@ class Frame:
         check_columns(request.columns, self._source.columns)
         if isinstance(self._source, InMemory):
             return tabulate(request, Splitter(self._source, request).split())
-        from .engines.splitting import EngineSplitter
+        from .engines.runs import split_in_engine
 
-        return tabulate(request, EngineSplitter(self._source, request).split())
+        return tabulate(request, split_in_engine(self._source, request))
 
 
 def _source(frame: Any, design: DesignColumns) -> InMemory | InEngine:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import reduce
@@ -26,6 +27,7 @@ class InMemory:
     design: DesignColumns
     chosen: Mask | None = None
     units: Mapping[str, Unit] = field(default_factory=dict)  # of columns that hold bare numbers
+    token: str = field(default_factory=lambda: os.urandom(12).hex())  # tells results on its rows
 
     @property
     def columns(self) -> list[str]:

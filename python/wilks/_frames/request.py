@@ -4,14 +4,17 @@ from __future__ import annotations
 
 import itertools
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from inspect import signature
 from numbers import Real
 from typing import Any, NamedTuple, TypeAlias, cast
 
+import numpy as np
+
 from .._driver.question import Question
 from .._results.display import listing, shown_label
+from .._samples.read_design import DesignParts
 from .._samples.sample import Sample
 
 Key: TypeAlias = tuple[Any, Any]  # a segment and a group, either of which may be None
@@ -22,16 +25,30 @@ FILTERED_ROWS_SET_THE_LINE = "the rows that were filtered out still count toward
 
 class DesignColumns(NamedTuple):
     counts: str | None
-    weights: str | None
-    clusters: str | None
-    strata: str | None
-    replicate_weights: tuple[str, ...]
-    replicate_scale: float | None
+    parts: DesignParts  # by their columns' names
+
+    @property
+    def is_plain(self) -> bool:
+        """Whether the rows are independent and weigh alike."""
+        return all(part is None for part in self.parts)
+
+    @property
+    def _columns(self) -> dict[str, str]:
+        """The parts that are one column each."""
+        names = ["weights", "clusters", "strata", "runs"]
+        names += ["sampling_fraction"] * isinstance(self.parts.sampling_fraction, str)
+        return {n: column for n in names if (column := getattr(self.parts, n)) is not None}
 
     @property
     def sampling(self) -> list[str]:
-        named = self.weights, self.clusters, self.strata, *self.replicate_weights
-        return [name for name in named if name is not None]
+        return [*self._columns.values(), *(self.parts.replicate_weights or ())]
+
+    def read(self, column: Callable[[str], Any]) -> DesignParts:
+        """With each name replaced by its column."""
+        parts = self.parts._asdict() | {part: column(name) for part, name in self._columns.items()}
+        if replicates := self.parts.replicate_weights:
+            parts["replicate_weights"] = np.array([column(n) for n in replicates], np.float64).T
+        return DesignParts(**parts)
 
     @property
     def names(self) -> list[str]:
@@ -101,6 +118,7 @@ class Split:
     notes: list[str]
     # From an engine: the options of each call, whose samples stand one after another.
     steps: Sequence[dict[str, Any]] = ()
+    only_weighted: bool = False  # whether the rows without weight are gone
 
 
 def names_of(columns: Columns | None) -> tuple[str, ...]:

@@ -14,9 +14,10 @@ from numpy.typing import NDArray
 from .. import _backends
 from .._results.display import listing
 from .._samples.arrays import read_counts, read_vector
+from .._samples.clusters import Clusters
 from .._samples.design import Design
 from .._samples.exact import Exact
-from .._samples.group import Group
+from .._samples.group import Group, Places
 from .._samples.read_design import read_design
 from .._samples.sample import Sample
 from .._samples.units import Unit, split_unit
@@ -66,10 +67,10 @@ class Splitter:
             return self._by_subject(request.subject)
         grouped = request.by or request.within or self.source.chosen is not None
         columns: list[list[Sample]]
-        if self.design.sampling or (request.shares_a_line and grouped):
+        if not self.design.is_plain or (request.shares_a_line and grouped):
             columns = self._subgroups()
         else:
-            columns = [list(map(Group.of, self._parts(whole))) for whole, _ in self.wholes]
+            columns = [self._placed(self._parts(whole)) for whole, _ in self.wholes]
         samples = {key: [parts[code] for parts in columns] for key, code in self.present.items()}
         if not request.compares_groups:
             return Split(samples, None, self.notes)
@@ -163,26 +164,27 @@ class Splitter:
             return [Sample._owning(part, unit=whole._full_unit) for part in parts]
         return list(map(whole._take, self._rows))
 
+    def _placed(self, parts: list[Sample]) -> list[Sample]:
+        """``compare`` may ask which of the table's rows each part holds."""
+        repeats = None if self.counts is None else self.counts.astype(np.float64)
+        units = Clusters(self.source.token, self.size, repeats=repeats)
+        finders = (partial(_rows_with, self.codes, code) for code in range(len(parts)))
+        return [
+            Group.of(part, None, Places(units, find))
+            for part, find in zip(parts, finders, strict=True)
+        ]
+
     def _design(self, rows: NDArray[np.intp] | None) -> Design:
         design, table = self.design, self.source.table
         if rows is not None and design.sampling:
             table = table[rows, list(dict.fromkeys(design.sampling))]
         column = replace(self.source, table=table).column
         counts = self.counts if rows is None or self.counts is None else self.counts[rows]
-        weights, clusters, strata = (
-            None if name is None else column(name)
-            for name in (design.weights, design.clusters, design.strata)
-        )
-        replicates = [np.asarray(column(n), np.float64) for n in design.replicate_weights]
-        return read_design(
-            self.size if rows is None else len(rows),
+        size, repeats = (
+            len(table) if rows is None else len(rows),
             None if counts is None else counts.astype(np.float64),
-            weights,
-            clusters,
-            strata,
-            np.column_stack(replicates) if replicates else None,
-            design.replicate_scale,
         )
+        return read_design(size, repeats, design.read(column))
 
     def _subgroups(self) -> list[list[Sample]]:
         """Every row stays in the design, unless it is unused and lacks a part of one."""
@@ -197,6 +199,8 @@ class Splitter:
                 kept = ~gaps if kept is None else kept & ~gaps
         rows = None if kept is None else np.flatnonzero(kept)
         design = self._design(rows)
+        if design.codes is None:  # the units are the table's rows, in every call on it
+            design.clusters.token = self.source.token + ("" if rows is None else f" {len(rows)}")
         if rows is not None:
             codes, all_codes = codes[rows], all_codes[rows]
         members = self._sorted(None, codes, len(self.keys))
@@ -249,7 +253,8 @@ class Splitter:
                     f"subject {listing([names[seen[counts.argmax()]]])} has {counts.max()} rows "
                     f"for {listing([visit])}; keep one, or filter the table"
                 )
-        baseline, samples = choose_baseline(self.request, [visit for _, visit in visits]), {}
+        baseline = choose_baseline(self.request, [visit for _, visit in visits])
+        samples: dict[Key, list[Sample]] = {}
         for keys in comparisons(visits, baseline):
             both = [visits.get(key, np.zeros(0, np.intp)) for key in keys]
             everyone = len(np.union1d(*(subjects[rows] for rows in both)))
@@ -263,6 +268,17 @@ class Splitter:
                 self.notes.append(
                     f"dropped {counted(lost, 'subject')} with a missing visit from {place}"
                 )
-            pairs = zip(both, map(self._design, both), strict=True)
-            samples[keys[0]] = [whole._take(rows)._with(_design=design) for rows, design in pairs]
+            own = subjects[both[0]].astype(np.intp)
+            places = Places(Clusters(f"{self.source.token} {column}", len(names)), own.copy)
+            samples[keys[0]] = []
+            for rows in both:
+                if (design := self._design(rows)).codes is None and not design.is_plain:
+                    design.clusters.labels = np.fromiter(names, object, len(names))[own]
+                samples[keys[0]].append(
+                    Group.of(whole._take(rows)._with(_design=design), None, places)
+                )
         return Split(samples, baseline, self.notes)
+
+
+def _rows_with(codes: Codes, code: int) -> NDArray[np.intp]:
+    return np.flatnonzero(codes == code)

@@ -8,14 +8,17 @@ from typing import Any, cast
 import numpy as np
 
 from .._driver.batches import batch_of, is_default, keep_their_digits, together
+from .._driver.run import each_answerable
 from .._results.batch import BatchResult
 from .._results.display import listing, shown_label
 from .._results.result import Result
+from .._results.summary import Fit
 from .._results.table import Deferred, ResultTable
 from .._samples.designed import has_design
 from .._samples.exact import Exact
 from .._samples.rows import SortedRows
 from .._samples.sample import Sample
+from .._samples.source import Source
 from .._support.errors import Unanswerable, collected_warnings, warn, warn_once_a_kind
 from .._support.parallel import threads_for
 from .request import Request, Split
@@ -30,8 +33,12 @@ def tabulate(request: Request, split: Split) -> ResultTable:
     entries: dict[Any, Result | Deferred | str] = {}
     troubles, (batch, places) = [], _batch(request, split)
 
-    def solve(samples: list[Sample], labels: list[str]) -> Result:
-        return _result(samples, request, split).with_labels(*labels)
+    def solve(samples: list[Sample], labels: list[str], segment: Any) -> Result:
+        result, place = (
+            _result(samples, request, split),
+            "" if segment is None else shown_label(segment),
+        )
+        return type(result)(replace(result._summary, labels=tuple(labels), place=place))
 
     for i, ((segment, group), samples) in enumerate(split.samples.items()):
         key, named = (
@@ -44,12 +51,15 @@ def tabulate(request: Request, split: Split) -> ResultTable:
             named = [group, split.baseline][: request.question.samples]
         labels = list(map(shown_label, named))
         if batch is not None and i in places:
-            entries[key] = Deferred(batch, places[i], labels, partial(solve, samples, labels))
+            rows = tuple(Source(sample.values) for sample in samples)
+            entries[key] = Deferred(
+                batch, places[i], labels, rows, partial(solve, samples, labels, segment)
+            )
             continue
         try:
-            _check_sizes(samples, labels)
+            _check_sizes(samples, labels, split)
             with collected_warnings() as messages:
-                entries[key] = solve(samples, labels)
+                entries[key] = solve(samples, labels, segment)
             troubles += [(listing([key]), message) for message in messages]
         except Unanswerable as error:
             entries[key] = str(error)
@@ -95,20 +105,30 @@ def _result(samples: list[Sample], request: Request, split: Split) -> Result:
     function, width = request.question.function, len(samples) // max(len(split.steps), 1)
     if len(split.steps) < 2:
         return cast(Result, function(*samples, **request.options))
-    parts: list[Result] = [
-        function(*samples[i * width : (i + 1) * width], **{**request.options, **step})
-        for i, step in enumerate(split.steps)
-    ]
-    fits = tuple(part._summary.fits[0] for part in parts)
-    return type(parts[0])(replace(parts[0]._summary, fits=fits, single=False))
+    parts: list[Result] = []
+
+    def fit_at(i: int) -> Fit:
+        options = {**request.options, **split.steps[i]}
+        parts.append(function(*samples[i * width : (i + 1) * width], **options))
+        return parts[-1]._summary.fits[0]
+
+    fits = each_answerable(fit_at, range(len(split.steps)), [step["p"] for step in split.steps])
+    # Each step has samples of its own, which are exact only near its quantile.
+    grids = tuple(each for part in parts for each in part._summary.distributions)
+    grids = grids if len(parts) == len(fits) else ()
+    summary = replace(parts[0]._summary, fits=tuple(fits), single=False, distributions=grids)
+    return type(parts[0])(summary)
 
 
-def _check_sizes(samples: list[Sample], labels: list[str]) -> None:
+def _check_sizes(samples: list[Sample], labels: list[str], split: Split) -> None:
+    weighed = " with a weight above zero" * split.only_weighted
     for sample, label in zip(samples, labels, strict=False):
         rows = slice(None) if sample._subgroup is None else sample._subgroup
         size = len(sample.counts[rows]) if sample._counts is None else sample.counts[rows].sum()
         if size < 2:
-            raise Unanswerable(f"{label!r} has {size} complete row(s), but at least 2 are needed")
+            raise Unanswerable(
+                f"{label!r} has {size} complete row(s){weighed}, but at least 2 are needed"
+            )
 
 
 def _subject(request: Request, split: Split) -> str:

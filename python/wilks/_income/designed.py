@@ -1,30 +1,33 @@
 """The share below a line that is fixed, or under a design, or in a subgroup."""
 
 import math
-from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
-from .._driver.designs import design_call, design_fit
+from .._driver.designs import design_call, design_fit, most_for_cuts, one_share, share_troubles
 from .._driver.run import Call, warn_at
 from .._inference.approximations import ExactShare, ScaledBinomial
 from .._inference.calibration import calibrate, calibrated, correlation
-from .._inference.effective import EffectiveQuantile, design_troubles, size_of
+from .._inference.effective import EffectiveQuantile, size_of
 from .._inference.guards import SMOOTHING_ALLOWANCE, Supported
 from .._inference.problem import Problem
 from .._inference.reliability import heavily_tied, too_few_beyond
 from .._inference.shape import is_abrupt, slope_breaks
 from .._inference.transforms import Proportion
-from .._results.summary import Fit
+from .._results.summary import Fit, Summary
 from .._samples.distribution import Distribution
 from .._samples.prepare import Prepared
-from .._samples.scores import Spread, effective_size
 from .._support.numerics import share_error
 from .._support.types import LARGEST
-from .line import check_line, line_cut
+from .line import check_line, heap_warnings, line_cut
 from .profile import IncomeProfile, shares_below
+
+SHARED_LINE = (
+    "the line is shared: it is set by the whole sample or segment, not by each group; for years or "
+    "countries, each of which has its own, use within in place of by"
+)
 
 
 @dataclass(eq=False)
@@ -32,41 +35,48 @@ class DesignedIncomeCall(Call):
     """The first sample is the group that is measured, and the last the one that sets the line."""
 
     fraction: float
+    inclusive: bool | None
 
 
 def designed_share(call: DesignedIncomeCall, _: str, p: float) -> Fit:
     group, fraction = call.data.designed[0], call.fraction
     quantile, incomes = EffectiveQuantile(call.data.designed[-1], p), group.distribution
     check_line(line := fraction * quantile.estimate, fraction, p)
-    scores = group.cut(line_cut(fraction, quantile.estimate))
+    inclusive = call.inclusive is not False
+    scores = group.cut(line_cut(line, inclusive))
     share, size = scores.spread.estimate, size_of(scores.spread, group.nobs)
-    call.found += dict.fromkeys([*quantile.troubles(), *_troubles(scores.spread, size)])
+    call.found += dict.fromkeys(
+        [*quantile.troubles(), *share_troubles(scores.spread, size, "the line")]
+    )
+    if call.inclusive is None:
+        call.found += heap_warnings(incomes, line, size)
 
     # How far the share moves for each unit of the share below the quantile.
     margin, s = quantile.margin(steps=True), share_error(p, quantile.size)
     ends = [max(p - 3 * s, p / 2), p, min(p + 3 * s, (1 + p) / 2)]
     lines = np.array([fraction * margin.at_share(end) for end in ends]).clip(-LARGEST, LARGEST)
-    shares = shares_below(incomes, lines)
+    shares = shares_below(incomes, lines, inclusive)
     influence = [(1.0, scores), ((shares[0] - shares[2]) / (ends[2] - ends[0]), quantile.scores)]
     calibration = calibrate(influence)
+    reported = size_of(scores.spread._replace(variance=calibration.variance), group.nobs)
 
     def build() -> Problem:
         rho = correlation([(1.0, scores)], [(1.0, quantile.scores)])
         overlap = min(math.sqrt(group.nobs / quantile.sample.nobs), 1.0)
-        unsmoothed = IncomeProfile(margin, incomes, fraction, size, rho, overlap)
+        unsmoothed = IncomeProfile(margin, incomes, fraction, size, rho, overlap, inclusive)
         if (
             quantile.steps
             or too_few_beyond(share, size)
             or _is_rough(quantile, incomes, share, size)
         ):
             return unsmoothed
-        linear = ScaledBinomial(share, effective_size(share, calibration.variance, group.nobs))
-        return Supported(linear, unsmoothed, 2 * SMOOTHING_ALLOWANCE)
+        return Supported(ScaledBinomial(share, reported), unsmoothed, 2 * SMOOTHING_ALLOWANCE)
 
     problem = Proportion(calibrated(build, share, calibration))
     details = _details(fraction, line, share)
-    reported = size_of(scores.spread._replace(variance=calibration.variance), group.nobs)
-    return design_fit(problem, p, influence, calibration, [reported], **details)
+    return design_fit(
+        problem, p, influence, calibration, [reported], most_for_cuts(influence), **details
+    )
 
 
 def _is_rough(
@@ -79,13 +89,6 @@ def _is_rough(
     )
 
 
-def _troubles(spread: Spread, size: float) -> Iterator[str]:
-    for message in design_troubles(
-        spread, size * min(spread.estimate, 1 - spread.estimate), "the line"
-    ):
-        yield message.replace("a less extreme p", "another line")
-
-
 def _details(fraction: float | None, line: float, share: float) -> dict[str, Any]:
     return {
         "fraction": fraction,
@@ -96,24 +99,26 @@ def _details(fraction: float | None, line: float, share: float) -> dict[str, Any
     }
 
 
-def below_a_fixed_line(data: Prepared, method: str, given: set[str], line: float) -> Fit:
+def below_a_fixed_line(
+    data: Prepared, method: str, given: set[str], line: float, inclusive: bool | None
+) -> Fit:
+    (x,), cut = data.distributions, line_cut(line, inclusive is not False)
     if data.designed:
         design_call(data, method, given)
-        (group,) = data.designed
-        scores = group.cut(line_cut(1.0, line))
-        share, size = scores.spread.estimate, size_of(scores.spread, group.nobs)
-        for message in _troubles(scores.spread, size):
-            warn_at(message, ())
-        calibration = calibrate([(1.0, scores)])
-        problem = Proportion(calibrated(lambda: ScaledBinomial(share, size), share, calibration))
-        fit = design_fit(
-            problem, None, [(1.0, scores)], calibration, [size], **_details(None, line, share)
-        )
+        fit = one_share(data.designed[0].cut(cut), data.designed[0].nobs, "the line")
     elif method not in ("auto", "binomial") or given:
         raise ValueError("a fixed line has the exact 'binomial' interval, which takes no options")
     else:
-        (x,) = data.samples
-        exact = ExactShare(round(x.count(line_cut(1.0, line), inclusive=True)), x.n)
-        details = {**_details(None, line, exact.estimate), "kernel": None}
-        fit = Fit(Proportion(exact), "binomial", None, 0.0, details)
-    return fit
+        fit = Fit(
+            Proportion(ExactShare(round(x.count(cut, True)), round(x.n))), "binomial", None, 0.0
+        )
+    size = float(np.sum(fit.design.effective_nobs)) if fit.design else x.n
+    for message in heap_warnings(x, line, size) if inclusive is None else ():
+        warn_at(message, ())
+    return replace(fit, details={**_details(None, line, fit.problem.estimate), "kernel": None})
+
+
+def of_the_group(summary: Summary, data: Prepared) -> Summary:
+    """The rows that only set the line are no second sample."""
+    notes = (SHARED_LINE,) * (data.sizes[0] < data.sizes[-1])
+    return replace(summary, nobs=data.sizes[0], labels=data.coding.labels[:1], notes=notes)

@@ -25,9 +25,10 @@ class FixedLineNeeds(QuantileNeeds):
     def __init__(self, options: Mapping[str, Any], unit: Unit | None) -> None:
         super().__init__(options, unit)
         self.line = check_number("line", in_unit(options["line"], unit, "line"))
+        self.inclusive = options.get("inclusive") is not False
 
     def cuts(self, whole: Cells) -> list[Any]:
-        return [line_cut(1.0, self.line)] * len(self.ps)
+        return [line_cut(self.line, self.inclusive)] * len(self.ps)
 
     def exact(self, own: Known, whole: Known | None) -> list[range]:
         return [own.cells.between_values(self.line, self.line)]
@@ -45,6 +46,7 @@ class RelativeLineNeeds(QuantileNeeds):
     def __init__(self, options: Mapping[str, Any], unit: Unit | None) -> None:
         super().__init__(options, unit)
         self.fraction, self.count = check_positive("fraction", options["fraction"]), len(self.ps)
+        self.inclusive = options.get("inclusive") is not False
 
     def steps(self) -> list[Step]:
         return [Step({"p": p}, [cut, self.count + cut]) for cut, p in enumerate(self.ps)]
@@ -55,7 +57,10 @@ class RelativeLineNeeds(QuantileNeeds):
     def cuts(self, whole: Cells) -> list[Any]:
         middles = map(places_of(whole).middle, self.ps)
         quantiles = (midpoint(*map(float, whole.low[[int(m), math.ceil(m)]])) for m in middles)
-        return [*super().cuts(whole), *(line_cut(self.fraction, each) for each in quantiles)]
+        return [
+            *super().cuts(whole),
+            *(line_cut(self.fraction * each, self.inclusive) for each in quantiles),
+        ]
 
     def exact(self, own: Known, whole: Known | None) -> list[range]:
         parts = (

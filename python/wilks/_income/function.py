@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
 from typing import TYPE_CHECKING, Any, Literal, cast
 
 from numpy.typing import ArrayLike
@@ -17,11 +16,17 @@ from .._samples.sample import Sample
 from .._samples.units import in_unit
 from .._support.errors import warn
 from .._support.kernels import choose_kernel
-from .._support.options import check_bandwidth, check_number, check_positive, percent_hint
+from .._support.options import (
+    check_bandwidth,
+    check_flag,
+    check_number,
+    check_positive,
+    percent_hint,
+)
 from .._support.random import generator
 from .._support.types import BackendName, NanPolicy
 from .bandwidths import line_bandwidth
-from .designed import DesignedIncomeCall, below_a_fixed_line
+from .designed import DesignedIncomeCall, below_a_fixed_line, of_the_group
 from .methods import METHODS, IncomeCall
 from .question import LOW_INCOME
 
@@ -36,6 +41,7 @@ def low_income_proportion(
     p: ArrayLike = 0.5,
     *,
     line: float | None = None,
+    inclusive: bool | None = None,
     method: Literal[
         "auto",
         "jel",
@@ -72,6 +78,9 @@ def low_income_proportion(
         0.6 of the median is a common poverty line.
     line : float, optional
         A fixed line, in place of ``fraction`` and ``p``.
+    inclusive : bool, optional
+        Whether an income exactly on the line counts. ``False`` is strictly below, as Eurostat
+        counts. Unless you say, it counts, and a heap on the line gets a warning.
     method : str
         ``"jel"`` is the smoothed jackknife empirical likelihood, and ``"jel-centered"`` the same
         moved onto the estimate. ``"auto"`` is the first in large samples, the second in small
@@ -112,6 +121,7 @@ def low_income_proportion(
     takes = METHODS[method].takes
     rule = check_bandwidth(bandwidth, ("auto", "cv") if "rng" in takes else ("auto",))
     fraction, shape = check_positive("fraction", fraction), choose_kernel(kernel, "triweight")
+    inclusive = None if inclusive is None else check_flag("inclusive", inclusive)
     if hint := percent_hint(fraction):
         warn(f"the line is {fraction:g} times the quantile{hint}")
     samples = {"x": x}
@@ -133,18 +143,20 @@ def low_income_proportion(
                 "a fixed line takes the place of fraction and p; give one or the other"
             )
         line = check_number("line", in_unit(line, data.coding.unit, "line"))
-        fit = below_a_fixed_line(data, method, given, line)
+        fit = below_a_fixed_line(data, method, given, line, inclusive)
         return LowIncomeResult(summarise(LOW_INCOME, data, [fit]))
     if data.designed:
         design_call(data, method, given)
-        designed = DesignedIncomeCall(data, DESIGN_METHOD, given, None, fraction)
+        designed = DesignedIncomeCall(data, DESIGN_METHOD, given, None, fraction, inclusive)
         summary = run(LOW_INCOME, METHODS, cast(Any, designed))
-        return LowIncomeResult(replace(summary, nobs=data.sizes[0], labels=data.coding.labels[:1]))
+        return LowIncomeResult(of_the_group(summary, data))
     resampled, n = "n_resamples" in takes, data.samples[0].n
     count = check_resamples(n_resamples, data.samples) if resampled else 0
     random = generator(rng) if resampled or rule == "cv" else None
     smoothing = {each: _check_quantile_bandwidth(quantile_bandwidth, each, n) for each in data.ps}
-    call = IncomeCall(data, method, given, random, fraction, rule, smoothing, shape, count)
+    call = IncomeCall(
+        data, method, given, random, fraction, rule, smoothing, shape, count, inclusive
+    )
     return LowIncomeResult(run(LOW_INCOME, METHODS, call))
 
 

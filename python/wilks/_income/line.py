@@ -1,20 +1,25 @@
 """The income line of a sample, and the share of incomes below it."""
 
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass
+from typing import TypeVar
 
 import numpy as np
 
 from .._inference.bootstrap import resampled_rows
 from .._inference.kernel_quantile import kernel_quantile
 from .._inference.order_statistics import sample_quantile
+from .._inference.reliability import AT
 from .._inference.smoothing import SmoothedDistribution
+from .._samples.distribution import Distribution
 from .._samples.ordered import OrderedSample, rank_of
 from .._support.errors import Unanswerable
 from .._support.kernels import KERNELS, Kernel
-from .._support.numerics import restored_infinity
+from .._support.numerics import restored_infinity, share_error
 from .._support.types import EPSILON, FloatArray, Window, lazy
 
+Amount = TypeVar("Amount", float, FloatArray)
 _QUANTILE_KERNEL = KERNELS["epanechnikov"]
 
 
@@ -27,6 +32,7 @@ class IncomeLine:
     p: float
     g: float
     midpoint: bool = False  # of an unsmoothed quantile, where n p is whole
+    inclusive: bool = True  # whether an income on the line counts
 
     @lazy
     def quantile(self) -> float:
@@ -39,7 +45,7 @@ class IncomeLine:
         return self.fraction * self.quantile
 
     def empirical_share(self) -> float:
-        line = line_cut(self.fraction, self.quantile)
+        line = line_cut(self.value, self.inclusive)
         return self.sample.count(line, inclusive=True) / self.sample.n
 
     def kernel_share(self, h: float, kernel: Kernel) -> float:
@@ -104,6 +110,17 @@ def check_line(value: float, fraction: float, p: float) -> None:
         )
 
 
-def line_cut(fraction: float, quantile: float) -> float:
-    line = fraction * quantile
-    return line + 4 * EPSILON * abs(line)  # an income on the line counts
+def line_cut(line: Amount, inclusive: bool) -> Amount:
+    """The highest income that counts. One within rounding of the line is on it."""
+    return line + (4 * EPSILON * abs(line) + 1e-307) * (1 if inclusive else -1)
+
+
+def heap_warnings(incomes: Distribution, line: float, size: float) -> Iterator[str]:
+    """Counting the incomes on the line or not matters once they are half a standard error."""
+    below, up_to = (incomes.count(line_cut(line, side), True) / incomes.n for side in (False, True))
+    if (up_to - below) * size > 1.5 and up_to - below > share_error((below + up_to) / 2, size) / 2:
+        yield (
+            f"{up_to - below:.1%} of the incomes lie exactly on the line {AT}: the share is "
+            f"{up_to:.3g} with them, as here, and {below:.3g} without; say which you mean by "
+            "inclusive=True or False"
+        )

@@ -21,7 +21,7 @@ from .._support.kernels import Kernel
 from .._support.numerics import share_error
 from .bandwidths import income_bandwidth, validated_bandwidth
 from .designed import designed_share
-from .line import IncomeLine, check_line
+from .line import IncomeLine, check_line, heap_warnings
 from .problems import bootstrap_problem, empirical_problem, jackknife_problem
 from .profile import IncomeProfile
 from .roughness import has_feature, is_heaped, is_near_a_floor
@@ -35,15 +35,16 @@ class IncomeCall(Call):
     smoothing: dict[float, float]  # of the quantile, at each p
     kernel: Kernel
     n_resamples: int
+    inclusive: bool | None
 
     def __post_init__(self) -> None:
         (self.x,) = (x,) = self.data.samples
         published = self.method in ("normal", "plugin-el")
         on_ranks = self.method in ("auto", "profile", "binomial") and not self.given
-        self.plain, self.lines = {}, {}
+        self.plain, self.lines, inclusive = {}, {}, self.inclusive is not False
         for p, g in self.smoothing.items():
-            self.plain[p] = IncomeLine(x, self.fraction, p, 0.0, midpoint=not published)
-            self.lines[p] = IncomeLine(x, self.fraction, p, g)
+            self.plain[p] = IncomeLine(x, self.fraction, p, 0.0, not published, inclusive)
+            self.lines[p] = IncomeLine(x, self.fraction, p, g, inclusive=inclusive)
             errors = max(g / share_error(p, x.n), 3.5)
             if not on_ranks:
                 self.refuse_infinities(self.method, p, errors)
@@ -74,7 +75,9 @@ class IncomeCall(Call):
         return Fit(Proportion(problem), name, line.p, h, details)
 
     def troubles(self, fit: Fit, p: float) -> Iterator[str]:
-        return income_troubles(self.lines[p], fit, self.defaults[p], self.method == "auto")
+        if self.inclusive is None:
+            yield from heap_warnings(self.x, self.plain[p].value, self.x.n)
+        yield from income_troubles(self.lines[p], fit, self.defaults[p], self.method == "auto")
 
 
 def _automatic(call: IncomeCall, _: str, p: float) -> Fit:
@@ -118,7 +121,8 @@ def _profile(call: IncomeCall, name: str, p: float) -> Fit:
 
 def _unsmoothed(line: IncomeLine) -> Problem:
     x, correlation = line.sample, nested_correlation(line.empirical_share(), line.p)
-    return IncomeProfile(Margin(x, line.p, x.n, False), x, line.fraction, x.n, correlation)
+    margin = Margin(x, line.p, x.n, False)
+    return IncomeProfile(margin, x, line.fraction, x.n, correlation, inclusive=line.inclusive)
 
 
 def _empirical(call: IncomeCall, name: str, p: float) -> Fit:

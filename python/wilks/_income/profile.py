@@ -12,11 +12,12 @@ from .._inference.search import find_end
 from .._samples.distribution import Distribution
 from .._support.numerics import share_error, signed_roots
 from .._support.types import EPSILON, LARGEST, MOST_CORRELATION, FloatArray, lazy
+from .line import line_cut
 
 
-def shares_below(incomes: Distribution, lines: FloatArray) -> FloatArray:
-    """The share at or below each of the ascending lines."""
-    lines = lines + 4 * EPSILON * np.abs(lines)  # an income on the line counts
+def shares_below(incomes: Distribution, lines: FloatArray, inclusive: bool) -> FloatArray:
+    """The share that counts at each of the ascending lines."""
+    lines = line_cut(lines, inclusive)
     values, cumulative = incomes.covering(float(lines[0]), float(lines[-1]))
     return np.minimum(cumulative[values.searchsorted(lines, "right")] / incomes.n, 1.0)
 
@@ -35,6 +36,7 @@ class IncomeProfile(SearchedProblem, tag="income-profile"):
     size: float
     correlation: float  # of the two roots, at the estimate
     overlap: float = 1.0  # the correlation that the two would have if they made the same cut
+    inclusive: bool = True
 
     def __post_init__(self) -> None:
         self._shares: dict[float, FloatArray] = {}
@@ -42,7 +44,7 @@ class IncomeProfile(SearchedProblem, tag="income-profile"):
     @lazy
     def _estimate(self) -> float:
         line = self.fraction * self.quantile.estimate
-        return float(shares_below(self.incomes, np.array([line]))[0])
+        return float(shares_below(self.incomes, np.array([line]), self.inclusive)[0])
 
     @property
     def estimate(self) -> float:
@@ -69,7 +71,7 @@ class IncomeProfile(SearchedProblem, tag="income-profile"):
         if limit not in self._shares:
             with np.errstate(over="ignore"):
                 lines = (self.fraction * rungs.values).clip(-LARGEST, LARGEST)
-            self._shares[limit] = shares_below(self.incomes, lines)
+            self._shares[limit] = shares_below(self.incomes, lines, self.inclusive)
         # Half an observation toward the null: a count's steps would otherwise cost coverage.
         shares, half = self._shares[limit], 0.5 / self.size
         shares = shares + np.clip(theta - shares, -half, half)

@@ -1,5 +1,6 @@
 """The description of ``low_income_proportion``."""
 
+from argparse import BooleanOptionalAction
 from collections.abc import Mapping, Sequence
 from typing import Any
 
@@ -15,15 +16,22 @@ from .methods import METHODS
 
 def _true_share(samples: Sequence[OrderedSample], options: Mapping[str, Any]) -> Any:
     (x,), fraction = samples, options.get("fraction", 0.6)
+    inclusive = options.get("inclusive") is not False
     if options.get("line") is not None:
-        return x.count(line_cut(1.0, options["line"]), True) / x.n
-    return at_each_p(lambda p: IncomeLine(x, fraction, p, 0.0).empirical_share(), options)
+        return x.count(line_cut(options["line"], inclusive), True) / x.n
+    return at_each_p(
+        lambda p: IncomeLine(x, fraction, p, 0.0, inclusive=inclusive).empirical_share(), options
+    )
 
 
 def _fraction(fraction: float) -> float:
     if hint := percent_hint(fraction):
         raise ValueError(f"--fraction is the line over the quantile, not {fraction:g}{hint}")
     return fraction
+
+
+def _settings(p: float | None, details: Mapping[str, Any]) -> dict[str, Any]:
+    return {"line": details["line"]} if p is None else {"p": p, "fraction": details["fraction"]}
 
 
 def _line_note(row: dict[str, Any]) -> str:
@@ -40,16 +48,23 @@ _LINE = flags.Flag(
     is_amount=True,
     metavar="AMOUNT",
 )
+_INCLUSIVE = flags.Flag(
+    "--inclusive",
+    flags.QUESTION,
+    "whether an income exactly on the line counts (default: it does)",
+    action=BooleanOptionalAction,
+)
 LOW_INCOME = Question(
     name="low_income_proportion",
     title="Low-income proportion",
     has_unit=False,
     note=_line_note,
+    settings=_settings,
     command=flags.Command(
         "low-income",
-        "share of incomes below a fraction of a quantile",
+        "share of incomes at or below a fraction of a quantile",
         "survey.csv --value income --weights weight --clusters household --by region",
-        (flags.P, _FRACTION, _LINE, *flags.of_methods(METHODS)),
+        (flags.P, _FRACTION, _LINE, _INCLUSIVE, *flags.of_methods(METHODS)),
     ),
     truth=_true_share,
     engine_needs=income_needs,

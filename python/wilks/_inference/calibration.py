@@ -8,6 +8,7 @@ from typing import NamedTuple, TypeAlias
 from .._samples.scores import Overlap, Scores
 from .._support import special
 from .._support.types import LARGEST
+from .approximations import Normal
 from .problem import Problem
 
 # An estimate's error, as a sum of coefficients times the errors of others.
@@ -18,6 +19,7 @@ class Calibration(NamedTuple):
     variance: float
     df: float
     skewness: float
+    is_census: bool = False
 
 
 def covariance(a: Influence, b: Influence) -> float:
@@ -36,6 +38,8 @@ def calibrate(
     spreads = [scores.spread for _, scores in influence]
     if any(math.isinf(each.variance) for each in spreads):
         return Calibration(math.inf, 1.0, 0.0)
+    if not any(each.unsampled for each in spreads):
+        return Calibration(0.0, 1.0, 0.0, is_census=True)
     parts = [c * c * each.variance for (c, _), each in zip(influence, spreads, strict=True)]
     shares = [part / sum(parts) if any(parts) else 1 / len(parts) for part in parts]
     variance, instability, skewness, most = sum(parts), 0.0, 0.0, 0.0
@@ -116,4 +120,6 @@ class Unknown(Problem, tag="unknown"):
 def calibrated(build: Callable[[], Problem], value: float, calibration: Calibration) -> Problem:
     if math.isinf(calibration.variance):
         return Unknown(value)
+    if calibration.is_census:
+        return Normal(value, value, 0.0)
     return Calibrated(build(), value, calibration.df, calibration.skewness)

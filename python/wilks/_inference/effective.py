@@ -14,6 +14,9 @@ from .margin import Margin
 from .reliability import AT, FEWEST_BEYOND, heavily_tied
 from .shape import has_cliff
 
+_CENSUS = 1e-9  # stands for no unsampled share at all, so that sizes stay finite
+FEWEST_CLUSTERS = 8 - 1e-9
+
 
 def informative_cut(sample: Distribution, p: float) -> float:
     """At the quantile or just under it, whichever leaves a share nearer p; a tie can leave 1."""
@@ -54,13 +57,16 @@ class EffectiveQuantile:
 def size_of(spread: Spread, nobs: float) -> float:
     """Where all values are on one side of the cut, each cluster counts as one observation."""
     if not (SUM_ROUNDING < spread.estimate < 1 - SUM_ROUNDING and math.isfinite(spread.variance)):
-        return spread.even_clusters
-    return max(effective_size(spread.estimate, spread.variance, nobs), 1.0)
+        return spread.even_clusters / max(spread.unsampled, _CENSUS)
+    most = nobs / max(spread.unsampled, _CENSUS)
+    return max(effective_size(spread.estimate, spread.variance, most), 1.0)
 
 
 def design_troubles(spread: Spread, beyond: float, what: str) -> Iterator[str]:
     if math.isinf(spread.variance):
         yield "all the data lie in one cluster, so the interval is unbounded; use more clusters"
+        return
+    if not spread.unsampled:
         return
     if spread.lonely_strata:
         yield (
@@ -73,6 +79,12 @@ def design_troubles(spread: Spread, beyond: float, what: str) -> Iterator[str]:
             f"beyond {what} {AT}, so the interval may be unbounded or cover poorly; use more "
             "clusters or a less extreme p"
         )
+    elif math.isinf(beyond):  # nothing is cut, as for a mean
+        if spread.clusters_beyond < FEWEST_CLUSTERS:
+            yield (
+                f"{what} rests on fewer than 8 effective clusters, so a 95% interval may cover 90% "
+                "or less; use more clusters"
+            )
     elif spread.clusters_beyond < _clusters_needed(spread):
         yield (
             f"few effective clusters lie beyond {what} {AT}, so a 95% interval may cover 90% or "
@@ -83,4 +95,4 @@ def design_troubles(spread: Spread, beyond: float, what: str) -> Iterator[str]:
 def _clusters_needed(spread: Spread) -> float:
     """Where weights are very uneven, a tail can lack its heaviest clusters and show no sign."""
     uneven = spread.even_clusters < spread.clusters / 2
-    return 30 if uneven and min(spread.estimate, 1 - spread.estimate) < 0.25 else 8
+    return 30 if uneven and min(spread.estimate, 1 - spread.estimate) < 0.25 else FEWEST_CLUSTERS

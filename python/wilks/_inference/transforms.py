@@ -134,3 +134,50 @@ class Proportion(Problem, tag="proportion"):
 
     def end(self, side: int, z: float) -> float:
         return min(max(self.inner.end(side, z), 0.0), 1.0)
+
+
+@dataclass(eq=False)
+class Recentred(Problem, tag="recentred"):
+    """The same interval around another estimate: moved, or with ``by_ratio`` scaled."""
+
+    inner: Problem
+    value: float
+    by_ratio: bool
+
+    @property
+    def estimate(self) -> float:
+        return self.value
+
+    def root(self, theta: float) -> float:
+        return self.inner.root(self._moved(theta, self.value, self.inner.estimate))
+
+    def end(self, side: int, z: float) -> float:
+        return self._moved(self.inner.end(side, z), self.inner.estimate, self.value)
+
+    def _moved(self, theta: float, old: float, new: float) -> float:
+        if theta == old or old == new:
+            return new if theta == old else theta
+        return theta / old * new if self.by_ratio else theta - old + new
+
+
+@dataclass(eq=False)
+class Clipped(Problem, tag="clipped"):
+    """A parameter that cannot leave these ``limits``."""
+
+    inner: Problem
+    limits: tuple[float, float]
+
+    @property
+    def estimate(self) -> float:
+        return self.inner.estimate
+
+    @property
+    def bounds(self) -> tuple[float, float]:
+        return self.limits
+
+    def root(self, theta: float) -> float:
+        low, high = self.limits
+        return -math.inf if theta < low else math.inf if theta > high else self.inner.root(theta)
+
+    def end(self, side: int, z: float) -> float:
+        return min(max(self.inner.end(side, z), self.limits[0]), self.limits[1])

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .. import _backends
-from .._driver.designs import design_fit
+from .._driver.designs import design_fit, one_share
 from .._inference.approximations import Normal
 from .._inference.calibration import calibrate, calibrated
 from .._inference.effective import design_troubles
@@ -40,7 +40,7 @@ def mean(
 
     With ``adjusted=True`` the statistic is bounded, and a small sample's interval can be infinite.
     A `Sample` with a design gets a t interval from the jackknife over its clusters, stretched
-    toward their skew.
+    toward their skew; if its values are 0s and 1s, the interval for a share.
 
     Examples
     --------
@@ -74,11 +74,20 @@ def mean(
     if origin:
         fit = replace(fit, problem=Shifted(fit.problem, origin))
     labels, unit = (column.label or "x",), column.unit and column.unit.stored
-    return Result(Summary(MEAN.name, (fit,), True, n, backend, labels, unit=unit))
+    summary = Summary(MEAN.name, (fit,), True, n, backend, labels, unit=unit)
+    if design is not None:
+        return Result(replace(summary, drawn=(design.noun,)))
+    return Result(replace(summary, sources=(column.source(owned),)))
 
 
 def _designed(rows: DesignedRows) -> Fit:
     values = rows.values
+    if values[0] in (0, 1) and ((values == 0) | (values == 1)).all():
+        # A share, whose normal interval would pass 0 or 1. The ones are those under -1/2, negated.
+        ones = replace(rows, values=-values).cut(-0.5)
+        return replace(
+            one_share(ones, rows.nobs, "the cut between 0 and 1"), bandwidth=None, details={}
+        )
     centre = float(np.average(values, weights=rows.weights))
     if not np.abs(values - centre).max() < 1e90:
         raise ValueError("the values are too large to add up their cubes; rescale them")
@@ -99,7 +108,7 @@ def _designed(rows: DesignedRows) -> Fit:
     )
     variance = float(np.average((values - centre) ** 2, weights=rows.weights))
     size = max(variance / spread.variance, 1.0) if spread.variance > 0 else rows.nobs
-    fit = design_fit(problem, None, [(1.0, scores)], calibration, [size])
+    fit = design_fit(problem, None, [(1.0, scores)], calibration, [size], 1.0)
     return replace(fit, method="jackknife-t", bandwidth=None, details={})
 
 

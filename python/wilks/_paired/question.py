@@ -10,6 +10,7 @@ PAIRED = Question(
     title="Paired difference of quantiles",
     ratio_title="Paired ratio of quantiles",
     samples=2,
+    one_sample="quantile",
     paired=True,
     command=flags.Command(
         "paired",

@@ -188,7 +188,7 @@ class BatchResult(Result, tag="BatchResult"):
 
     @lazy
     def _table(self) -> display.Table:
-        rows = self.to_dicts()
+        rows = display.with_changes(self._summary, self.to_dicts())
         header = [name for name in ("index", *display.SHOWN) if name in rows[0]]
         note = f"95% pointwise intervals; a batch of shape {self.shape}"
         note += f", of which to_dicts() has {len(rows) - _MOST_SHOWN:,} more rows" * (
@@ -196,9 +196,8 @@ class BatchResult(Result, tag="BatchResult"):
         )
         cells = [display.row_cells(header, row) for row in rows[:_MOST_SHOWN]]
         title = f"{display.quantity(self._summary)}: {display.contrast(self._summary)}"
-        return display.Table(
-            title, header, cells, note + display.closing_notes(self._summary, rows)
-        )
+        note += display.closing_notes(self._summary, rows)
+        return display.Table(title, header, cells, "\n".join([note, *self.notes]))
 
     @property
     def _is_ratio(self) -> bool:

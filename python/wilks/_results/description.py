@@ -1,6 +1,6 @@
 """What a result needs to know of its question, to show itself."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from importlib import import_module
 from typing import Any
@@ -16,6 +16,10 @@ class Description:
     has_unit: bool = True  # whether the estimate is in the data's unit
     has_quantile_errors: bool = False  # whether its several p are correlated as quantiles are
     note: Callable[[dict[str, Any]], str] | None = None  # for the footer, from a row of to_dicts()
+    # From a fit's p and details, the options with which the function would give that fit alone.
+    settings: Callable[[float | None, Mapping[str, Any]], dict[str, Any]] = lambda p, _: (
+        {"p": p} if p else {}
+    )
 
     def __post_init__(self) -> None:
         _described[self.name] = self

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import re
 from collections.abc import Iterable
 from typing import Any, NamedTuple
 from unicodedata import combining, east_asian_width
@@ -10,7 +11,7 @@ from unicodedata import combining, east_asian_width
 from .summary import Summary
 
 SHOWN = (
-    "p", "p_low", "p_high", "line", "estimate", "low", "high", "pvalue", "method",
+    "p", "p_low", "p_high", "line", "estimate", "low", "high", "change", "pvalue", "method",
     "quantile_x", "quantile_y", "quantile_low", "quantile_high",
 )  # fmt: skip
 
@@ -26,6 +27,11 @@ def _right_aligned(text: str, width: int) -> str:
     return " " * (width - _width(text)) + text
 
 
+def _inert(text: str) -> str:
+    """A label must not end a cell, make a link or mention someone."""
+    return re.sub(r"[\\`*|<>\[\]@~$&]|(?<!\w)_|_(?!\w)", r"\\\g<0>", text)
+
+
 class Table(NamedTuple):
     title: str
     header: list[str]
@@ -37,6 +43,15 @@ class Table(NamedTuple):
         widths = [max(map(_width, column)) for column in zip(*lines, strict=True)]
         body = ["  ".join(map(_right_aligned, line, widths)).rstrip() for line in lines]
         return "\n".join(filter(None, [printable(self.title), *body, self.note]))
+
+    def markdown(self) -> str:
+        def line(cells: Iterable[str]) -> str:
+            return f"| {' | '.join(cells)} |"
+
+        body = [line(map(_inert, cells)) for cells in (self.header, *self.cells)]
+        body.insert(1, line(["---:"] * len(self.header)))
+        notes = [f"- {_inert(note)}" for note in self.note.splitlines()]
+        return "\n".join([f"**{_inert(printable(self.title))}**", "", *body, "", *notes]).rstrip()
 
     def html(self) -> str:
         from html import escape
@@ -81,9 +96,14 @@ def digits_for(estimate: float, low: float, high: float) -> int:
     if not any(finite):
         return 4
     width, size = max(finite) - min(finite), max(map(abs, finite))
-    if not 0 < width < math.inf:
+    if not _rounding(size) < width < math.inf:
         return 10
     return min(max(4, math.ceil(math.log10(size) - math.log10(width)) + 2), 17)
+
+
+def _rounding(size: float) -> float:
+    """Numbers closer than this differ only by arithmetic, unless they are huge whole ones."""
+    return 1e-13 * size if size < 1e13 else 0.0
 
 
 def number(value: float, digits: int = 4) -> str:
@@ -111,8 +131,24 @@ def row_cells(header: list[str], row: dict[str, Any]) -> list[str]:
     digits.update(p=10, p_low=10, p_high=10, line=6, pvalue=3, pvalue_holm=3, group=15, segment=15)
     if "quantile_x" in row:
         x, y = row["quantile_x"], row["quantile_y"]
-        digits["quantile_x"] = digits["quantile_y"] = digits_for(x, x, y) if x != y else 6
+        digits["quantile_x"] = digits["quantile_y"] = (
+            digits_for(x, x, y) if abs(x - y) > _rounding(abs(x)) else 6
+        )
     return [cell(name, row[name], digits[name]) for name in header]
+
+
+def with_changes(summary: Summary, rows: list[dict[str, Any]]) -> list[dict[str, Any]]:
+    """A comparison's ratios, also as the change in percent."""
+    if summary.scale != "ratio" or summary.question.samples == 1:
+        return rows
+    return [{**row, "change": _change(row["estimate"])} for row in rows]
+
+
+def _change(ratio: float | None) -> str | None:
+    if ratio is None or not math.isfinite(ratio):
+        return None
+    change = 100 * (ratio - 1)
+    return f"{change:+,.{0 if abs(change) >= 100 else 1 if abs(change) >= 1 else 2}f}%"
 
 
 def interval_note(level: float, single: bool, simultaneous: bool, alternative: str) -> str:
@@ -122,44 +158,30 @@ def interval_note(level: float, single: bool, simultaneous: bool, alternative: s
 
 
 def closing_notes(summary: Summary, rows: list[dict[str, Any]]) -> str:
+    """What ends the footer's first line."""
     note = summary.question.note(rows[0]) if summary.question.note else ""
     note = note and f"; {note}"
     if summary.unit:
         note += f"; {'in' if unit_of(summary) else 'the data are in'} {printable(summary.unit[0])}"
-    return note + design_note(rows)
+    return note
 
 
 def estimates(
     summary: Summary,
     rows: list[dict[str, Any]],
+    notes: Iterable[str],
     simultaneous: bool = False,
     alternative: str = "two-sided",
 ) -> Table:
+    rows = with_changes(summary, rows)
     header: list[str] = [name for name in SHOWN if name in rows[0]]
     sizes = summary.nobs if isinstance(summary.nobs, tuple) else (summary.nobs,)
     note = interval_note(rows[0]["confidence_level"], summary.single, simultaneous, alternative)
     note += "; n = " + " and ".join(map("{:,}".format, sizes))
     note += " pairs" * summary.question.paired + closing_notes(summary, rows)
+    note = "\n".join([note, *map(printable, notes)])
     cells = [row_cells(header, row) for row in rows]
     return Table(f"{quantity(summary)}: {contrast(summary)}", header, cells, note)
-
-
-def design_note(rows: list[dict[str, Any]]) -> str:
-    """Each figure, or its range over the rows."""
-
-    def span(prefix: str) -> str:
-        spans = []
-        for name in (name for name in rows[0] if name.startswith(prefix)):
-            values = [round(row[name]) for row in rows if row.get(name) is not None]
-            spans.append(" to ".join(map("{:,}".format, sorted({min(values), max(values)}))))
-        return " and ".join(spans)
-
-    if rows[0].get("design_df") is None:
-        return ""
-    return (
-        f"\n{span('nclusters')} clusters; effective n = {span('effective_nobs')}; "
-        f"{span('design_df')} degrees of freedom"
-    )
 
 
 def record(title: str, rows: list[dict[str, Any]]) -> Table:

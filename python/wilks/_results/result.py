@@ -21,7 +21,8 @@ from .._support.options import check_choice, check_flag, check_probability, chec
 from .._support.parallel import parallel_map, stop_if_abandoned
 from .._support.types import LARGEST, UNDERFLOW, Alternative, lazy
 from . import display
-from .summary import Fit, Summary, flattened
+from .notes import design_notes, order_notes, remarks
+from .summary import Fit, RunReport, Summary, flattened
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -101,6 +102,12 @@ class Result(Stored, tag="Result"):
         return self._of_design("nclusters")
 
     @property
+    def nruns(self) -> Any:
+        """With runs, how many there are; a tuple for two samples. Otherwise ``None``."""
+        design = self._summary.fits[0].design if self._summary.fits else None
+        return design.nclusters if isinstance(design, RunReport) else None
+
+    @property
     def design_df(self) -> Any:
         """With a design, the degrees of freedom of the variance; otherwise ``None``."""
         return self._of_design("df")
@@ -119,6 +126,15 @@ class Result(Stored, tag="Result"):
     def labels(self) -> tuple[str, ...]:
         """The samples' names in tables and plots."""
         return self._summary.labels
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        """What the footer says below its first line: the design, and anything to be aware of."""
+        return *design_notes([self._summary]), *remarks([self._summary]), *self._order_notes
+
+    @lazy
+    def _order_notes(self) -> list[str]:
+        return order_notes([(self._summary.sources, self.labels)], self._summary.question.paired)
 
     def with_labels(self: _R, *labels: str) -> _R:
         """The same result with other names for its samples."""
@@ -235,7 +251,7 @@ class Result(Stored, tag="Result"):
 
     @lazy
     def _table(self) -> display.Table:
-        return display.estimates(self._summary, self.to_dicts())
+        return display.estimates(self._summary, self.to_dicts(), self.notes)
 
     def _gather(self, values: Sequence[Any]) -> Any:
         if self._summary.single:

@@ -1,11 +1,17 @@
 """What a call produced, before it is shown."""
 
-from dataclasses import dataclass, field
+import math
+from dataclasses import dataclass, field, replace
 from typing import Any
 
-from .._inference.calibration import Influence
+from .._inference.calibration import Influence, Unknown
 from .._inference.problem import Problem
+from .._inference.runs import RunEstimates
+from .._inference.transforms import Clipped
+from .._samples.distribution import Distribution
+from .._samples.source import Source
 from .._storage import Stored
+from .._support.types import MOST_CORRELATION
 from .description import Description, described
 
 
@@ -17,10 +23,22 @@ class DesignReport(Stored, tag="design-report"):
     nclusters: float | tuple[float, ...]
     df: float
     influence: Influence
+    most_correlation: float = field(default=MOST_CORRELATION, kw_only=True)  # with another
 
     def columns(self) -> dict[str, Any]:
         sizes = flattened("effective_nobs", self.effective_nobs)
         return {**sizes, **flattened("nclusters", self.nclusters), "design_df": self.df}
+
+
+@dataclass(frozen=True, eq=False)
+class RunReport(DesignReport, tag="run-report"):
+    """Each run is a cluster, and counts as one observation."""
+
+    estimates: list[RunEstimates]  # of each sample
+    pooled: Problem  # of the rows, taken as independent
+
+    def columns(self) -> dict[str, Any]:
+        return {**flattened("nruns", self.nclusters), "design_df": self.df}
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,6 +53,25 @@ class Fit(Stored, tag="fit"):
     quantiles: tuple[float, float] | None = None  # each sample's own, in a comparison
     ceiling: tuple[float, float] | None = None  # statistics beyond it deserve a warning
     design: DesignReport | None = None
+    is_unknown: bool = False
+
+    def unknown_at(self, p: float | None) -> "Fit":
+        """One with the same columns, for a p that the data cannot answer."""
+
+        def unknown(value: Any) -> Any:
+            if isinstance(value, tuple):
+                return tuple(map(unknown, value))
+            return math.nan if isinstance(value, float) else value
+
+        design = self.design and replace(
+            self.design, effective_nobs=unknown(self.design.effective_nobs), df=math.nan
+        )
+        problem = Clipped(Unknown(math.nan), self.problem.bounds)
+        details, quantiles = (
+            {n: unknown(v) for n, v in self.details.items()},
+            unknown(self.quantiles),
+        )
+        return Fit(problem, self.method, p, self.bandwidth, details, quantiles, None, design, True)
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,6 +87,12 @@ class Summary(Stored, tag="summary"):
     scale: str = "difference"
     threads: int = 1
     unit: tuple[str, str, float] | None = None  # of the data
+    drawn: tuple[str, ...] = ()  # under a design, what each sample's independent units are
+    sources: tuple[Source, ...] = ()  # without one, each sample's rows
+    distributions: tuple[Distribution, ...] = ()  # whose values the ends are made of
+    operands: tuple["Summary", ...] = ()  # of ``compare``
+    place: str = ""  # its segment in a table
+    notes: tuple[str, ...] = ()
 
     @property
     def question(self) -> Description:

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
+from .._samples.source import Source
 from .._storage import Stored
 from .._support.options import check_flag, check_probability
 from .._support.types import Alternative, lazy
@@ -17,13 +18,15 @@ from . import display
 from .batch import BatchResult
 from .display import listing
 from .kinds import ComparisonResult
+from .notes import design_notes, order_notes, remarks
 from .result import Result
+from .summary import Summary
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 _SHOWN = (
-    "segment", "group", "p", "line", "estimate", "low", "high", "pvalue", "pvalue_holm",
+    "segment", "group", "p", "line", "estimate", "low", "high", "change", "pvalue", "pvalue_holm",
     "quantile_x", "quantile_y", "quantile_low", "quantile_high", "nobs", "nobs_x", "nobs_y",
 )  # fmt: skip
 _MOST_SHOWN = 120
@@ -35,6 +38,7 @@ class Deferred(NamedTuple):
     batch: BatchResult
     row: int
     labels: list[str]
+    sources: tuple[Source, ...]
     result: Callable[[], Result]
 
 
@@ -43,13 +47,35 @@ class ResultTable(Stored, Mapping[Any, Result], tag="ResultTable"):
     """Maps each group, or ``(segment, group)``, to an ordinary result.
 
     A group that could not be analysed has no result. It is in ``skipped``, and has a row that says
-    why. ``notes`` counts the rows and subjects that were left out.
+    why.
     """
 
     _entries: dict[Any, Result | Deferred | str]
     _segmented: bool
     _subject: str
-    notes: tuple[str, ...] = ()
+    _left_out: tuple[str, ...] = ()
+
+    @classmethod
+    def _restore(cls, state: dict[str, Any]) -> ResultTable:
+        if "notes" in state:  # format 2
+            state["_left_out"] = state.pop("notes")
+        return cls(**state)
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        """The rows and subjects that were left out, and anything else to be aware of."""
+        return *self._left_out, *remarks(self._summaries), *self._order_notes
+
+    @property
+    def _summaries(self) -> list[Summary]:
+        """Those of the results that were solved one by one."""
+        return [each._summary for each in self._entries.values() if isinstance(each, Result)]
+
+    @lazy
+    def _order_notes(self) -> list[str]:
+        rows = [(e.sources, e.labels) for e in self._entries.values() if isinstance(e, Deferred)]
+        paired = any(each.question.paired for each in self._summaries)
+        return order_notes([*((e.sources, e.labels) for e in self._summaries), *rows], paired)
 
     def __getitem__(self, key: Any) -> Result:
         if key not in self._entries:
@@ -170,6 +196,8 @@ class ResultTable(Stored, Mapping[Any, Result], tag="ResultTable"):
         alternative: str = "two-sided",
         most: int | None = None,
     ) -> display.Table:
+        if self:
+            rows = display.with_changes(next(iter(self.values()))._summary, rows)
         header = [name for name in _SHOWN if any(row.get(name) is not None for row in rows)]
         cells = [display.row_cells(header, row) for row in rows[:most]]
         notes = [f"... and {len(rows) - len(cells):,} more rows, in to_dicts()"] * (
@@ -187,5 +215,5 @@ class ResultTable(Stored, Mapping[Any, Result], tag="ResultTable"):
         skipped = [f"{listing([key])} was not analysed: {why}" for key, why in self.skipped.items()]
         if len(skipped) > 5:
             skipped[4:] = [f"{len(skipped) - 4:,} more groups were not analysed"]
-        notes += map(display.printable, (*skipped, *self.notes))
+        notes += map(display.printable, (*design_notes(self._summaries), *skipped, *self.notes))
         return display.Table(title, header, cells, "\n".join(notes))

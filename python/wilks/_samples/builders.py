@@ -4,7 +4,7 @@ from abc import ABC, abstractmethod
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import partial
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -16,8 +16,15 @@ from .columns import Column, check_size, cleaned
 from .design import Design
 from .designed import DesignedRows
 from .ordered import NotFinite, OrderedSample
+from .source import Source
 
 _MOST_WINDOWS = 6  # with more quantiles than this, one sort serves them all
+
+
+class Built(NamedTuple):
+    sample: Any
+    source: Source
+    infinite: bool  # whether it holds stand-ins for infinite values
 
 
 @dataclass
@@ -28,17 +35,14 @@ class Builder(ABC):
 
     def build_all(
         self, columns: list[Column], nan_policy: str, paired: bool, threads: int
-    ) -> tuple[list[Any], bool]:
-        """The samples, and whether any holds stand-ins for infinite values."""
-
-        def attempt(checked: bool) -> tuple[list[Any], bool]:
+    ) -> list[Built]:
+        def attempt(checked: bool) -> list[Built]:
             ready = columns
             if checked:
                 groups = [columns] if paired else [[column] for column in columns]
                 ready = [c for group in groups for c in cleaned(group, nan_policy, infinite=True)]
             one = partial(self._build if paired else self._build_once, checked)
-            samples, infinite = zip(*parallel_map(one, ready, threads), strict=True)
-            return list(samples), any(infinite)
+            return parallel_map(one, ready, threads)
 
         size = sum(len(column.values) for column in columns)
         # Plain arrays are checked by the pass that copies them, and cleaned only if that fails.
@@ -47,12 +51,12 @@ class Builder(ABC):
                 return interruptible(partial(attempt, False), size)
         return interruptible(partial(attempt, True), size)
 
-    def _build_once(self, checked: bool, column: Column) -> tuple[Any, bool]:
+    def _build_once(self, checked: bool, column: Column) -> Built:
         build = partial(self._build, checked, column)
         key = type(self), self.backend, self.scale, self.origin
         return build() if column.sample is None else column.sample._remembered(key, build)
 
-    def _build(self, checked: bool, column: Column) -> tuple[Any, bool]:
+    def _build(self, checked: bool, column: Column) -> Built:
         n = len(column.values) if column.counts is None else column.counts.sum()
         check_size(column.name, n, 2)
         values = as_floats(column.values, self.origin)
@@ -61,7 +65,10 @@ class Builder(ABC):
         if infinite := checked and not is_finite(values):
             values = with_stand_ins(values, column.name)
         owned = values is not column.values or column.sample is not None
-        return self._sample(column, values, owned, checked), infinite
+        sample = self._sample(column, values, owned, checked)
+        return Built(
+            sample, column.source(sample.values if column.counts is None else values), infinite
+        )
 
     @abstractmethod
     def _sample(self, column: Column, values: FloatArray, owned: bool, checked: bool) -> Any:

@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 from .._support.errors import TableChanged
 from .._support.types import FloatArray, lazy
 from .engine_design import EngineDesign
+from .read_design import DesignParts
 from .sample import Sample
 from .scores import Scores
 from .units import Unit
@@ -144,10 +145,18 @@ class Cells:
         values, counts = np.where(middles > nearest, self.high, self.low), self.sums[:, 0]
         return Sample._owning(values, np.rint(counts).astype(np.int64), unit)
 
-    def with_scores(self, sample: Sample, scores: list[Scores], weighted: bool) -> Sample:
+    def with_scores(self, sample: Sample, scores: list[Scores], parts: DesignParts) -> Sample:
         """The ``sample`` of these cells, with what the engine found of its design."""
-        weights = self.sums[:, 1] / self.sums[:, 0] if weighted else None
+        weights = self.sums[:, 1] / self.sums[:, 0] if parts.weights is not None else None
         units = sample._design.clusters
         return sample._with(
-            _design=EngineDesign(units, None, weights, size=self.size, known=scores)
+            _design=EngineDesign(
+                units,
+                None,
+                weights,
+                parts.df,
+                size=self.size,
+                known=scores,
+                clustered=parts.clusters is not None,
+            )
         )

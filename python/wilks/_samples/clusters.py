@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 from dataclasses import dataclass
 from typing import Any
 
@@ -22,6 +23,12 @@ class Clusters(Stored, tag="clusters"):
     repeats: FloatArray | None = None  # how many like units each stands for
     strata: Codes | None = None
     stratum_labels: NDArray[Any] | None = None
+    fractions: FloatArray | None = None  # the share of each stratum's units that was sampled
+
+    @classmethod
+    def new(cls, size: int, **parts: Any) -> Clusters:
+        """Units that no other sample shares, except through their labels."""
+        return cls(os.urandom(12).hex(), size, **parts)
 
     @lazy
     def stratum_sizes(self) -> FloatArray:
@@ -45,7 +52,7 @@ class Clusters(Stored, tag="clusters"):
     def is_same(self, other: Clusters) -> bool:
         if self.token == other.token:
             return True
-        names = "labels", "strata", "stratum_labels"
+        names = "labels", "strata", "stratum_labels", "fractions"
         return self.labels is not None and all(
             same_arrays(getattr(self, name), getattr(other, name)) for name in names
         )

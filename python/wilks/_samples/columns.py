@@ -15,6 +15,7 @@ from .._support.options import check_choice
 from .._support.types import LARGEST, FloatArray
 from .arrays import read_array, read_vector
 from .sample import Sample
+from .source import Source
 from .units import Unit, conversion, rescaled, split_unit
 
 
@@ -30,6 +31,12 @@ class Column:
     rows: NDArray[np.intp] | None = None  # their places in a Sample, unless they are all of it
     unit: Unit | None = None
     sample: Sample | None = None  # that it came from, whose arrays never change
+
+    def source(self, values: FloatArray) -> Source:
+        """``values`` are the column's, as a result holds them."""
+        if self.sample is None:
+            return Source(values, places=self.rows)
+        return self.sample._source(values, self.counts, self.rows)
 
     def keep(self, rows: NDArray[np.bool_]) -> Column:
         counts = None if self.counts is None else self.counts[rows]

@@ -1,8 +1,7 @@
-"""How a sample was collected. Replicates and engines have their own kinds of ``Design``."""
+"""How a sample was collected. Replicates, runs and engines have their own kinds of ``Design``."""
 
 from __future__ import annotations
 
-import os
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
@@ -25,11 +24,12 @@ class Design(Stored, tag="design"):
     clusters: Clusters
     codes: Codes | None = None  # each row's cluster
     weights: FloatArray | None = None
+    df: float | None = None  # as the survey publishes them
 
     @classmethod
     def independent(cls, size: int, counts: FloatArray | None = None) -> Design:
         """The design of rows that were each drawn on their own."""
-        return cls(Clusters(os.urandom(12).hex(), size, repeats=counts))
+        return cls(Clusters.new(size, repeats=counts))
 
     @classmethod
     def _restore(cls, state: dict[str, Any]) -> Stored:
@@ -46,12 +46,19 @@ class Design(Stored, tag="design"):
     @property
     def is_plain(self) -> bool:
         """Whether the rows are independent and weigh alike."""
-        return self.codes is None and self.weights is None and self.clusters.strata is None
+        parts = self.codes, self.weights, self.clusters.strata, self.clusters.fractions
+        return all(part is None for part in parts)
+
+    @property
+    def noun(self) -> str:
+        """What was drawn independently."""
+        return "rows" if self.codes is None else "clusters"
 
     @property
     def can_be_redrawn(self) -> bool:
-        """Whether it says which rows were drawn together."""
-        return self.codes is not None or self.clusters.repeats is None
+        """Whether it says which rows were drawn together, as if with replacement."""
+        units = self.clusters
+        return units.fractions is None and (self.codes is not None or units.repeats is None)
 
     @property
     def kish_size(self) -> float:
@@ -61,7 +68,7 @@ class Design(Stored, tag="design"):
     def described(self) -> list[str]:
         """A few words for each of its parts."""
         units, parts = self.clusters, ["weighted"] * (self.weights is not None)
-        parts += [f"{units.size:,} clusters"] * (units.labels is not None)
+        parts += [f"{units.size:,} {self.noun}"] * (units.labels is not None)
         if units.stratum_labels is not None:
             parts.append(f"{len(units.stratum_labels):,} strata")
         return parts
@@ -72,15 +79,18 @@ class Design(Stored, tag="design"):
 
     @property
     def _arrays(self) -> list[Any]:
-        return [self.codes, self.weights, self.clusters.strata, self.clusters.labels]
+        units = self.clusters
+        return [self.codes, self.weights, units.strata, units.labels, units.fractions]
 
     def scores(self, rows: DesignedRows, cut: float, linear: bool) -> Scores:
         """Of the share at or below ``cut``, or with ``linear`` of the mean less ``cut``."""
         if rows.codes is None:
             each = np.ones(len(rows.values)) if rows.each is None else rows.each
             totals = each * rows.terms(cut, linear)
-            return jackknife_scores(self.clusters, rows.ids, each, totals, not linear)
+            return jackknife_scores(self.clusters, rows.ids, each, totals, not linear, self.df)
         size = self.clusters.size if rows.ids is None else len(rows.ids)
         core = _backends.load(rows.backend)
         sums = core.cluster_totals(rows.values, rows.weights, rows.codes, size, cut, linear)
-        return jackknife_scores(self.clusters, rows.ids, sums[:, 0], sums[:, 1], not linear)
+        return jackknife_scores(
+            self.clusters, rows.ids, sums[:, 0], sums[:, 1], not linear, self.df
+        )

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from .._support.errors import Unanswerable
 from .._support.types import FloatArray, lazy
 from .columns import Column
 from .design import Design
@@ -34,6 +35,7 @@ class DesignedRows:
         if self.each is not None and not 1e-50 < self.each.max() < 1e50:
             self.each = self.each / self.each.max()  # so that squares stay in range
         self.weights = self.each
+        self.memory: dict[Design, Any] = {}  # what the design has worked out for these rows
         self._cuts: dict[float, Scores] = {}
         if self.counts is not None:
             self.weights = self.counts if self.each is None else self.counts * self.each
@@ -83,5 +85,7 @@ def with_weight(column: Column, design: Design) -> Column:
     if design.weights is None or not design.has_zero_weights:
         return column
     used = (design.weights if column.rows is None else design.weights[column.rows]) > 0
+    if len(used) and not used.any():
+        raise Unanswerable(f"all the weights of {column.name} are zero")
     missing = None if column.missing is None else column.missing[used]
     return replace(column.keep(used), missing=missing)

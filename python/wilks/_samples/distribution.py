@@ -14,6 +14,9 @@ class Distribution(Protocol):
         """The total of the counts or weights."""
 
     @property
+    def values(self) -> FloatArray: ...
+
+    @property
     def backend(self) -> str: ...
 
     def around(self, p: float, half_width: float) -> Window:

@@ -1,6 +1,6 @@
 """The design of a lazy table, of whose clusters' scores only the sums come back."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from .._storage import Stored
 from .design import Design
@@ -18,7 +18,7 @@ class SummedScores(Stored, tag="summed-scores"):
 
     @property
     def spread(self) -> Spread:
-        return Spread._make(self.summary)
+        return Spread(*self.summary)  # type: ignore[arg-type]
 
     def overlap(self, other: Scores) -> Overlap:
         if not (isinstance(other, SummedScores) and other.name in self.overlaps):
@@ -35,6 +35,11 @@ class EngineDesign(Design):
 
     size: float
     known: list[Scores]
+    clustered: bool
+
+    @property
+    def noun(self) -> str:
+        return "clusters" if self.clustered else "rows"
 
     @property
     def is_plain(self) -> bool:
@@ -46,4 +51,9 @@ class EngineDesign(Design):
 
     def scores(self, rows: DesignedRows, cut: float, linear: bool) -> Scores:
         share = rows.distribution.count(cut, True) / rows.distribution.n
-        return min(self.known, key=lambda each: abs(each.spread.estimate - share))
+        found = min(self.known, key=lambda each: abs(each.spread.estimate - share))
+        if self.df is None or not isinstance(found, SummedScores):
+            return found
+        return replace(
+            found, summary=tuple(found.spread._replace(df=min(found.spread.df, self.df)))
+        )

@@ -3,11 +3,25 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Hashable
-from typing import Any, TypeVar, cast
+from typing import Any, NamedTuple, TypeVar, cast
 
+import numpy as np
+from numpy.typing import NDArray
+
+from .._support.types import FloatArray
+from .clusters import Clusters
+from .design import Design
 from .sample import Sample
+from .source import Rows, Source
 
 T = TypeVar("T")
+
+
+class Places(NamedTuple):
+    """A table's rows or subjects, and a function that says which of them a group holds."""
+
+    units: Clusters
+    find: Callable[[], NDArray[np.intp]]
 
 
 class Group(Sample):
@@ -15,14 +29,31 @@ class Group(Sample):
 
     _memory: dict[Hashable, Any]
     _line_setter: Sample | None
+    _places: Places | None
 
     @classmethod
-    def of(cls, sample: Sample, line_setter: Sample | None = None) -> Group:
-        """``line_setter`` holds the rows that set the group's income line."""
-        return cls._made({**vars(sample), "_memory": {}, "_line_setter": line_setter})
+    def of(
+        cls, sample: Sample, line_setter: Sample | None = None, places: Places | None = None
+    ) -> Group:
+        """``line_setter`` holds the rows that set the group's income line.
+
+        ``places`` are needed if the group's rows were copied out of the table.
+        """
+        own: dict[str, Any] = {"_memory": {}, "_line_setter": line_setter, "_places": places}
+        return cls._made({**vars(sample), **own})
+
+    def _source(self, values: FloatArray, counts: FloatArray | None, rows: Rows) -> Source:
+        if self._places is None:
+            return super()._source(values, counts, rows)
+        units, find = self._places
+        return Source(values, counts, units, find if rows is None else lambda: find()[rows])
 
     def _with(self, **changes: Any) -> Sample:
         return super()._with(**changes, _memory={})
+
+    def _redesigned(self, design: Design) -> Sample:
+        setter = self._line_setter and self._line_setter._redesigned(design)
+        return self._with(_design=design, _line_setter=setter)
 
     def _remembered(self, key: Hashable, make: Callable[[], T]) -> T:
         if key not in self._memory:

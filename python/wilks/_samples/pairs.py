@@ -23,9 +23,8 @@ def as_pairs(data: dict[str, Any], designed: bool) -> dict[str, Any]:
         raise TypeError("pairs cannot be a Sample with counts: this function needs the rows")
     if not (samples or designed):
         return data
-    designs = [each._design for each in samples if has_design(each)] or [
-        Design.independent(sizes[0])
-    ]
+    designs = [each._design for each in samples if has_design(each)]
+    designs = designs or [samples[0]._design if samples else Design.independent(sizes[0])]
     if not designs[0].is_same(designs[-1]):
         raise ValueError(
             "x and y are pairs, so they must have the same weights, clusters and strata"

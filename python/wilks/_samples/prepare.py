@@ -25,6 +25,7 @@ from .designed import DesignedRows, design_of, has_design, with_weight
 from .distribution import Distribution
 from .ordered import SMALL, NotFinite, OrderedSample
 from .pairs import as_pairs
+from .source import Source
 from .units import Unit
 
 
@@ -36,6 +37,7 @@ class Coding(NamedTuple):
     origin: int = 0
     infinite: bool = False  # whether LARGEST stands for infinity
     unit: Unit | None = None
+    may_be_zero: tuple[bool, ...] = ()  # each sample's quantile, in a ratio
 
 
 @dataclass
@@ -46,6 +48,7 @@ class Prepared:
     single: bool
     coding: Coding
     samples: Sequence[OrderedSample] = ()
+    sources: tuple[Source, ...] = ()  # of the samples
     designed: Sequence[DesignedRows] = ()
     paired: bool = False
     threads: int = 1
@@ -53,6 +56,19 @@ class Prepared:
     @property
     def distributions(self) -> Sequence[Distribution]:
         return self.samples or [each.distribution for each in self.designed]
+
+    def check_positive(self, p: float) -> None:
+        """A ratio takes zeros only below its quantiles."""
+        if not (self.coding.infinite and self.coding.scale == "ratio"):
+            return
+        for sample, name, allowed in zip(
+            self.distributions, "xy", self.coding.may_be_zero, strict=False
+        ):
+            if not allowed and sample.middle(p) < -AS_GOOD_AS_INFINITE:
+                raise Unanswerable(
+                    f"scale='ratio' needs positive data at the quantile, but that of {name} at "
+                    f"p = {p:g} is 0; use scale='difference', or a higher p"
+                )
 
     @property
     def sizes(self) -> tuple[int, ...]:
@@ -85,7 +101,8 @@ def prepare(
         and not (paired or designed)
         and (small := _small_arrays(data, ps, backend))
     ):
-        return Prepared(ps, single, Coding(tuple(data)), small, threads=threads_for(workers, 0))
+        sources, threads = tuple([Source(each.values) for each in small]), threads_for(workers, 0)
+        return Prepared(ps, single, Coding(tuple(data)), small, sources, threads=threads)
     if paired:
         data = as_pairs(data, designed)
     columns = in_one_unit([read_column(data[name], name) for name in data])
@@ -101,13 +118,14 @@ def prepare(
     else:
         extra = reach(ps[0], min(sizes) or 1) if reach else 0.0
         builder = OrderedBuilder(backend, scale, origin, ps, extra, max(1, threads // len(columns)))
-    built, infinite = builder.build_all(columns, nan_policy, paired, threads)
-    coding = Coding(labels_of(columns), scale, origin, infinite, columns[0].unit)
-    samples, attached = ((), built) if designed else (built, ())
-    prepared = Prepared(ps, single, coding, samples, attached, paired, threads)
-    if infinite and scale == "ratio":
-        _check_positive(prepared, columns)
-    return prepared
+    built = builder.build_all(columns, nan_policy, paired, threads)
+    infinite, samples = any(each.infinite for each in built), [each.sample for each in built]
+    zeros = tuple(c.sample is not None and c.sample._kind.allows_zero_in_a_ratio for c in columns)
+    coding = Coding(labels_of(columns), scale, origin, infinite, columns[0].unit, zeros)
+    if designed:
+        return Prepared(ps, single, coding, designed=samples, paired=paired, threads=threads)
+    sources = tuple(each.source for each in built)
+    return Prepared(ps, single, coding, samples, sources, paired=paired, threads=threads)
 
 
 def _small_arrays(data: dict[str, Any], ps: list[float], backend: str) -> list[OrderedSample]:
@@ -127,13 +145,3 @@ def labels_of(columns: Sequence[Column]) -> tuple[str, ...]:
     """The columns' own names, where they tell them apart."""
     labels = tuple(column.label or column.name for column in columns)
     return labels if len(set(labels)) == len(labels) else tuple(c.name for c in columns)
-
-
-def _check_positive(data: Prepared, columns: Sequence[Column]) -> None:
-    for sample, column in zip(data.distributions, columns, strict=True):
-        allowed = column.sample is not None and column.sample._kind.allows_zero_in_a_ratio
-        if not allowed and sample.middle(min(data.ps)) < -AS_GOOD_AS_INFINITE:
-            raise Unanswerable(
-                f"scale='ratio' needs positive data at the quantile, but that of {column.name} at "
-                f"p = {min(data.ps):g} is 0; use scale='difference', or a higher p"
-            )

@@ -1,40 +1,71 @@
 """From a ``Sample``'s arguments to a checked design."""
 
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from .._support.numerics import is_finite
-from .._support.options import check_positive
+from .._support.options import check_number, check_positive
 from .._support.types import LARGEST, FloatArray
 from .arrays import read_array, read_vector
+from .clusters import Clusters
 from .design import Design
 from .labels import encode, read_labels
 from .replicates import Replicates
+from .runs import Runs
 
 
-def read_design(
-    size: int,
-    counts: FloatArray | None = None,
-    weights: Any = None,
-    clusters: Any = None,
-    strata: Any = None,
-    replicate_weights: Any = None,
-    replicate_scale: Any = None,
-) -> Design:
+class DesignParts(NamedTuple):
+    """The arguments of `Sample` that say how its rows were collected, or their columns' names."""
+
+    weights: Any = None
+    clusters: Any = None
+    strata: Any = None
+    replicate_weights: Any = None
+    replicate_scale: Any = None
+    runs: Any = None
+    sampling_fraction: Any = None
+    df: Any = None
+
+    def check(self) -> None:
+        """Refuses parts that do not go together."""
+        given = [name for name, part in self._asdict().items() if part is not None]
+        if self.runs is not None and len(given) > 1:
+            given.remove("runs")
+            raise ValueError(
+                f"runs cannot be combined with {given[0]}: each run is one observation, whatever "
+                "happened within it; give one or the other"
+            )
+        if self.replicate_weights is not None or self.replicate_scale is not None:
+            _check_replicates(self)
+        if given == ["df"]:
+            raise ValueError("df applies only with weights, clusters, strata or replicate_weights")
+
+
+def read_design(size: int, counts: FloatArray | None, parts: DesignParts) -> Design:
+    parts.check()
+    if parts.runs is not None:
+        runs = Runs.independent(size)
+        runs.codes, runs.clusters.labels = read_labels(parts.runs, "runs", size)
+        runs.clusters.size = len(runs.clusters.labels)
+        return runs
+    weights, clusters, strata, replicate_weights, replicate_scale = parts[:5]
     design = Design.independent(size, counts if clusters is None else None)
     units = design.clusters
     design.weights = None if weights is None else _read_weights(weights, "weights", size, 1)
-    if replicate_weights is not None or replicate_scale is not None:
-        _check_replicates(replicate_weights, replicate_scale, weights, clusters, strata)
+    design.df = None if parts.df is None else _read_df(parts.df)
+    if replicate_weights is not None:
         return Replicates(
             units,
             weights=design.weights,
-            replicates=_read_weights(replicate_weights, "replicate_weights", size, 2),
-            scale=check_positive("replicate_scale", replicate_scale),
-        )
+            df=design.df,
+            replicates=(columns := _read_weights(replicate_weights, "replicate_weights", size, 2)),
+            scale=_read_scale(replicate_scale, columns.shape[1]),
+        ).checked()
     if strata is not None:
         units.strata, units.stratum_labels = read_labels(strata, "strata", size)
+    if parts.sampling_fraction is not None:
+        units.fractions = _read_fractions(parts.sampling_fraction, units)
     if clusters is None:
         return design
     design.codes, units.labels = read_labels(clusters, "clusters", size)
@@ -49,25 +80,68 @@ def read_design(
     return design
 
 
-def check_replicate_scale(replicates: object, scale: object) -> None:
-    if replicates is None:
+def _check_replicates(parts: DesignParts) -> None:
+    if parts.replicate_weights is None:
         raise ValueError("replicate_scale applies only with replicate_weights")
-    if scale is None:
+    if parts.replicate_scale is None:
         raise ValueError(
             "replicate_weights need replicate_scale, which has no safe default. With R replicates "
-            "it is (R - 1)/R for the jackknife, 1/R for BRR and the bootstrap, 1/(R (1 - k)²) for "
-            "Fay's method, and 4/80 for the US ACS"
+            "it is 1/R for BRR and the bootstrap, 1/(R (1 - k)²) for Fay's method, 4/80 for the US "
+            "ACS, and (R - 1)/R for a jackknife without strata. With strata, a jackknife has one "
+            "for each replicate: (G - 1)/G, where its stratum has G clusters"
         )
-
-
-def _check_replicates(replicates: Any, scale: Any, weights: Any, *others: Any) -> None:
-    check_replicate_scale(replicates, scale)
-    if weights is None:
+    if parts.weights is None:
         raise ValueError("replicate_weights need the full sample's weights too")
-    if any(other is not None for other in others):
+    if parts.clusters is not None or parts.strata is not None:
         raise ValueError(
             "replicate_weights take the place of clusters and strata; give one or the other"
         )
+    if parts.sampling_fraction is not None:
+        raise ValueError(
+            "sampling_fraction cannot be used with replicate_weights; multiply each replicate's "
+            "scale by 1 less its stratum's fraction, unless the survey has done so"
+        )
+
+
+def _read_df(df: Any) -> float:
+    if (number := check_number("df", df)) < 1:
+        raise ValueError(f"df must be at least 1, not {df}")
+    return number
+
+
+def _read_scale(scale: Any, replicates: int) -> float | FloatArray:
+    if np.ndim(scale) == 0:
+        return check_positive("replicate_scale", scale)
+    if np.shape(scale) != (replicates,):
+        raise ValueError(
+            f"replicate_scale must be one number, or one for each of the {replicates} replicates, "
+            f"not {np.size(scale)}"
+        )
+    scales = _read_weights(scale, "replicate_scale", replicates, 1)
+    check_positive("the largest replicate_scale", scales.max())
+    return scales
+
+
+def _read_fractions(given: Any, rows: Clusters) -> FloatArray:
+    """One for each stratum, from one for all or one for each row."""
+    if np.ndim(given) == 0:
+        given = np.full(rows.size, check_number("sampling_fraction", given))
+    each = _read_weights(given, "sampling_fraction", rows.size, 1)
+    if (each > 1).any():
+        raise ValueError(
+            f"sampling_fraction must be from 0 to 1, not {each.max():g}: the number sampled over "
+            "the number in the population"
+        )
+    strata = np.zeros(rows.size, np.int32) if rows.strata is None else rows.strata
+    fractions = np.zeros(strata.max(initial=0) + 1)
+    fractions[strata] = each
+    if (unequal := np.abs(fractions[strata] - each) > 1e-9).any():
+        row = unequal.argmax()
+        raise ValueError(
+            f"sampling_fraction must be equal within a stratum, but that of row {row} holds both "
+            f"{each[row]:g} and {fractions[strata[row]]:g}"
+        )
+    return fractions
 
 
 def _read_weights(data: Any, name: str, size: int, dimensions: int) -> FloatArray:

@@ -11,11 +11,13 @@ from numpy.typing import ArrayLike, NDArray
 
 from .._storage import Stored
 from .._support.parallel import parallel_map, threads_for
+from .._support.types import FloatArray
 from .arrays import read_counts, read_vector
 from .design import Design
 from .exact import Exact
 from .ranges import Ranges, check_ends
-from .read_design import read_design
+from .read_design import DesignParts, read_design
+from .source import Rows, Source
 from .units import Unit, conversion, rescaled, split_unit
 
 S = TypeVar("S", bound="Sample")
@@ -42,8 +44,18 @@ class Sample(Stored, tag="Sample"):
         Parts of the population that were sampled separately. Cluster labels are nested in them.
     replicate_weights : array_like of shape (rows, replicates), optional
         In place of clusters and strata. They need ``weights`` and ``replicate_scale``.
-    replicate_scale : float, optional
-        The variance is this times the sum of the replicates' squared departures.
+    replicate_scale : float or array_like, optional
+        The variance is the sum of the replicates' squared departures, each times its scale: one
+        number for all, or one for each replicate, as a stratified jackknife has.
+    runs : array_like of numbers, text or dates, optional
+        Rows with one label come from one repetition of a benchmark or a load test. Each run gives
+        its own estimate, and the interval is for a typical run. Equal labels in two samples mean
+        runs that were made side by side, and are paired.
+    sampling_fraction : float or array_like, optional
+        The share of the population's clusters (or rows) that was sampled: one number, or one for
+        each row, equal within a stratum. 1 is a stratum that was taken whole, and has no error.
+    df : float, optional
+        The degrees of freedom that the survey publishes. A small subgroup gets fewer.
 
     Examples
     --------
@@ -72,18 +84,30 @@ class Sample(Stored, tag="Sample"):
         clusters: ArrayLike | None = None,
         strata: ArrayLike | None = None,
         replicate_weights: ArrayLike | None = None,
-        replicate_scale: float | None = None,
+        replicate_scale: ArrayLike | None = None,
+        runs: ArrayLike | None = None,
+        sampling_fraction: ArrayLike | None = None,
+        df: float | None = None,
     ) -> None:
         values, unit = split_unit(values)
         numbers, missing = read_vector(values, "values")
         given = None if counts is None else read_counts(counts, len(numbers))
-        parts = weights, clusters, strata, replicate_weights, replicate_scale
+        parts = DesignParts(
+            weights,
+            clusters,
+            strata,
+            replicate_weights,
+            replicate_scale,
+            runs,
+            sampling_fraction,
+            df,
+        )
         # The copy and the labels' codes are each a pass over memory, so they share the cores.
         jobs: list[Callable[[], Any]] = [
             lambda: (
                 numbers.copy() if missing is None else np.ma.array(numbers, mask=missing, copy=True)
             ),
-            lambda: read_design(len(numbers), given, *parts),
+            lambda: read_design(len(numbers), given, parts),
         ]
         owned, design = parallel_map(lambda job: job(), jobs, threads_for(None, len(numbers)))
         frequencies = None if given is None else given.astype(np.int64)
@@ -125,6 +149,10 @@ class Sample(Stored, tag="Sample"):
         """A copy with some members replaced. The arrays are shared."""
         return self._made({**vars(self), **changes})
 
+    def _redesigned(self, design: Design) -> Sample:
+        """The same rows, and any that they are a subgroup of, under another design."""
+        return self._with(_design=design)
+
     def _take(self, rows: NDArray[np.intp]) -> Sample:
         """These rows as a sample of their own, without the design."""
         counts = None if self._counts is None else self._counts[rows]
@@ -134,6 +162,10 @@ class Sample(Stored, tag="Sample"):
     def _remembered(self, key: Hashable, make: Callable[[], T]) -> T:
         """What ``make`` gives. Only a table's groups keep it for the next call."""
         return make()
+
+    def _source(self, values: FloatArray, counts: FloatArray | None, rows: Rows) -> Source:
+        """Where these ``rows`` of the sample, which have these values, came from."""
+        return Source(values, counts, self._design.clusters, rows)
 
     @property
     def _whole(self) -> Sample | None:

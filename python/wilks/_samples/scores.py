@@ -24,8 +24,9 @@ class Spread(NamedTuple):
     df: float  # the most there can be
     clusters: float
     even_clusters: float  # how many of equal weight would be as good
-    clusters_beyond: float  # likewise, on the rarer side of a cut
+    clusters_beyond: float  # likewise, on the rarer side of any cut
     lonely_strata: int
+    unsampled: float = 1.0  # the share of the population that the sample leaves out
 
 
 class Overlap(NamedTuple):
@@ -67,7 +68,7 @@ class ClusterScores(Stored, tag="cluster-scores"):
 
     @property
     def spread(self) -> Spread:
-        return Spread._make(self.summary)
+        return Spread(*self.summary)  # type: ignore[arg-type]
 
     def overlap(self, other: Scores) -> Overlap:
         if not isinstance(other, ClusterScores):
@@ -166,12 +167,17 @@ def cluster_counts(held: FloatArray, sizes: FloatArray) -> tuple[float, float, i
 
 
 def jackknife_scores(
-    units: Clusters, ids: Codes | None, weights: FloatArray, totals: FloatArray, is_cut: bool
+    units: Clusters,
+    ids: Codes | None,
+    weights: FloatArray,
+    totals: FloatArray,
+    is_cut: bool,
+    most_df: float | None = None,
 ) -> ClusterScores:
     """For the ratio of the sums of ``totals`` and ``weights``, which have one entry a cluster.
 
     A score is the change in the ratio when its cluster is deleted and the rest of the stratum is
-    scaled up, times -sqrt((G - 1)/G) for a stratum of G.
+    scaled up, times -sqrt((1 - f) (G - 1)/G) for a stratum of G that has the sampling fraction f.
     """
     repeats, sizes = repeats_of(units, ids), units.stratum_sizes
     whole = _sum(repeats, weights)
@@ -188,13 +194,17 @@ def jackknife_scores(
     left = spread(strata.room) - b
     np.subtract(u, spread(strata.centre), out=terms[0])
     terms[0] /= np.maximum(left, 1e-100, out=left)
-    terms[0] *= spread(1 / np.sqrt(strata.boost))
-    background[0], boost = strata.background * (empty > 0), strata.boost
+    unsampled = np.ones(len(sizes)) if units.fractions is None else 1 - units.fractions
+    terms[0] *= spread(np.sqrt(unsampled / strata.boost))
+    background[0], boost = strata.background * np.sqrt(unsampled) * (empty > 0), strata.boost
+    left_out = (
+        1.0 if units.fractions is None else float(units.by_stratum(ids, repeats * b) @ unsampled)
+    )
     (j, influence), j0 = terms, background[0]
     variance = _sum(repeats, j, j) + _sum(empty, j0, j0)
     skewness, beyond = 0.0, math.inf
     informative = 0 < ratio < 1 and is_cut
-    if held.sum() < 2:
+    if held.sum() < 2 and left_out:
         variance, terms[:], background[:] = math.inf, 0, 0
     elif variance > 0:
         np.multiply(j, j, out=influence)
@@ -206,13 +216,17 @@ def jackknife_scores(
             influence -= tilt * u
             skewness -= tilt * math.sqrt(variance)
         # Within a stratum, G scores have G - 1 degrees of freedom.
-        influence *= spread(np.sqrt(boost))
+        influence *= spread(np.sqrt(boost) * (unsampled > 0))
         background[1] = j0 * j0 / variance * np.sqrt(boost)
     else:
         influence[:] = 0
     if informative:
         rarer = totals if ratio < 0.5 else weights - totals
         beyond = _sum(repeats, rarer) ** 2 / _sum(repeats, rarer, rarer)
-    df, count, lonely = cluster_counts(held, sizes)
-    summary = Spread(ratio, variance, skewness, df, count, 1 / _sum(repeats, b, b), beyond, lonely)
+    df, _, lonely = cluster_counts(held * (unsampled > 0), sizes)  # a census has no error to count
+    df, even = min(df, most_df or df), 1 / _sum(repeats, b, b)
+    beyond = beyond if is_cut else even
+    summary = Spread(
+        ratio, variance, skewness, df, float(held.sum()), even, beyond, lonely, left_out
+    )
     return ClusterScores(tuple(summary), units, ids, terms, background)

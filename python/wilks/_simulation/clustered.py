@@ -11,6 +11,7 @@ from .._catalogue import question_of
 from .._samples.designed import has_design
 from .._samples.labels import encode
 from .._samples.pairs import as_pairs
+from .._samples.runs import Runs
 from .._samples.sample import Sample
 from .._support.errors import collected_warnings
 from .._support.options import check_count, check_flag
@@ -35,13 +36,9 @@ class _Members:
         counts, weights = (
             None if a is None else a[rows] for a in (sample._counts, sample._design.weights)
         )
-        drawn = Sample(
-            sample.values[rows],
-            counts,
-            weights=weights,
-            clusters=labels,
-            strata=None if strata is None else strata[clusters][labels],
-        )
+        units: dict[str, Any] = {"runs" if isinstance(sample._design, Runs) else "clusters": labels}
+        units.update(weights=weights, strata=None if strata is None else strata[clusters][labels])
+        drawn = Sample(sample.values[rows], counts, **units)
         drawn = drawn._with(_unit=sample._unit, _kind=sample._kind.take(rows))
         return drawn if sample._subgroup is None else drawn.where(np.isin(rows, sample._subgroup))
 
@@ -56,7 +53,8 @@ class ClusteredPopulation:
         if not all(sample._design.can_be_redrawn for sample in self.samples):
             raise ValueError(
                 "draw cannot be resampled: replicate weights, and counts without clusters, "
-                "do not say which rows were drawn together"
+                "do not say which rows were drawn together, and a sampling_fraction is not that "
+                "of draws with replacement"
             )
         keys, strata = _cluster_keys(self.samples)
         count = max(int(key.max()) for key in keys) + 1

@@ -52,6 +52,10 @@ def restored_infinity(value: float) -> float:
     return math.copysign(math.inf, value) if abs(value) > AS_GOOD_AS_INFINITE else value
 
 
+def restored_infinities(values: FloatArray) -> FloatArray:
+    return np.where(np.abs(values) < LARGEST, values, np.copysign(np.inf, values))
+
+
 def count_exceeded(
     ys: FloatArray, xs: FloatArray, theta: float, inclusive: bool
 ) -> NDArray[np.intp]:

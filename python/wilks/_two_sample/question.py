@@ -12,6 +12,7 @@ DIFFERENCE = Question(
     title="Difference of quantiles",
     ratio_title="Ratio of quantiles",
     samples=2,
+    one_sample="quantile",
     has_quantile_errors=True,
     command=flags.Command(
         "diff",

@@ -35,7 +35,8 @@ def checked_needs(source: InEngine, request: Request, unit: Unit | None) -> Quan
         "".join(smoothing[:1]): bool(smoothing),
         "against": len(request.values) > 1,
         "a value that is a range": len(request.values[0]) > 1,
-        "replicate_weights": bool(source.design.replicate_weights),
+        "replicate_weights": bool(source.design.parts.replicate_weights),
+        "sampling_fraction": source.design.parts.sampling_fraction is not None,
     }
     for what in itertools.compress(refused, refused.values()):
         raise _refusal(what)
@@ -55,10 +56,12 @@ def plain_rows(source: InEngine, request: Request, keys: Sequence[str]) -> tuple
     value, whole = source.number(name)
     labels = dict(zip(keys, (*request.within, *request.by), strict=True))
     labels |= {
-        short: name for short, name in (("c", design.clusters), ("s", design.strata)) if name
+        short: name
+        for short, name in (("c", design.parts.clusters), ("s", design.parts.strata))
+        if name
     }
     columns = {"v": value, **{short: source.label(name) for short, name in labels.items()}}
-    for short, amount in (("n", design.counts), ("w", design.weights)):
+    for short, amount in (("n", design.counts), ("w", design.parts.weights)):
         if amount is not None:
             columns[short] = source.number(amount)[0].cast(nw.Float64)
     if source.chosen is not None:

@@ -45,7 +45,7 @@ class EngineSplitter:
         self.has = set(self.rows.collect_schema())
         self.apart = request.shares_a_line and bool(self.keys or source.chosen is not None)
         self.designed = (
-            bool(source.design.sampling) or self.apart or options.get("method") == "pseudo-el"
+            not source.design.is_plain or self.apart or options.get("method") == "pseudo-el"
         )
         self.sides = self.needs.sides(1 + request.compares_groups)
         self.scores: dict[Key, dict[tuple[int, int], Scores]] = {}  # by sample and cut
@@ -81,7 +81,13 @@ class EngineSplitter:
             key: self._samples(key, [keys.get(each) for each in own])
             for key, own in members.items()
         }
-        return Split(samples, baseline, self.notes, [step.options for step in self.needs.steps()])
+        return Split(
+            samples,
+            baseline,
+            self.notes,
+            [step.options for step in self.needs.steps()],
+            "w" in self.has,
+        )
 
     def _sound(self, rows: Table) -> Table:
         """Without the flawed rows that a filter left out. Among the chosen, a flaw is an error."""
@@ -195,7 +201,7 @@ class EngineSplitter:
         if not (found := self.scores.get(key)):
             return sample
         scores = [found[number, cut] for cut in step.cuts if (number, cut) in found]
-        sample = cells.with_scores(sample, scores, "w" in self.has)
+        sample = cells.with_scores(sample, scores, self.source.design.parts)
         if number != WHOLE and self.request.shares_a_line:
             return Group.of(sample, self._sample(key, WHOLE, step))
         return sample

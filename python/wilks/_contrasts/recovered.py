@@ -1,0 +1,66 @@
+"""A difference of two estimates, from their own intervals (Zou and Donner 2008)."""
+
+import math
+from dataclasses import dataclass
+
+from .._inference.problem import Problem
+from .._inference.search import find_end
+from .._support.numerics import difference
+from .._support.types import UNDERFLOW, Piece
+
+
+@dataclass(eq=False)
+class Recovered(Problem, tag="recovered"):
+    """a minus b, or with ``logarithms`` the log of their ratio, from their intervals' ends."""
+
+    a: Problem
+    b: Problem
+    correlation: float
+    logarithms: bool
+
+    @property
+    def estimate(self) -> float:
+        return difference(self._scaled(self.a.estimate), self._scaled(self.b.estimate))
+
+    def root(self, theta: float) -> float:
+        side, gap = 1 if theta > self.estimate else -1, abs(theta - self.estimate)
+        if gap <= self._reach(side, 1e-9):
+            return 0.0
+        if self._reach(side, UNDERFLOW) < gap:
+            return side * UNDERFLOW
+
+        def probe(z: float, _: int) -> Piece:
+            # Just short of the gap, so that a jump which lands on it counts as reaching it.
+            return min(self._reach(side, max(z, 1e-9)) / gap * (1 + 1e-12), 1e6), z, z
+
+        return side * find_end(probe, 0.0, 1, 1.0, 2.0, 1e-9, outside=UNDERFLOW)
+
+    def end(self, side: int, z: float) -> float:
+        return difference(self.estimate, -side * self._reach(side, z))
+
+    def _reach(self, side: int, z: float) -> float:
+        a, b = self._balanced(self.a, side, z), self._balanced(self.b, -side, z)
+        if math.isinf(a + b):
+            return math.inf
+        return math.hypot(a - self.correlation * b, math.sqrt(1 - self.correlation**2) * b)
+
+    def _balanced(self, problem: Problem, side: int, z: float) -> float:
+        """The skew that two estimates share cancels in their difference."""
+        distance = self._distance(problem, side, z)
+        if self.correlation <= 0 or not 0 < (other := self._distance(problem, -side, z)) < math.inf:
+            return distance
+        return math.pow(distance, 1 - self.correlation / 2) * math.pow(other, self.correlation / 2)
+
+    def _distance(self, problem: Problem, side: int, z: float) -> float:
+        end = problem.end(side, z)
+        return max(side * (self._scaled(end) - self._scaled(problem.estimate)), 0.0)
+
+    def _scaled(self, value: float) -> float:
+        return value if not self.logarithms else math.log(value) if value > 0 else -math.inf
+
+
+def signed_errors(a: Problem, b: Problem, logarithms: bool) -> list[float]:
+    """Numbers in proportion to the standard errors of a, and of minus b."""
+    both = Recovered(a, b, 0.0, logarithms)
+    errors = [sum(both._distance(each, side, 1.0) for side in (-1, 1)) for each in (a, b)]
+    return [errors[0], -errors[1]] if 0 < sum(errors) < math.inf else [1.0, -1.0]

@@ -1,0 +1,69 @@
+"""The sentences of a footer, for one result or for a table's."""
+
+import math
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+from .._inference.order import NOT_INDEPENDENT, are_dependent
+from .._samples.source import Source
+from .display import listing
+from .grid import collapsed_steps
+from .summary import Summary
+
+
+def remarks(summaries: Sequence[Summary]) -> list[str]:
+    """Each distinct one, and then the grid's."""
+    own = dict.fromkeys(note for summary in summaries for note in summary.notes)
+    steps = sorted({step for each in summaries for step in collapsed_steps(each) if step})
+    if not steps:
+        return list(own)
+    shown = dict.fromkeys(f"{step:.4g}" for step in steps if math.isfinite(step))
+    grid = f"a grid with a step of {' to '.join(dict.fromkeys([*shown][:1] + [*shown][-1:]))}"
+    return [
+        *own,
+        f"an interval has collapsed onto {grid if shown else 'a single value'}; if the values were "
+        "rounded, the truth can lie up to a step outside it, so give them as ranges",
+    ]
+
+
+def order_notes(
+    results: Iterable[tuple[Sequence[Source], Sequence[str]]], paired: bool
+) -> list[str]:
+    """For each result, its rows and their samples' names."""
+    names = {
+        name: None
+        for sources, labels in results
+        for name, dependent in zip(labels, are_dependent(sources, paired), strict=False)
+        if dependent
+    }
+    return [f"the rows of {listing(names, 3)} {NOT_INDEPENDENT}"] * bool(names)
+
+
+def design_notes(summaries: Sequence[Summary]) -> list[str]:
+    """Each figure, or its range over the rows."""
+    designs = [
+        fit.design
+        for summary in summaries
+        for fit in summary.fits
+        if fit.design and not fit.is_unknown
+    ]
+    if not designs:
+        return []
+    rows: list[dict[str, Any]] = [design.columns() for design in designs]
+
+    def spans(*prefixes: str) -> list[str]:
+        found = []
+        for name in (name for name in rows[0] if name.startswith(prefixes)):
+            values = [round(row[name]) for row in rows if name in row]
+            found.append(" to ".join(map("{:,}".format, sorted({min(values), max(values)}))))
+        return found
+
+    counts = spans("nclusters", "nruns")
+    nouns = (summaries[0].drawn or ("clusters",)) * 2
+    if len(set(nouns[: len(counts)])) > 1:
+        counts[0] += f" {nouns[0]}"
+    parts = [f"{' and '.join(counts)} {nouns[len(counts) - 1]}"]
+    parts += [
+        f"effective n = {' and '.join(sizes)}" for sizes in [spans("effective_nobs")] if sizes
+    ]
+    return ["; ".join([*parts, f"{spans('design_df')[0]} degrees of freedom"])]

@@ -1,0 +1,34 @@
+"""The rows behind a result that has no design: for its notes, and for ``compare``."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .._storage import Stored
+from .._support.types import FloatArray
+from .clusters import Clusters
+
+Rows: TypeAlias = NDArray[np.intp] | None  # None stands for all
+
+
+@dataclass(eq=False)
+class Source(Stored, tag="source"):
+    """``values`` are in their original order. A bare array belongs to no known ``units``."""
+
+    values: FloatArray
+    counts: FloatArray | None = None
+    units: Clusters | None = None
+    places: Rows | Callable[[], Rows] = None  # among the units; a table finds them when asked
+
+    @property
+    def rows(self) -> Rows:
+        return self.places() if callable(self.places) else self.places
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        rows = self.rows
+        return Stored.__reduce__(
+            replace(self, places=None if rows is None else rows.astype(np.int32))
+        )
