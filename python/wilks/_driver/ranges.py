@@ -5,13 +5,11 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import Any, TypeVar
 
-import numpy as np
-
 from .._inference.problem import Problem
 from .._inference.reliability import AT
 from .._results.result import Result
 from .._results.summary import Fit
-from .._samples.ranges import RangeEnds, Ranges
+from .._samples.ranges import Ranges
 from .._samples.sample import Sample
 from .._support.errors import collected_warnings, warn
 from .._support.numerics import midpoint
@@ -26,11 +24,7 @@ def between_ends(function: Callable[..., R], arguments: dict[str, Any]) -> R:
     def bound(sample: Any, high: bool) -> Any:
         if not (isinstance(sample, Sample) and isinstance(sample._kind, Ranges)):
             return sample
-        values = sample._kind.high if high else sample.values
-        if arguments.get("scale") == "ratio" and not high:  # "under 0.28" is then "from 0"
-            values = values.copy()
-            values[values == -np.inf] = 0
-        return sample._with(values=values, _kind=RangeEnds())
+        return sample._kind.end(sample, high, arguments.get("scale") == "ratio")
 
     def case(side: int) -> R:
         samples = {

@@ -21,7 +21,7 @@ from .splitting import Splitter
 from .tabulate import tabulate
 
 if TYPE_CHECKING:
-    from .engines.lazy import InEngine
+    from .engines.source import InEngine
 
 
 class Frame:
@@ -193,7 +193,7 @@ class Frame:
         check_columns(request.columns, self._source.columns)
         if isinstance(self._source, InMemory):
             return tabulate(request, Splitter(self._source, request).split())
-        from .engines.runs import split_in_engine
+        from .engines.ranges import split_in_engine
 
         return tabulate(request, split_in_engine(self._source, request))
 
@@ -205,9 +205,9 @@ def _source(frame: Any, design: DesignColumns) -> InMemory | InEngine:
         frame = _from_columns(frame)
     table = nw.from_native(frame, pass_through=True)
     if isinstance(table, nw.LazyFrame):
-        from .engines.lazy import InEngine
+        from .engines.source import InEngine
 
-        return InEngine(table, design)
+        return InEngine.of(table, design)
     if not isinstance(table, nw.DataFrame):
         raise TypeError(
             f"frame must be a data frame, such as pandas' or Polars', not a {type(frame).__name__}"

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import os
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
@@ -39,8 +40,9 @@ class InMemory:
 
     def where(self, conditions: Sequence[Any], equal: Mapping[str, Any]) -> InMemory:
         masks = [] if self.chosen is None else [self.chosen]
+        table = with_nulls(self.table) if conditions else self.table
         for condition in conditions:
-            passed = self.table.select(passed=condition).get_column("passed")
+            passed = table.select(passed=condition).get_column("passed")
             if str(passed.dtype) != "Boolean" or len(passed) != len(self.table):
                 raise ValueError("a condition must be true or false for each row")
             masks.append(np.asarray(passed.fill_null(False).to_numpy(), dtype=bool))
@@ -53,7 +55,8 @@ class InMemory:
     def labels(self, names: Sequence[str]) -> tuple[Codes, list[Any]]:
         """Each row's code, or -1, and the labels: tuples, for several columns."""
         parts = [
-            (codes, _plain(labels)) for codes, labels in (factorise(self.column(n)) for n in names)
+            (codes, plain_labels(labels))
+            for codes, labels in (factorise(self.column(n)) for n in names)
         ]
         return parts[0] if len(parts) == 1 else crossed(parts)
 
@@ -62,10 +65,27 @@ def as_list(wanted: Any) -> list[Any]:
     return list(wanted) if isinstance(wanted, list | tuple | set | range) else [wanted]
 
 
-def _plain(labels: NDArray[Any]) -> list[Any]:
+def with_nulls(table: Any) -> Any:
+    """With NaN as null. Libraries disagree about NaN > 1, but a test of null never passes."""
+    import narwhals.stable.v2 as nw
+
+    kinds, native = table.collect_schema(), table.to_native()
+    floats = {name: nw.nth(i) for i, (name, kind) in enumerate(kinds.items()) if kind.is_float()}
+    if table.implementation.is_pandas_like() or table.implementation.is_dask():
+        plain = {
+            name: f"Float{8 * k.itemsize}"
+            for name in floats
+            if isinstance(k := native.dtypes[name], np.dtype)
+        }
+        return nw.from_native(native.astype(plain))
+    return table.with_columns(nw.when(c <= math.inf).then(c).alias(n) for n, c in floats.items())
+
+
+def plain_labels(labels: NDArray[Any]) -> list[Any]:
     """Python's own objects, which are the same whichever library held the table."""
     if labels.dtype.kind in "mM" and np.datetime_data(labels.dtype)[0] == "ns":
-        labels = labels.astype(f"{labels.dtype.kind}8[us]")
+        rounded = labels.astype(f"{labels.dtype.kind}8[us]")  # as far as Python's times go
+        return [a.item() if a == b else b for a, b in zip(rounded, labels, strict=True)]
     listed = labels.tolist()
     if labels.dtype.kind == "f" and all(label.is_integer() for label in listed):
         return list(map(int, listed))  # whole numbers become floats beside a null

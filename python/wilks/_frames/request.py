@@ -174,7 +174,7 @@ def comparisons(keys: Iterable[Key], baseline: Any) -> list[tuple[Key, Key]]:
     """Each group with its segment's baseline."""
     segments: dict[Any, list[Key]] = {}
     for key in keys:
-        segments.setdefault(key[0], []).extend([key] * (key[1] != baseline))
+        segments.setdefault(key[0], []).extend([key] * bool(key[1] != baseline))
     others = [key[1] for members in segments.values() for key in members]
     return [
         (key, (segment, baseline))

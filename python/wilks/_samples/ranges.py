@@ -3,12 +3,15 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from .exact import Exact
+
+if TYPE_CHECKING:
+    from .sample import Sample
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,6 +28,24 @@ class Ranges(Exact, tag="ranges"):
 
     def take(self, rows: NDArray[np.intp]) -> Ranges:
         return Ranges(self.high[rows])
+
+    def end(self, sample: Sample, high: bool, ratio: bool) -> Sample:
+        """The sample with every observation at one end of its range."""
+        values = self.high if high else sample.values
+        if ratio and not high:  # "under 0.28" is then "from 0"
+            values = values.copy()
+            values[values == -np.inf] = 0
+        return sample._with(values=values, _kind=RangeEnds())
+
+
+@dataclass(frozen=True, eq=False)
+class EngineRanges(Ranges):
+    """Of a lazy table, whose engine has answered for each end as a column of its own."""
+
+    upper: Sample
+
+    def end(self, sample: Sample, high: bool, ratio: bool) -> Sample:
+        return (self.upper if high else sample)._with(_kind=RangeEnds())
 
 
 class RangeEnds(Exact):

@@ -20,13 +20,17 @@ class Unanswerable(ValueError):
     """These data cannot answer the question, so a table of groups carries on without them."""
 
 
+class NeedsTheRows(ValueError):
+    """What cannot be done unless the whole table is in memory."""
+
+
 class TableChanged(ValueError):
     """An engine's answers to two queries do not add up."""
 
     def __init__(self) -> None:
         super().__init__(
-            "the table changed between two queries, or is random; query a snapshot of it, or a "
-            "view with a fixed seed"
+            "the engine's counts do not add up: the table changed between two queries, or is "
+            "random; query a snapshot of it, or a view with a fixed seed"
         )
 
 

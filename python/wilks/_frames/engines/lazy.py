@@ -1,10 +1,10 @@
-"""A lazy table: its rows under plain names, and small tables to and from its engine."""
+"""Queries that every engine can run, and small tables to and from an engine."""
 
 from __future__ import annotations
 
+import math
 import sys
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field, replace
 from functools import reduce
 from operator import and_, methodcaller
 from typing import Any, TypeAlias, cast
@@ -14,73 +14,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..._samples.arrays import is_missing
-from ..._samples.units import Unit
 from ..._support import progress
-from ..._support.types import lazy
-from ..memory import as_list
-from ..request import DesignColumns, find_label
 
 Table: TypeAlias = "nw.LazyFrame[Any]"
 _MOST_TESTS = 4  # up to this many keys are told apart by comparisons, and more by a join
-
-
-@dataclass(frozen=True, eq=False)
-class InEngine:
-    table: Table
-    design: DesignColumns
-    conditions: tuple[Any, ...] = ()
-    equal: tuple[tuple[str, Any], ...] = ()
-    units: Mapping[str, Unit] = field(default_factory=dict)
-
-    @lazy
-    def schema(self) -> Any:
-        return self.table.collect_schema()
-
-    @property
-    def columns(self) -> list[str]:
-        return list(self.schema)
-
-    def where(self, conditions: Sequence[Any], equal: Mapping[str, Any]) -> InEngine:
-        """Each value is looked up now, so that a wrong one can be answered with the right ones."""
-        found = []
-        for name, wanted in equal.items():
-            present = self.table.select(label=self.label(name)).unique().drop_nulls()
-            labels, values = fetch(present.head(_MOST_LABELS))["label"].tolist(), as_list(wanted)
-            if len(labels) < _MOST_LABELS:
-                values = [find_label(value, labels, "value", name) for value in values]
-            found.append((name, values))
-        return replace(
-            self, conditions=(*self.conditions, *conditions), equal=(*self.equal, *found)
-        )
-
-    def column(self, name: str) -> Any:
-        """By position: to some engines, a name such as * is a pattern."""
-        return nw.nth(self.columns.index(name))
-
-    def label(self, name: str) -> Any:
-        column, kind = self.column(name), self.schema[name]
-        if kind in (nw.Categorical, nw.Enum):
-            return nw.when(~column.is_null()).then(column.cast(nw.String))
-        return nw.when(~column.is_nan()).then(column) if kind.is_float() else column
-
-    def number(self, name: str) -> tuple[Any, bool]:
-        """The column as 64-bit numbers, and whether they are whole."""
-        column, kind = self.column(name), self.schema[name]
-        if kind == nw.Duration:
-            return column.dt.total_microseconds().cast(nw.Float64) / 1e6, False
-        if not (kind.is_numeric() or kind == nw.Boolean):
-            raise TypeError(f"column {name!r} must hold real numbers, not {kind}")
-        if kind.is_integer() or kind == nw.Boolean or getattr(kind, "scale", None) == 0:
-            return (column if kind == nw.Int64 else column.cast(nw.Int64)), True
-        return (column if kind == nw.Float64 else column.cast(nw.Float64)), False
-
-    @property
-    def chosen(self) -> Any:
-        tests = [*self.conditions, *(self.label(name).is_in(values) for name, values in self.equal)]
-        return reduce(and_, tests).fill_null(False) if tests else None
-
-
-_MOST_LABELS = 10_000
 
 
 def fetch(query: Table) -> dict[str, NDArray[Any]]:
@@ -118,8 +55,8 @@ def how_many(like: Table, test: Any) -> tuple[Any, str]:
 
 
 def is_number(column: Any, whole: bool) -> Any:
-    """Engines disagree about whether NaN is null, and about its order."""
-    return ~column.is_null() if whole else (~column.is_nan() & ~column.is_null()).fill_null(False)
+    """NaN is null to some engines, and above infinity to the others."""
+    return ~column.is_null() if whole else (column <= math.inf).fill_null(False)
 
 
 def small_table(

@@ -9,12 +9,14 @@ import narwhals.stable.v2 as nw
 
 from ..._driver.engine_needs import QuantileNeeds
 from ..._samples.units import Unit
+from ..._support.errors import NeedsTheRows
 from ..._support.types import LARGEST
 from ..request import Request
-from .lazy import InEngine, Table, choice, is_number
+from .lazy import Table, choice, is_number
+from .source import InEngine
 
 FLAWS = (
-    "counts must be whole numbers, and not negative",
+    "counts must be whole numbers, and not negative or missing",
     "weights must not be negative, infinite or missing",
 )
 
@@ -34,7 +36,9 @@ def checked_needs(source: InEngine, request: Request, unit: Unit | None) -> Quan
         f"method {method!r}": method not in needs.methods,
         "".join(smoothing[:1]): bool(smoothing),
         "against": len(request.values) > 1,
-        "a value that is a range": len(request.values[0]) > 1,
+        "comparing ranges under a design": len(request.values[0]) > 1
+        and request.compares_groups
+        and not source.design.is_plain,
         "replicate_weights": bool(source.design.parts.replicate_weights),
         "sampling_fraction": source.design.parts.sampling_fraction is not None,
     }
@@ -43,8 +47,8 @@ def checked_needs(source: InEngine, request: Request, unit: Unit | None) -> Quan
     return needs
 
 
-def _refusal(what: str) -> ValueError:
-    return ValueError(
+def _refusal(what: str) -> NeedsTheRows:
+    return NeedsTheRows(
         f"{what} is not available on a lazy table, whose rows stay in their engine; "
         "collect the table first"
     )
@@ -60,7 +64,7 @@ def plain_rows(source: InEngine, request: Request, keys: Sequence[str]) -> tuple
         for short, name in (("c", design.parts.clusters), ("s", design.parts.strata))
         if name
     }
-    columns = {"v": value, **{short: source.label(name) for short, name in labels.items()}}
+    columns = {"v": value, **{short: source.label(name).column for short, name in labels.items()}}
     for short, amount in (("n", design.counts), ("w", design.parts.weights)):
         if amount is not None:
             columns[short] = source.number(amount)[0].cast(nw.Float64)
@@ -68,6 +72,11 @@ def plain_rows(source: InEngine, request: Request, keys: Sequence[str]) -> tuple
         columns["chosen"] = source.chosen
     rows, n, w = source.table.select(**columns), nw.col("n"), nw.col("w")
     flaws = {}
+    if "n" in columns and request.omits:  # a row without its count is a missing value
+        counted = is_number(n, False)
+        rows = rows.with_columns(
+            v=nw.when(counted).then(nw.col("v")), n=nw.when(counted).then(n).otherwise(0.0)
+        )
     if "n" in columns:
         flaws[1] = ~(is_number(n, False) & (n >= 0) & (n == n.floor()))
     if "w" in columns:

@@ -8,11 +8,11 @@ from ..._samples.read_design import DesignParts
 from ..._samples.runs import EngineRuns
 from ..._samples.sample import Sample
 from ..request import Key, Request, Split
-from .lazy import InEngine
+from .source import InEngine
 from .splitting import EngineSplitter
 
 
-def split_in_engine(source: InEngine, request: Request) -> Split:
+def split_with_runs(source: InEngine, request: Request) -> Split:
     if (column := source.design.parts.runs) is None:
         return EngineSplitter(source, request).split()
     source = replace(source, design=source.design._replace(parts=DesignParts()))

@@ -14,7 +14,6 @@ from ..._samples.cells import Cells
 from ..._samples.group import Group
 from ..._samples.sample import Sample
 from ..._samples.scores import Scores
-from ..._samples.units import SECONDS
 from ..._support.errors import TableChanged
 from ..request import (
     FILTERED_ROWS_SET_THE_LINE,
@@ -27,9 +26,10 @@ from ..request import (
     in_order,
 )
 from .cluster_sums import DesignRows, Side, by_contrast
-from .lazy import InEngine, Table, count_rows
+from .lazy import Table, count_rows
 from .rows import FLAWS, checked_needs, plain_rows
 from .score_queries import ScoreQueries
+from .source import InEngine
 from .windows import Labels, Windows
 
 
@@ -38,8 +38,9 @@ class EngineSplitter:
         self.source, self.request, options = source, request, request.options
         self.segments = [f"k{i}" for i in range(len(request.within))]
         self.keys = [f"k{i}" for i in range(len(request.within) + len(request.by))]
+        self._restorers = [source.label(n).restore for n in (*request.within, *request.by)]
         name = request.values[0][0]
-        self.unit = SECONDS if source.schema[name] == nw.Duration else source.units.get(name)
+        self.unit = source.unit(name)
         self.needs = checked_needs(source, request, self.unit)
         self.rows, self.whole_numbers = plain_rows(source, request, self.keys)
         self.has = set(self.rows.collect_schema())
@@ -98,6 +99,9 @@ class EngineSplitter:
         return rows.filter(nw.col("flawed") == 0) if "flawed" in self.has else rows
 
     def _key(self, labels: Labels) -> Key:
+        labels = tuple(
+            restore(label) for restore, label in zip(self._restorers, labels, strict=True)
+        )
         parts = labels[: len(self.segments)], labels[len(self.segments) :]
         segment, group = (part if len(part) > 1 else part[0] if part else None for part in parts)
         return segment, group

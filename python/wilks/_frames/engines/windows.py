@@ -38,6 +38,7 @@ Needs: TypeAlias = Callable[[Labels, Cells], Iterable[range]]
 _BUCKETS_AN_E_FOLD = 256
 _PILOT = 300_000  # rows
 _PARTS = 2048  # into which a crowded run of cells is divided
+_MOST_TURNS = 40  # of queries; each makes some cell exact, and at most 12 only divide them
 _MOST_FETCHED = 1_000_000  # rows, unless dividing the cells would not make them fewer
 
 
@@ -113,6 +114,8 @@ class Windows:
                 first, last = np.searchsorted(totals, [p * n - reach, p * n + reach])
                 if first != last or first % 2 or first == 0:  # the window is not within one guess
                     return False
+            if (counts < 0).any() or n > found["size"][row]:
+                raise TableChanged
             self.missing[labels], held = int(found["size"][row]) - n, counts > 0
             self.cells[labels] = Cells(
                 bounds[:-1][held], highs[held], counts[held, None].repeat(3, 1)
@@ -169,11 +172,13 @@ class Windows:
             found.get(name, found["size"])[own].astype(np.float64)
             for name in ("size", "weight", "squares")
         ]
+        if not (low <= high).all():  # the engine has taken NaN for a number
+            raise TableChanged
         return Cells.of(low, high, np.column_stack(sums))
 
     def resolve(self, needs: Needs) -> None:
         """Fetches the exact values in the cells that are needed."""
-        for turn in itertools.count():
+        for turn in range(_MOST_TURNS):
             wanted = {labels: self._still_needed(labels, needs) for labels in self.cells}
             if not (runs := {labels: own for labels, own in wanted.items() if own}):
                 return
@@ -187,6 +192,7 @@ class Windows:
             self._refine(
                 runs, divide=fetched > _MOST_FETCHED and largest > fetched / 10 and turn < 12
             )
+        raise TableChanged
 
     def _still_needed(self, labels: Labels, needs: Needs) -> list[range]:
         """The runs of cells that the values at hand cannot resolve."""

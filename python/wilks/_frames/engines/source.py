@@ -1,0 +1,122 @@
+"""A lazy table, with its filter. Its columns come as numbers or as labels."""
+
+from __future__ import annotations
+
+import datetime
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from functools import reduce
+from operator import and_
+from typing import Any
+
+import narwhals.stable.v2 as nw
+
+from ..._samples.units import SECONDS, Unit
+from ..._support.errors import NeedsTheRows
+from ..._support.types import lazy
+from ..memory import as_list, with_nulls
+from ..request import DesignColumns, find_label
+from .labels import Label, label_of
+from .lazy import Table, fetch, grouped
+from .quirks import mended
+
+_MOST_LABELS = 10_000
+
+
+@dataclass(frozen=True, eq=False)
+class InEngine:
+    table: Table
+    columns: list[str]  # as the user knows them
+    seconds: dict[int, int]  # as in ``Mended``
+    design: DesignColumns
+    tests: tuple[Any, ...] = ()  # that a chosen row passes
+    units: Mapping[str, Unit] = field(default_factory=dict)
+    stand_ins: Mapping[int, int] = field(default_factory=dict)  # positions, as in ``seconds``
+
+    @classmethod
+    def of(cls, table: Table, design: DesignColumns) -> InEngine:
+        own, seconds = mended(table)
+        return cls(own, list(table.columns), seconds, design)
+
+    @lazy
+    def _kinds(self) -> list[Any]:
+        return list(self.table.collect_schema().values())
+
+    def where(self, conditions: Sequence[Any], equal: Mapping[str, Any]) -> InEngine:
+        """Each value is looked up now, so that a wrong one can be answered with the right ones."""
+        table, tests = (
+            self.table,
+            [self._is_among(n, as_list(wanted)) for n, wanted in equal.items()],
+        )
+        if conditions:
+            table = with_nulls(table)
+        return replace(self, table=table, tests=(*self.tests, *conditions, *tests))
+
+    def with_numbers(self, name: str, numbers: Any) -> InEngine:
+        """The same table, in which a column stands for these numbers."""
+        stand_ins = {**self.stand_ins, self.columns.index(name): len(self._kinds)}
+        units = {**self.units, name: unit} if (unit := self.unit(name)) else self.units
+        table = self.table.with_columns(numbers.alias("numbers "))
+        return replace(self, table=table, stand_ins=stand_ins, units=units)
+
+    def _is_among(self, name: str, wanted: list[Any]) -> Any:
+        column, restore = self.label(name)
+        present = self.table.select(label=column).unique().drop_nulls().head(_MOST_LABELS)
+        labels = {restore(each): each for each in fetch(present)["label"].tolist()}
+        if len(labels) == _MOST_LABELS:
+            return self._column(name)[0].is_in(wanted)
+        return column.is_in(
+            [labels[find_label(each, list(labels), "value", name)] for each in wanted]
+        )
+
+    def _column(self, name: str) -> tuple[Any, Any]:
+        """With its type. By position: to some engines, a name such as * is a pattern."""
+        position = self.columns.index(name)
+        position = {**self.seconds, **self.stand_ins}.get(position, position)
+        return nw.nth(position), self._kinds[position]
+
+    def label(self, name: str) -> Label:
+        label = label_of(*self._column(name), self.table.implementation)
+        if self.columns.index(name) in self.seconds:
+            return label._replace(restore=lambda seconds: datetime.timedelta(seconds=seconds))
+        return label
+
+    def unit(self, name: str) -> Unit | None:
+        is_duration = (
+            self.columns.index(name) in self.seconds or self._column(name)[1] == nw.Duration
+        )
+        return SECONDS if is_duration else self.units.get(name)
+
+    def number(self, name: str) -> tuple[Any, bool]:
+        """The column as 64-bit numbers, and whether they are whole."""
+        column, kind = self._column(name)
+        if kind == nw.Duration and kind.time_unit == "ns":
+            return column.dt.total_nanoseconds().cast(nw.Float64) / 1e9, False
+        if kind == nw.Duration:
+            return column.dt.total_microseconds().cast(nw.Float64) / 1e6, False
+        if not (kind.is_numeric() or kind == nw.Boolean):
+            raise TypeError(f"column {name!r} must hold real numbers, not {kind}")
+        whole = kind.is_integer() or kind == nw.Boolean or getattr(kind, "scale", None) == 0
+        wide = kind in (nw.UInt64, nw.Int128, nw.UInt128) or getattr(kind, "precision", 0) > 15
+        largest = self._largest(name) if whole and wide else 0.0
+        on_dask = self.table.implementation.is_dask()  # whose casts to integers take no nulls
+        if largest >= 2.0**63 or (on_dask and kind != nw.Int64 and largest < 2.0**53):
+            whole = False
+        wanted = nw.Int64 if whole else nw.Float64
+        return (column if kind == wanted and (whole or not on_dask) else column.cast(wanted)), whole
+
+    def _largest(self, name: str) -> float:
+        """Beyond 64 bits, floats will do for a timeout's stand-in, but not for all the values."""
+        sizes = self._column(name)[0].cast(nw.Float64).abs()
+        found = fetch(grouped(self.table, [], least=(sizes, "min"), most=(sizes, "max")))
+        least, most = (float(found[end][0] or 0) for end in ("least", "most"))
+        if most >= 2.0**63 and least > 2.0**53:
+            raise NeedsTheRows(
+                f"column {name!r} has whole numbers that fit neither 64 bits nor a float; subtract "
+                "an origin, or collect the table first"
+            )
+        return most
+
+    @property
+    def chosen(self) -> Any:
+        return reduce(and_, self.tests).fill_null(False) if self.tests else None
