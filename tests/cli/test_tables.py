@@ -81,7 +81,7 @@ def test_a_file_too_large_for_memory_is_streamed(run, monkeypatch):
     )
     loaded = run(*flags)
     monkeypatch.setattr(streaming, "available_memory", lambda: 1000)
-    monkeypatch.setattr("wilks._cli.loading.cleaned_file", None)
+    monkeypatch.setattr("wilks._cli.files.reading.read_text", None)
     streamed = run(*flags)
     assert (streamed[0], streamed[1].lower(), streamed[2]) == (0, loaded[1].lower(), loaded[2])
 

@@ -10,7 +10,7 @@ from .._support.errors import ConvergenceError
 
 
 def main(argv: Sequence[str] | None = None) -> int:
-    """Exit status 0; 1 for a failed limit; or 2, with one line, for bad input."""
+    """Exit status 0; 1 for a failed limit; 2, with one line, for bad input; 3 if undecided."""
     try:
         return _main(argv)
     except KeyboardInterrupt:
@@ -18,9 +18,9 @@ def main(argv: Sequence[str] | None = None) -> int:
 
 
 def _main(argv: Sequence[str] | None) -> int:
-    from .arguments import parser  # loading takes long enough to be interrupted
+    from .arguments import parse  # loading takes long enough to be interrupted
 
-    arguments = parser().parse_args(argv)
+    arguments = parse(sys.argv[1:] if argv is None else argv)
     try:
         from .commands import run
     except ImportError as error:

@@ -1,8 +1,12 @@
 """The command's flags."""
 
 import argparse
+import glob
+import os
+import re
+from collections.abc import Sequence
 from functools import partial
-from typing import NoReturn
+from typing import Any, NoReturn
 
 from .._catalogue import QUESTIONS
 from .._driver import flags
@@ -10,10 +14,43 @@ from .._driver.question import Question
 from .._results.display import printable
 from .._support.version import VERSION
 
+_HIGH = "--second-value"  # stands for the second word after --value
+
 
 class _Parser(argparse.ArgumentParser):
+    def __init__(self, **settings: Any) -> None:
+        super().__init__(**settings)
+        self._negative_number_matcher = re.compile(r"-\.?\d")  # also -5% and -50ms
+
     def error(self, message: str) -> NoReturn:
+        if message.startswith("unrecognized") and os.path.exists(message.split()[-1]):
+            message += "; quote a pattern of files, and give --runs file"
         self.exit(2, f"wilks: error: {printable(message)} (see {self.prog} --help)\n")
+
+
+def parse(words: Sequence[str]) -> argparse.Namespace:
+    """--value takes one column or two, but the word after the first may be a file."""
+    words = list(words)
+    at = words.index("--value") + 2 if "--value" in words else len(words)
+    if at < len(words) and not words[at].startswith("-"):
+        files = [i for i, word in enumerate(words) if i and (word == "-" or os.path.exists(word))]
+        has_its_file = not words[1].startswith("--") or any(i != at for i in files)
+        if has_its_file and at not in files and not glob.glob(words[at]):
+            words.insert(at, _HIGH)
+    return parser().parse_args(words)
+
+
+def _numbers(text: str) -> list[float]:
+    try:
+        return [float(each) for each in text.split(",")]
+    except ValueError:
+        raise argparse.ArgumentTypeError(
+            f"must be a number, or several with commas, not {text!r}"
+        ) from None
+
+
+def _number_or_name(text: str) -> float | str:
+    return float(text) if re.fullmatch(r"-?[\d.]*\d", text) else text
 
 
 def _delimiter(text: str) -> str:
@@ -61,7 +98,11 @@ def _add_columns(command: argparse.ArgumentParser, question: Question) -> None:
     if question.takes_matrices:
         add("--exclude", nargs="+", default=[], help="columns to leave out")
     else:
-        add("--value", help="the measurements (default: the only column)")
+        add(
+            "--value",
+            help="the measurements, or two columns LOW HIGH of ranges (default: the only column)",
+        )
+        add(_HIGH, dest="high", help=argparse.SUPPRESS)
         add("--within", help="segments, each of which is analysed on its own")
     add("--by", required=question.takes_matrices, help="group labels")
     if question.samples == 2:
@@ -93,7 +134,34 @@ def _add_design(command: argparse.ArgumentParser) -> None:
     add("--clusters", help="what rows were drawn together, such as users, households or days")
     add("--strata", help="parts of the population that were sampled separately")
     add("--replicate-weights", nargs="+", help="in place of clusters and strata")
-    add("--replicate-scale", type=float, metavar="NUMBER", help="such as 0.05, for 4/80")
+    add(
+        "--replicate-scale",
+        type=_numbers,
+        metavar="NUMBER",
+        help="such as 0.05; or one for each replicate, with commas between",
+    )
+    add(
+        "--sampling-fraction",
+        type=_number_or_name,
+        help="the share of a stratum that was sampled; or a number",
+    )
+    add(
+        "--df",
+        type=float,
+        metavar="NUMBER",
+        help="the degrees of freedom that the survey publishes",
+    )
+    add(
+        "--runs",
+        help="repetitions of a benchmark; 'file' for each file of a folder or a quoted pattern, "
+        "or 'list' for each list in JSON",
+    )
+    add(
+        "--buckets",
+        choices=("cumulative", "separate"),
+        metavar=None,
+        help="the values are a histogram's upper edges, and its counts are of this kind",
+    )
 
 
 def _add_question(command: argparse.ArgumentParser, question: Question) -> None:
@@ -116,15 +184,25 @@ def _add_question(command: argparse.ArgumentParser, question: Question) -> None:
 
 def _add_output(command: argparse.ArgumentParser, question: Question) -> None:
     add = command.add_argument_group("output").add_argument
-    add("--format", choices=("table", "json", "csv"), default="table", help="default: table")
+    add(
+        "--format",
+        choices=("table", "json", "csv", "markdown"),
+        default="table",
+        help="default: table",
+    )
     if not question.takes_matrices:
         add("--plot", metavar="FILE", help="save a figure, such as plot.png, .svg or .pdf")
         for side in ("above", "below"):
             add(
                 f"--fail-{side}",
                 metavar="VALUE",
-                help=f"exit status 1 if an interval lies wholly {side} this",
+                help=f"exit status 1 if an interval lies wholly {side} this; 5%% is a ratio",
             )
+        add(
+            "--strict",
+            action="store_true",
+            help="exit status 3 unless the data rule the limits out",
+        )
 
 
 def _add_reading(command: argparse.ArgumentParser, question: Question) -> None:
@@ -148,5 +226,5 @@ def _add_reading(command: argparse.ArgumentParser, question: Question) -> None:
         add(
             "--stream",
             action=argparse.BooleanOptionalAction,
-            help="query a Parquet or CSV file without loading it (default: if memory is short)",
+            help="query Parquet or delimited text without loading it (default: if memory is short)",
         )

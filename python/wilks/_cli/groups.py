@@ -16,53 +16,58 @@ def spelled(value: Any) -> str:
 
 
 class Spellings:
-    """``names`` maps each value of a column to its label, or to None if it stands for none."""
+    """The labels of one column, gathered from each part of the data in turn."""
 
-    def __init__(
-        self,
-        column: str,
-        values: Iterable[Any],
-        missing: Sequence[str],
-        named: Sequence[str] = (),
-        value_labels: Mapping[Any, str] | None = None,
-    ) -> None:
-        self.column, absent = column, {"", *map(folded, missing)}
+    def __init__(self, column: str, missing: Sequence[str], named: Sequence[str] = ()) -> None:
+        self.column, self._absent = column, {"", *map(folded, missing)}
         # Where a user names both "a" and "A", case is meant.
         keys = [folded(name) for name in set(named)]
-        exact = {key for key in keys if keys.count(key) > 1}
-        self.names: dict[Any, str | None] = {}
-        self._labels: dict[str, str] = {}
-        for value in values:
-            text = spelled((value_labels or {}).get(value, value))
-            key = text if folded(text) in exact else folded(text)
-            known = key not in absent and folded(spelled(value)) not in absent
-            self.names[value] = self._labels.setdefault(key, text) if known else None
-        self._codes = {spelled(value): name for value, name in self.names.items() if name}
-        self.labels = sorted(self._labels.values(), key=folded)
+        self._exact = {key for key in keys if keys.count(key) > 1}
+        self._labels: dict[str, str] = {}  # the first spelling of each
+        self._codes: dict[str, str] = {}
+
+    @property
+    def labels(self) -> list[str]:
+        return sorted(self._labels.values(), key=folded)
+
+    def relabelled(
+        self, column: pl.Series, rows: pl.Series | None, value_labels: Mapping[Any, str]
+    ) -> pl.Series:
+        """Each row's label. Only the ``rows`` can bring a new one."""
+        if column.dtype.is_nested():
+            raise ValueError(f"column {column.name} holds {column.dtype}, not labels")
+        values = _distinct(column, rows)
+        names = [self._label(value, value_labels) for value in _written(values)]
+        kind = pl.Enum(self.labels)
+        if column.dtype == kind and names == values.to_list():
+            return column
+        if not names:
+            return pl.repeat(None, len(column), dtype=kind, eager=True)
+        # The values are matched as Polars holds them: Python would merge some, and lose others.
+        return column.cast(values.dtype).replace_strict(
+            values, pl.Series(names, dtype=kind), default=None, return_dtype=kind
+        )
+
+    def _label(self, value: Any, value_labels: Mapping[Any, str]) -> str | None:
+        text = spelled(value_labels.get(value, value))
+        key = text if folded(text) in self._exact else folded(text)
+        if key in self._absent or folded(spelled(value)) in self._absent:
+            return None
+        label = self._codes[spelled(value)] = self._labels.setdefault(key, text)
+        return label
+
+    def known(self, wanted: Iterable[str]) -> list[str]:
+        """Those seen so far: by label, or by the code that a statistical package holds for it."""
+        labels, codes = self._labels, self._codes
+        found = (labels.get(folded(w)) or labels.get(trimmed(w)) or codes.get(w) for w in wanted)
+        return [label for label in found if label is not None]
 
     def find(self, wanted: str, what: str) -> str:
-        """By its label, or by the code that a statistical package holds for it."""
-        for label in (
-            self._labels.get(folded(wanted)),
-            self._labels.get(trimmed(wanted)),
-            self._codes.get(wanted),
-        ):
-            if label is not None:
-                return label
+        for label in self.known([wanted]):
+            return label
         raise ValueError(
             f"there is no {what} {wanted!r} in column {self.column!r}; it holds "
             f"{listing(self.labels) or 'none'}"
-        )
-
-    def relabelled(self, column: pl.Expr, kind: pl.DataType) -> pl.Expr:
-        if kind == pl.Enum and all(k == v for k, v in self.names.items()):
-            return column
-        values = pl.Series(
-            list(self.names), dtype=pl.String if kind in (pl.Enum, pl.Categorical) else kind
-        )
-        labels = pl.Series(list(self.names.values()), dtype=pl.Enum(self.labels))
-        return column.cast(values.dtype).replace_strict(
-            values, labels, default=None, return_dtype=labels.dtype
         )
 
     def two_groups(self, chosen: Sequence[str] | None, advice: str) -> list[str]:
@@ -79,7 +84,25 @@ class Spellings:
         return self.labels
 
 
-def distinct_values(column: pl.Series) -> list[Any]:
-    if column.dtype.is_nested():
-        raise ValueError(f"column {column.name} holds {column.dtype}, not labels")
-    return column.drop_nulls().unique(maintain_order=True).to_list()
+def _distinct(column: pl.Series, rows: pl.Series | None) -> pl.Series:
+    """In the order in which they come, since the first spelling wins."""
+    if rows is None and isinstance(column.dtype, pl.Enum):  # as the reader has coded it
+        names = column.dtype.categories
+        if len(set(map(folded, names))) == len(names) <= 4 and all(
+            (column == n).any() for n in names
+        ):
+            return names
+    values = (
+        (column if rows is None else column.filter(rows)).drop_nulls().unique(maintain_order=True)
+    )
+    return values.cast(pl.String) if values.dtype in (pl.Enum, pl.Categorical, pl.Null) else values
+
+
+def _written(values: pl.Series) -> list[Any]:
+    """Python's times stop at microseconds."""
+    unit = "ns" if values.dtype == pl.Time else getattr(values.dtype, "time_unit", None)
+    if unit != "ns":
+        return values.to_list()
+    rests = (values.to_physical() % 1000).to_list()
+    pairs = zip(values.to_list(), rests, strict=True)
+    return [f"{value} +{rest} ns" if rest else value for value, rest in pairs]

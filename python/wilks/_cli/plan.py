@@ -1,8 +1,10 @@
 """Which columns a command's flags name, and for what."""
 
+import os
 from argparse import Namespace
 from dataclasses import dataclass
 
+from .files.json_nested import LIST
 from .files.table import Wanted
 
 
@@ -13,12 +15,26 @@ class Plan:
     groups: list[str]
     identities: list[str]  # clusters, strata and subjects
     filters: dict[str, list[str]]
+    high: str | None  # the column of upper ends, where the values are the lower ones
+    runs: str | None  # their column, unless they are files
 
     def wanted(self, arguments: Namespace) -> Wanted:
-        numbers = self.values and [*self.values, *self.amounts]
+        numbers = self.values and [*self.values, *filter(None, [self.high]), *self.amounts]
         flags = "delimiter", "decimal", "encoding", "header_row", "sheet", "member"
         labels = [*self.groups, *self.filters, *self.identities]
         return Wanted(numbers, labels, *(getattr(arguments, name) for name in flags))
+
+
+def paths_of(arguments: Namespace) -> list[str]:
+    return [
+        path for path in (arguments.file, getattr(arguments, "other", None)) if path is not None
+    ]
+
+
+def files_are_runs(arguments: Namespace) -> bool:
+    """A lone file is no set of runs, so there "file" is a column like any other."""
+    lone = len(paths := paths_of(arguments)) == 1 and (os.path.isfile(paths[0]) or paths == ["-"])
+    return getattr(arguments, "runs", None) == "file" and not lone
 
 
 def plan_of(arguments: Namespace) -> Plan:
@@ -47,11 +63,18 @@ def plan_of(arguments: Namespace) -> Plan:
         raise ValueError("paired needs --subject to match its rows, or two columns --x and --y")
     if given("baseline") and given("groups"):
         raise ValueError("give --baseline, to compare every group with it, or --groups, not both")
+    if given("buckets") and (given("high", "x") or not given("counts")):
+        raise ValueError("--buckets needs --counts, and one column of upper edges as --value")
     amounts = given("counts", "weights") + (getattr(arguments, "replicate_weights", None) or [])
+    amounts += [name for name in given("sampling_fraction") if isinstance(name, str)]
+    runs = None if files_are_runs(arguments) else getattr(arguments, "runs", None)
+    runs = LIST if runs is not None and runs in values else runs
     return Plan(
         None if question.takes_matrices else values,
         amounts,
         given("by", "within"),
-        given("clusters", "strata", "subject"),
+        [*given("clusters", "strata", "subject"), *filter(None, [runs])],
         filters,
+        getattr(arguments, "high", None),
+        runs,
     )

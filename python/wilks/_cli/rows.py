@@ -1,112 +1,144 @@
-"""From a file's cells to the columns that a command analyses, with every row accounted for."""
+"""From a table's cells to the columns that a command analyses, with every row accounted for.
+
+These are the only rules for that. A file that is streamed meets them a part at a time.
+"""
 
 from argparse import Namespace
+from collections import Counter
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import reduce
 from operator import and_, or_
-from typing import Any, cast
 
 import polars as pl
 
-from .._frames.request import counted
 from .._results.display import listing
 from .._samples.units import Unit
 from .files.names import column_key, find_column, folded, trimmed
-from .files.numbers import NumberReader, cell_error
-from .files.table import Table
-from .groups import Spellings, distinct_values, spelled
+from .files.numbers import NumberReader, Numbers, cell_error
+from .files.table import LONG, Table
+from .groups import Spellings, spelled
 from .plan import Plan
 from .summaries import summary_rows
 
+USED = "used "  # names from a file are trimmed, so none is this
+
 
 @dataclass
-class Cleaned:
-    """Columns under their names in the file. Only ``used`` rows are analysed."""
+class Shared:
+    """What the parts of the data have in common, as the first of them spells it."""
 
-    columns: dict[str, Any]
-    names: dict[str, str]  # the file's spelling of each name on the command line
-    values: list[tuple[str, ...]]
+    names: dict[str, str] = field(default_factory=dict)  # of each column on the command line
+    values: list[str] = field(default_factory=list)
+    filters: dict[str, Spellings] = field(default_factory=dict)
+    groups: dict[str, Spellings] = field(default_factory=dict)
+
+
+@dataclass
+class Part:
+    """A column of ranges has its upper ends under ``at_most`` of its name."""
+
+    columns: dict[str, pl.Series]
     units: dict[str, Unit]
-    used: pl.Series | None
-    groups: list[str]  # the two that are compared, or the baseline alone
-    notes: list[str]
-    lazy: pl.LazyFrame | None = None  # in place of the columns, for a file that is streamed
-    all_used: bool = True
+    marks: set[str]  # the decimal marks that were read
+    left_out: Counter[tuple[str, str]]  # rows, by what was done with them and why
+
+
+def at_most(name: str) -> str:
+    return f"{name} (at most)"
 
 
 class Cleaner:
-    def __init__(self, table: Table, plan: Plan, arguments: Namespace) -> None:
-        self.table, self.plan, self.arguments = table, plan, arguments
-        self.notes = table.notes
+    def __init__(self, table: Table, plan: Plan, arguments: Namespace, shared: Shared) -> None:
+        self.table, self.plan, self.arguments, self.shared = table, plan, arguments, shared
+        self.part = Part({}, {}, set(), Counter())
         self.used: pl.Series | None = None
         self.dropped: pl.Series | None = None  # rows that are no observations, even for a design
 
-    def clean(self) -> Cleaned:
-        table, plan, arguments = self.table, self.plan, self.arguments
-        self._drop_footer(arguments.skip_footer)
+    def clean(self) -> Part:
+        table, plan, names, columns = self.table, self.plan, self.shared.names, self.part.columns
+        self._drop_footer(self.arguments.skip_footer)
         positions = self._value_positions()
-        names = {name: table.name(name) for name in plan.wanted(arguments).columns + plan.amounts}
+        for name in plan.wanted(self.arguments).columns + plan.amounts:
+            names.setdefault(name, table.name(name))
         self._drop_empty_rows(positions)
         self._settle_summaries(positions[0])
-        for name, matching in plan.filters.items():
-            spellings, labels = self._labels(name, matching)
-            self._leave_out(
-                ~labels.is_in([spellings.find(v, "value") for v in matching]).fill_null(False),
-                "that --where does not match",
-            )
-        columns, groups = {names[name]: self._identity(name) for name in plan.identities}, []
-        for name in plan.groups:
-            compared = name == arguments.by and compares_groups(arguments)
-            spellings, labels = self._labels(
-                name, arguments.groups or () if compared else (), used_only=True
-            )
-            if compared:
-                groups = chosen_groups(spellings, arguments)
-                if len(groups) == 2 < len(spellings.labels):
-                    self._leave_out(~labels.is_in(groups).fill_null(True), "of other groups")
-            columns[names[name]] = labels
-        gaps = [columns[names[name]] for name in plan.groups]
+        self._filter()
+        columns.update({names[name]: self._identity(name) for name in plan.identities})
+        columns.update({names[name]: self._group(name) for name in plan.groups})
+        if (
+            table.failed is not None
+            and (failed := table.failed & (True if self.used is None else self.used)).any()
+        ):
+            raise cell_error(table, table.columns[positions[0]], failed, "is of a run that failed")
+        values = self._read_values(positions)
+        columns.update({names[name]: self._amounts(name) for name in plan.amounts})
+        needed = [names[n] for n in (*plan.groups, getattr(self.arguments, "counts", None)) if n]
+        needed += [] if _drops_its_own(self.arguments) else values
+        if incomplete := [columns[name].is_null() for name in needed if columns[name].null_count()]:
+            self._leave_out(reduce(or_, incomplete), "with missing values", "dropped")
+        subject = getattr(self.arguments, "subject", None)
+        self._check_design([names[n] for n in (*plan.amounts, *plan.identities) if n != subject])
+        if self.used is not None:
+            columns[USED] = self.used
+        if (kept := self._observations) is not None:
+            columns.update({name: column.filter(kept) for name, column in columns.items()})
+        return self.part
 
+    def _filter(self) -> None:
+        for name, wanted in self.plan.filters.items():
+            labels = self._labels(self.shared.filters, name, wanted, self._observations)
+            matches = labels.is_in(self.shared.filters[name].known(wanted)).fill_null(False)
+            self._leave_out(~matches, "that --where does not match")
+
+    def _group(self, name: str) -> pl.Series:
+        is_compared = name == self.arguments.by and compares_groups(self.arguments)
+        chosen = self.arguments.groups or () if is_compared else ()
+        # A row that is filtered out still belongs to its segment.
+        rows = self._observations if name == getattr(self.arguments, "within", None) else self.used
+        labels = self._labels(self.shared.groups, name, chosen, rows)
+        if chosen:
+            wanted = labels.is_in(self.shared.groups[name].known(chosen)).fill_null(True)
+            self._leave_out(~wanted, "of other groups")
+        return labels
+
+    def _read_values(self, positions: list[int]) -> list[str]:
+        """Returns their columns' names."""
+        table, arguments, columns = self.table, self.arguments, self.part.columns
         # Incomes that are filtered out still set the line, and their weights belong to the design.
-        everyone = arguments.question.shares_a_line(vars(arguments))
+        rows = (
+            self._observations if arguments.question.shares_a_line(vars(arguments)) else self.used
+        )
         finite = not arguments.question.takes_infinities
         reader = NumberReader(table, arguments.decimal, arguments.missing, finite)
-        hint = "; leave out columns that are not measurements with --exclude" * (
-            plan.values is None
-        )
-        values: list[tuple[str, ...]] = []
-        units: dict[str, Unit] = {}
-        for position in positions:
-            numbers = reader.read(position, self._observations if everyone else self.used, hint)
-            name = trimmed(table.header[position])
-            name += " " * (name in columns)  # the same column as a label, or a namesake
-            values.append((name,) if numbers.high is None else (name, f"{name} (at most)"))
-            columns[name] = numbers.values
-            if numbers.high is not None:
-                columns[values[-1][1]] = numbers.high
-            units.update({name: numbers.unit} if numbers.unit else {})
-            if not _drops_its_own(arguments):
-                gaps.append(numbers.values)
-        for name in plan.amounts:
-            columns[names[name]] = self._amounts(name)
-            if name == arguments.counts:
-                gaps.append(columns[names[name]])
-        if incomplete := [column.is_null() for column in gaps if column.null_count()]:
-            self._leave_out(reduce(or_, incomplete), "with missing values", "dropped")
-        self._check_design(
-            [
-                names[n]
-                for n in (*plan.amounts, *plan.identities)
-                if n != getattr(arguments, "subject", None)
-            ],
-            columns,
-        )
-        if (kept := self._observations) is not None:
-            columns = {name: column.filter(kept) for name, column in columns.items()}
-            self.used = None if self.used is None else self.used.filter(kept)
-        used = None if self.used is None or self.used.all() else self.used
-        return Cleaned(columns, names, values, units, used, groups, self.notes)
+        hint = "; leave out columns that are not measurements with --exclude"
+        for i, position in enumerate(positions):
+            numbers = reader.read(position, rows, hint * (self.plan.values is None))
+            if self.plan.high is not None:
+                high = reader.read(find_column(table.header, self.plan.high), rows)
+                numbers = self._ranges(numbers, high, position)
+            if i == len(self.shared.values):
+                name = trimmed(table.header[position])
+                self.shared.values.append(name + " " * (name in columns))  # a label's namesake
+            columns[name := self.shared.values[i]] = numbers.values
+            columns.update({} if numbers.high is None else {at_most(name): numbers.high})
+            self.part.units.update({name: numbers.unit} if numbers.unit else {})
+        self.part.marks |= reader.marks
+        return self.shared.values
+
+    def _ranges(self, low: Numbers, high: Numbers, position: int) -> Numbers:
+        """From a column of lower ends and one of upper ends."""
+        top = high.values if high.high is None else high.high
+        if low.unit != high.unit:
+            raise ValueError("the two columns of --value must have one unit")
+        for rows, problem in (
+            (low.values.is_null() != top.is_null(), "has only one end; write inf for an open one"),
+            (low.values > top, "is above the upper end"),
+        ):
+            if (rows := rows if self.used is None else rows & self.used).any():
+                raise cell_error(self.table, self.table.columns[position], rows, problem)
+        bad = (low.values.is_null() | top.is_null() | (low.values > top)).fill_null(True)
+        return Numbers(low.values.set(bad, None), low.unit, top.set(bad, None))
 
     @property
     def _observations(self) -> pl.Series | None:
@@ -115,7 +147,7 @@ class Cleaner:
     def _leave_out(self, rows: pl.Series, why: str, verb: str = "left out") -> None:
         newly = rows if self.used is None else rows & self.used
         if count := int(newly.sum()):
-            self.notes.append(f"{verb} {counted(count, 'row')} {why}")
+            self.part.left_out[verb, why] += count
             self.used = ~rows if self.used is None else self.used & ~rows
 
     def _drop(self, positions: Iterable[int], why: str) -> None:
@@ -158,7 +190,7 @@ class Cleaner:
     def _drop_footer(self, count: int | None) -> None:
         if count is not None and count < 0:
             raise ValueError("--skip-footer must not be negative")
-        if count:
+        if count and self.table.is_last:
             start = max(len(self.table.columns[0]) - count - 200, 0)
             blank = reduce(and_, (_blank(column[start:]) for column in self.table.columns))
             self._drop(((~blank).arg_true() + start)[-count:], "at the end")
@@ -181,18 +213,26 @@ class Cleaner:
 
     def _settle_summaries(self, position: int) -> None:
         table, choice = self.table, self.arguments.summary_rows
-        if choice == "keep" or (self.arguments.skip_footer == 0 and choice is None):
+        if table.aggregates is not None and choice != "keep":
+            if table.aggregates.all():
+                raise ValueError("the file holds only aggregates; save each repetition too")
+            self._drop(table.aggregates.arg_true(), "that the file marks as aggregates")
             return
-        values = table.columns[position]
-        if values.dtype == pl.String:
-            values = (
-                values.head(0)
-                if len(values) > 1 << 20
-                else _roughly(table, position, self.arguments)
-            )
+        if (
+            choice == "keep"
+            or (self.arguments.skip_footer == 0 and choice is None)
+            or not table.is_last
+        ):
+            return
+        searched = table.tail(1000) if table.is_long or len(table.columns[0]) > LONG else table
+        values, start = searched.columns[position], searched.first_row - table.first_row
+        values = (
+            _roughly(searched, position, self.arguments) if values.dtype == pl.String else values
+        )
         if not values.dtype.is_numeric():
             return
-        found = summary_rows(table, values if self.used is None else values.set(~self.used, None))
+        values = values if self.used is None else values.set(~self.used[start:], None)
+        found = {start + row: why for row, why in summary_rows(searched, values).items()}
         if found and choice == "drop":
             self._drop(found, "of totals or other summaries")
         elif found and not self._are_unused(list(found)):
@@ -220,34 +260,20 @@ class Cleaner:
         return False
 
     def _labels(
-        self, name: str, named: Sequence[str], used_only: bool = False
-    ) -> tuple[Spellings, pl.Series]:
-        table = self.table
-        position = find_column(table.header, name)
-        column, rows = table.columns[position], self.used if used_only else self._observations
-        present = (
-            []
-            if rows is not None or column.dtype != pl.Enum
-            else list(cast(pl.Enum, column.dtype).categories)
+        self, known: dict[str, Spellings], name: str, named: Sequence[str], rows: pl.Series | None
+    ) -> pl.Series:
+        table, position = self.table, find_column(self.table.header, name)
+        if name not in known:
+            known[name] = Spellings(table.name(name), self.arguments.missing, named)
+        return known[name].relabelled(
+            table.columns[position], rows, table.value_labels.get(position, {})
         )
-        if not present or len(set(map(folded, present))) < len(present):  # the first spelling wins
-            present = distinct_values(column if rows is None else column.filter(rows))
-        if used_only and name == getattr(self.arguments, "within", None):
-            present = distinct_values(column)  # a filtered row still belongs to its segment
-        spellings = Spellings(
-            table.name(name),
-            present,
-            self.arguments.missing,
-            named,
-            table.value_labels.get(position),
-        )
-        return spellings, column.alias("").to_frame().select(
-            spellings.relabelled(pl.first(), column.dtype)
-        ).to_series()
 
     def _identity(self, name: str) -> pl.Series:
         """Identifiers keep their case: aB3 and Ab3 can be two users."""
         column = self.table.column(name)
+        if column.dtype.is_temporal():
+            column = column.to_physical()
         if column.dtype.is_numeric() and not self.arguments.missing:
             return column.fill_nan(None) if column.dtype.is_float() else column
         text = (
@@ -265,6 +291,7 @@ class Cleaner:
         table, arguments = self.table, self.arguments
         reader = NumberReader(table, arguments.decimal, arguments.missing, finite=True)
         amounts = reader.read(find_column(table.header, name), self._observations).values
+        self.part.marks |= reader.marks
         if name == arguments.counts and (bad := (amounts < 0) | (amounts % 1 != 0)).any():
             raise cell_error(
                 table, amounts, bad, "is not a count; for survey weights, give --weights"
@@ -273,7 +300,8 @@ class Cleaner:
             raise cell_error(table, amounts, amounts < 0, "is a negative weight")
         return amounts
 
-    def _check_design(self, names: list[str], columns: dict[str, pl.Series]) -> None:
+    def _check_design(self, names: list[str]) -> None:
+        columns = self.part.columns
         for name in names:
             gaps = columns[name].is_null() & (True if self.used is None else self.used)
             if columns[name].null_count() and gaps.any():

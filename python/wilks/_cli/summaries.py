@@ -13,7 +13,6 @@ from .files.table import Table
 _TOTAL = r"(sub-?|grand )?totals?|sum|summe|gesamt|insgesamt"
 _CENTRE = r"mean|average|avg|mittelwert|median"
 _BESIDE = r"s\.?d|s\.?e\.?m?|std?\.? ?(dev)?|standard \w+|var(iance)?|(min|max)(imum)?|n|count|cv"
-_MOST_ROWS = 1 << 20  # a spreadsheet's limit; of a longer file only the end is searched
 
 
 def summary_rows(table: Table, values: pl.Series) -> dict[int, str]:
@@ -22,11 +21,10 @@ def summary_rows(table: Table, values: pl.Series) -> dict[int, str]:
     A word alone counts only at the table's ends, so that "Total Wine" is data. Elsewhere, the
     row's value must be the sum or the mean of the rows above it.
     """
-    start = 0 if len(values) <= _MOST_ROWS else len(values) - 1000
-    numbers = values[start:].cast(pl.Float64).to_numpy()
+    numbers = values.cast(pl.Float64).to_numpy()
     present = np.flatnonzero(~np.isnan(numbers))
     texts = [
-        c[start:].cast(pl.String)
+        c.cast(pl.String)
         for c in table.columns
         if c.dtype in (pl.String, pl.Enum, pl.Categorical) and c.name != values.name
     ]
@@ -37,14 +35,12 @@ def summary_rows(table: Table, values: pl.Series) -> dict[int, str]:
     if not found and len(present) > 5:
         last = int(present[-1])
         others = [
-            c[start + last]
-            for c in table.columns
-            if c.name != values.name and not c.dtype.is_numeric()
+            c[last] for c in table.columns if c.name != values.name and not c.dtype.is_numeric()
         ]
         unlabelled = not any(str(cell or "").strip() for cell in others)
         if unlabelled and _is_total(numbers[last], numbers[present[:-1]], 1e-9):
             found[last] = "the sum of the rows above"
-    return {start + row: why for row, why in sorted(found.items())}
+    return dict(sorted(found.items()))
 
 
 def _is_total(value: float, above: FloatArray, tolerance: float) -> bool:

@@ -90,6 +90,11 @@ def percent(level: float) -> str:
     return f"{100 * level:.10g}%"
 
 
+def quantile_name(p: float) -> str:
+    """As people write it, so that it cannot be taken for a p-value."""
+    return "median" if p == 0.5 else f"p{100 * p:.10g}"
+
+
 def digits_for(estimate: float, low: float, high: float) -> int:
     """Enough significant digits to tell an interval's ends apart."""
     finite = [value for value in (estimate, low, high) if math.isfinite(value)]

@@ -13,19 +13,11 @@ import polars as pl
 
 from ..._results.display import listing
 from . import label_codes
+from .header import SEARCHED_ROWS, filled, find_header, header_notes, header_score, numbered_columns
 from .names import find_column
 from .numbers import decimal_evidence, number_pattern
-from .source import Source, content, opened
-from .table import (
-    SEARCHED_ROWS,
-    Table,
-    Wanted,
-    filled,
-    find_header,
-    header_notes,
-    header_score,
-    numbered_columns,
-)
+from .source import PART_BYTES, Source, content, opened, size_of
+from .table import LONG, Table, Wanted
 
 _DELIMITERS = ",;\t|"
 
@@ -40,6 +32,11 @@ class Layout(NamedTuple):
     header: list[str]
     lines_before_data: int
     irregular: bool  # Polars would misread it
+    rows_before: int = 0  # of data, in the earlier parts of a file that is streamed
+
+    @property
+    def first_row(self) -> int:
+        return self.position + 2 + self.rows_before
 
     @property
     def body(self) -> list[list[str]]:
@@ -49,11 +46,16 @@ class Layout(NamedTuple):
 def read_delimited(source: Source, wanted: Wanted) -> Table:
     """Raises UnicodeError if the text is not UTF-8."""
     layout = find_layout(source, wanted)
-    if _is_aligned(layout, wanted):
+    if is_aligned(layout, wanted):
         lines = content(source).decode("utf-8-sig").split("\n")
         source = "\n".join("\t".join(_ALIGNED.findall(line)) for line in lines).encode()
         layout = find_layout(source, replace(wanted, delimiter="\t"))._replace(irregular=True)
         _check_no_gaps(source, layout)
+    return read_rows(source, layout, wanted)
+
+
+def read_rows(source: Source, layout: Layout, wanted: Wanted) -> Table:
+    """The rows below the layout's header."""
     header, body = layout.header, layout.body
     for name in wanted.columns:
         find_column(header, name)
@@ -75,8 +77,9 @@ def read_delimited(source: Source, wanted: Wanted) -> Table:
             break
     if columns is None or any(_may_hide_rows(column, layout) for column in columns):
         columns = _read_irregular(source, layout, wanted)
-    table = Table(header, columns, layout.position + 2, layout.delimiter)
+    table = Table(header, columns, layout.first_row, layout.delimiter)
     table.notes += header_notes(layout.rows, layout.position)
+    table.is_long = len(columns[0]) > LONG or size_of(source) > PART_BYTES
     if len(header) > len(layout.rows[layout.position]) and layout.position >= 0:
         table.row_names = {0}
     return table
@@ -211,7 +214,7 @@ def _are_numbers(cells: list[str]) -> bool:
     return any(text.str.contains(number_pattern(mark)).all() for mark in ".,")
 
 
-def _is_aligned(layout: Layout, wanted: Wanted) -> bool:
+def is_aligned(layout: Layout, wanted: Wanted) -> bool:
     """Whether the one column that the usual delimiters give is several, parted by spaces."""
     if len(layout.header) > 1 or wanted.delimiter:
         return wanted.delimiter == " " and any("" in row[:-1] for row in layout.rows)
@@ -223,7 +226,7 @@ def _is_aligned(layout: Layout, wanted: Wanted) -> bool:
 
 
 def _check_no_gaps(source: Source, layout: Layout) -> None:
-    for number, row in enumerate(_records(source, layout), layout.position + 2):
+    for number, row in enumerate(_records(source, layout), layout.first_row):
         if 0 < len(row) < len(layout.header):
             raise ValueError(
                 f"row {number} has {len(row)} fields, but the header has {len(layout.header)}, and "
@@ -261,7 +264,7 @@ def stray_quote(number: int | None) -> ValueError:
 def _read_irregular(source: Source, layout: Layout, wanted: Wanted) -> list[pl.Series]:
     """Row by row, for files with stray quotes, spare delimiters, or rows that are too long."""
     width, rows = len(layout.header), []
-    for number, row in enumerate(_records(source, layout), layout.position + 2):
+    for number, row in enumerate(_records(source, layout), layout.first_row):
         if any("\n" in cell and hides_rows(cell, i, layout, wanted) for i, cell in enumerate(row)):
             raise stray_quote(number)
         if filled(row[width:]):

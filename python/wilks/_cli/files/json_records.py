@@ -6,33 +6,59 @@ import re
 from collections.abc import Iterator
 from typing import Any, TypeAlias, cast
 
+from ..._frames.request import counted
 from ..._results.display import listing
+from . import benchmarks
+from .header import header_score, numbered_columns
+from .json_nested import read_nested
 from .names import wanted_names
-from .table import Table, Wanted, header_score, numbered_columns, typed_table
+from .table import Table, Wanted, typed_table
 
 MOST_DEPTH = 100
 _SEARCHED_RECORDS = 1000
+
+_COMMENTS = r"(?:\s*(?:#|//)[^\n]*\n)*"
 
 Keys: TypeAlias = tuple[str, ...]
 
 
 def looks_like_json(head: str, wanted: Wanted) -> bool:
     scalar = r'(null|-?\d[\d.eE+-]*|"[^"]*")'
-    start = rf'\s*(\{{\s*["}}]|\[\s*([\[{{]|{scalar}\s*,|{scalar}?\s*\]\s*$))'
+    start = rf'{_COMMENTS}\s*(\{{\s*["}}]|\[\s*([\[{{]|{scalar}\s*,|{scalar}?\s*\]\s*$))'
     return wanted.delimiter is None and re.match(start, head) is not None
 
 
 def read_json(text: str, wanted: Wanted) -> Table:
-    records = _records(list(_documents(text)))
+    comments = cast(re.Match[str], re.match(_COMMENTS, text))[0]
+    documents = list(_documents("\n" * comments.count("\n") + text[len(comments) :]))
+    try:
+        table = _flat_table(_records(documents), wanted)
+    except ValueError:
+        if (nested := read_nested(documents, wanted)) is None:
+            raise
+        table = nested
+    table.skips_blank_rows = False
+    lines = sum(1 for line in comments.splitlines() if line.strip())
+    table.notes += [f"skipped {counted(lines, 'line')} of comments"] * bool(lines)
+    return table
+
+
+def _flat_table(records: list[Any], wanted: Wanted) -> Table:
+    """One row for each record."""
     paths = _paths(records[:_SEARCHED_RECORDS])
     if not wanted.numbers or header_score(list(paths), wanted.columns) < len(set(wanted.columns)):
         paths = _paths(records)
     if not paths:
         raise ValueError("the JSON holds no records")
-    names = wanted_names(list(paths), wanted.columns) if wanted.numbers else list(paths)
-    table = typed_table(names, (_column(records, name, paths[name]) for name in names), 1)
-    table.skips_blank_rows = False
-    return table
+    beside = [name for name in benchmarks.FIELDS if name in paths and "time_unit" in paths]
+    names = wanted_names(list(paths), [*wanted.columns, *beside])
+    columns = {
+        name: _column(records, name, paths[name]) for name in (names if wanted.numbers else paths)
+    }
+    for name in wanted_names(names, wanted.numbers or ()):
+        if any(type(cell) is list for cell in columns[name]):
+            raise ValueError(f"field {name!r} holds lists, but not of numbers")
+    return typed_table(list(columns), columns.values(), 1)
 
 
 def _documents(text: str) -> Iterator[Any]:

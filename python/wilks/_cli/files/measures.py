@@ -21,6 +21,17 @@ _CELL = (
 )
 _CLOCK = re.compile(r"(?:(\d+) days?,? )?(\d+):([0-5]\d):([0-5]\d(?:[.,]\d+)?)")
 _PART = r"(\d+(?:\.\d+)?) ?(ns|us|\u00b5s|ms|min|[dhms])"
+_AMOUNT = r"[^\w\s<>(\[-]?-?(?:\d[\d.,']*(?:[eE][-+]?\d+)?|\.\d+) ?[^\d\s.,+()\[\]-]{0,7}?"
+_MAY_BE_A_BRACKET = r"(?i)[^e\s(]\s*[-\u2013\u2014]\s*\W?\d|[a-z] |\+\s*$|^\s*[(\[].*,"
+_CLOSED_BRACKET = rf"({_AMOUNT})\s*(?:[-\u2013\u2014]|to(?: under| less than)?)\s*({_AMOUNT})"
+_END = r"([-+]?(?:[\d.eE+-]+|[iI]nf))"
+_INTERVAL = rf"(?!\([^ ]*\))[(\[]\s*{_END},\s*{_END}\s*[)\]]"  # not an accountant's (1,200)
+_OPEN_BRACKETS = {
+    "<": rf"(?:under|below|less than|up to|at most) ({_AMOUNT})"
+    rf"|({_AMOUNT}) (?:or|and) (?:less|under|below)",
+    ">": rf"(?:over|above|more than|at least) ({_AMOUNT})"
+    rf"|({_AMOUNT})(?: ?\+| (?:or|and) (?:more|over|above|up))",
+}
 
 
 class Measures(NamedTuple):
@@ -56,6 +67,31 @@ def take_apart(text: pl.Series) -> Measures:
         units.set(~valid, None),
         limits.set(~valid, None),
     )
+
+
+def bracket_ends(text: pl.Series) -> tuple[pl.Series, pl.Series] | None:
+    """The two ends of cells such as 10-20, with "under 10" as <10. None if no cell is such."""
+    found = text.filter(text.str.contains(_MAY_BE_A_BRACKET)).unique().to_list()
+    pairs = {cell: ends for cell in found if (ends := _ends(cell.strip())) is not None}
+    if not pairs:
+        return None
+    low, high = (text.replace({cell: ends[i] for cell, ends in pairs.items()}) for i in (0, 1))
+    return low, high
+
+
+def _ends(cell: str) -> tuple[str, str] | None:
+    for sign, pattern in _OPEN_BRACKETS.items():
+        if words := re.fullmatch(pattern, cell, re.IGNORECASE):
+            limit = sign + next(filter(None, words.groups()))
+            return limit, limit
+    if not (parts := re.fullmatch(_CLOSED_BRACKET, cell) or re.fullmatch(_INTERVAL, cell)):
+        return None
+    low, high = map(str.strip, parts.groups())
+    if not re.search(r"\d", low) or not re.search(r"\d", high):  # such as (30, inf]
+        return low, high
+    # A currency or a unit that is written once serves both ends.
+    before, after = re.split(r"[-+]?[\d.]", low)[0], re.split(r"\d", high)[-1]
+    return low + after * low[-1].isdigit(), before * high[0].isdigit() + high
 
 
 def _in_seconds(cell: str) -> str:

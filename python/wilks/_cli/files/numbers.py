@@ -1,19 +1,21 @@
 """Numbers as people write them. What could be read two ways is an error."""
 
+import copy
 import math
 import re
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any, NamedTuple, cast
 
 import polars as pl
 
 from ..._results.display import listing
 from ..._samples.units import SECONDS, Unit
-from .measures import TIME_UNITS, take_apart, unit_named
+from .measures import TIME_UNITS, bracket_ends, take_apart, unit_named
 from .names import folded
 from .table import Table
-from .workbook import UNCALCULATED
 
+UNCALCULATED = "#UNCALCULATED"  # stands for a formula that has no value yet
 MISSING = ("", "na", "n/a", "n.a.", "nan", "-nan", "null", "none", "#n/a", "<na>", "\\n")
 
 _COULD_BE_MISSING = (
@@ -47,6 +49,10 @@ def decimal_evidence(text: pl.Series) -> set[str]:
     return {mark for mark, cells in _votes(_tidied(text)).items() if cells.any()}
 
 
+class InDoubt(ValueError):
+    """Cells that the file's other rows might have explained."""
+
+
 class Numbers(NamedTuple):
     """Integers or floats, with null for a missing value."""
 
@@ -60,6 +66,7 @@ class NumberReader:
         self, table: Table, decimal: str | None, missing: Sequence[str], finite: bool
     ) -> None:
         self._table, self._decimal, self._finite = table, decimal, finite
+        self.marks: set[str] = set()  # the decimal marks that the numbers were read with
         self._missing = [*MISSING, *map(folded, missing)]
         self._codes = (
             pl.Series(list(missing), dtype=pl.String).cast(pl.Float64, strict=False).drop_nulls()
@@ -73,6 +80,8 @@ class NumberReader:
             text, typed = column.cast(pl.String), table.numeric_cells.get(position)
             text = text if used is None else text.set(~used, None)
             typed = None if typed is None else typed.head(len(text)).set(text.is_null(), None)
+            if (ends := bracket_ends(text)) is not None:
+                return self._brackets(position, ends, hint)
             column, written, limits = self._parse(text, typed, unit, hint)
             unit = written or unit
         elif column.dtype == pl.Duration:
@@ -81,9 +90,13 @@ class NumberReader:
         elif not (column.dtype.is_numeric() or column.dtype == pl.Boolean):
             raise ValueError(f"column {column.name} holds {column.dtype}, not numbers{hint}")
         column = _in_64_bits(column)
-        if len(self._codes):  # in the column's own precision: a Float32's -999.9 is not a double's
-            kind = column.dtype if column.dtype.is_float() else pl.Float64
-            column = column.set(column.cast(kind).is_in(self._codes.cast(kind).implode()), None)
+        if len(self._codes):  # in either precision: a 32-bit -999.9 is not a double's
+            codes = pl.concat([self._codes, self._codes.cast(pl.Float32).cast(pl.Float64)])
+            column = column.set(column.cast(pl.Float64).is_in(codes.implode()), None)
+        if unit is None and (named := table.cell_units.get(position)) is not None:
+            column = column if used is None else column.set(~used, None)
+            named = named.set(column.is_null(), None)
+            column, unit = self._in_one_unit(column, named, table.columns[position])
         if column.dtype.is_float() and not math.isfinite(column.sum()):
             if self._finite:
                 self._refuse(
@@ -102,6 +115,24 @@ class NumberReader:
         return Numbers(
             column.set(limits == "<", -math.inf), unit, column.set(limits == ">", math.inf)
         )
+
+    def _brackets(self, position: int, ends: tuple[pl.Series, pl.Series], hint: str) -> Numbers:
+        """Each end is read by the usual rules."""
+        table = self._table
+        (low, unit, _), (top, other, high) = (
+            self._with_column(position, end).read(position, None, hint) for end in ends
+        )
+        low, high = low.cast(pl.Float64), (top if high is None else high).cast(pl.Float64)
+        if unit != other:
+            self._refuse(table.columns[position], ends[0] != ends[1], "mixes units; write one")
+        self._refuse(table.columns[position], low > high, "is not a number, nor a rising range")
+        return Numbers(low.set(high.is_null(), None), unit, high.set(low.is_null(), None))
+
+    def _with_column(self, position: int, column: pl.Series) -> "NumberReader":
+        reader, columns = copy.copy(self), list(self._table.columns)
+        columns[position] = column
+        reader._table = replace(self._table, columns=columns)
+        return reader
 
     def _parse(
         self, original: pl.Series, typed: pl.Series | None, unit: Unit | None, hint: str
@@ -141,6 +172,7 @@ class NumberReader:
 
     def _with_points(self, text: pl.Series, original: pl.Series, hint: str) -> pl.Series:
         mark = self._decimal or self._choose_mark(text)
+        self.marks.update([mark] if text.str.contains("[.,]").any() else [])
         other = text.str.contains(number_pattern("," if mark == "." else "."))
         bad = ~text.str.contains(number_pattern(mark))
         if (words := bad & ~other).any():
@@ -203,7 +235,7 @@ class NumberReader:
             return "."
         flags = "give --decimal point or --decimal comma"
         problem = f"could hold a decimal mark or a thousands separator; {flags}"
-        raise cell_error(table, text, doubtful, problem)
+        raise InDoubt(cell_error(table, text, doubtful, problem))
 
     def _refuse(self, column: pl.Series, cells: pl.Series, problem: str) -> None:
         if cells.any():

@@ -1,22 +1,46 @@
 """From a path or standard input to a table. Formats are told by content, not by name."""
 
+import math
 import os
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 
 import polars as pl
 
+from ..._support.errors import NeedsTheRows
+from .benchmarks import with_benchmark_fields
 from .names import first_line
 from .parquet import read_parquet
 from .source import content, source_of, unpacked
 from .statistical import read_statistical, statistical_format
 from .table import Table, Wanted
 from .text import read_text
+from .text_parts import read_text_parts
 from .workbook import read_workbook
 
+_PART_ROWS = 1 << 21
 
-def read_table(path: str, wanted: Wanted) -> Table:
+
+def read_tables(path: str, wanted: Wanted, in_parts: bool) -> Iterator[Table]:
+    """The file's table; or its parts in turn, so that it need not fit in memory."""
+    for table in _tables(path, wanted, in_parts):
+        yield with_benchmark_fields(table, wanted)
+
+
+def is_parquet(path: str) -> bool:
+    return os.path.isdir(path) or content(path, 4) == b"PAR1"
+
+
+def _tables(path: str, wanted: Wanted, in_parts: bool) -> Iterable[Table]:
     folder = os.path.isdir(path)
+    if in_parts and (
+        path == "-" or (os.path.exists(path) and not (folder or os.path.isfile(path)))
+    ):
+        raise NeedsTheRows("only a named file or folder can be streamed")
+    if in_parts and not is_parquet(path):
+        if wanted.sheet is not None or wanted.member is not None:
+            raise NeedsTheRows("workbooks and archives cannot be streamed")
+        return read_text_parts(path, wanted)
     source = path if folder else unpacked(source_of(path), wanted.member)
     head = b"PAR1" if folder else content(source, 128)
     workbook = head.startswith((b"PK\3\4", b"\xd0\xcf\x11\xe0"))
@@ -28,10 +52,12 @@ def read_table(path: str, wanted: Wanted) -> Table:
     if (parquet or statistical) and wanted.header_row is not None:
         raise ValueError(f"--header-row does not apply to {statistical or 'Parquet'}")
     if workbook:
-        return read_workbook(content(source), wanted)
+        return [read_workbook(content(source), wanted)]
     if statistical:
-        return read_statistical(source, statistical, wanted)
-    return read_parquet(source, wanted) if parquet else read_text(source, wanted)
+        return [read_statistical(source, statistical, wanted)]
+    if parquet:
+        return read_parquet(source, wanted, _PART_ROWS if in_parts else math.inf)
+    return [read_text(source, wanted)]
 
 
 @contextmanager

@@ -18,6 +18,7 @@ Source: TypeAlias = str | bytes
 
 # Real tables shrink by far less than this; a file that does not is unpacked no further.
 _MOST_RATIO, _ALWAYS_ALLOWED = 100, 1 << 28
+PART_BYTES = 1 << 26  # of text, that are streamed at a time
 
 
 def content(source: Source, limit: int | None = None) -> bytes:
@@ -27,6 +28,14 @@ def content(source: Source, limit: int | None = None) -> bytes:
 
 def opened(source: Source) -> BinaryIO:
     return io.BytesIO(source) if isinstance(source, bytes) else open(source, "rb")
+
+
+def size_of(source: Source) -> int:
+    return len(source) if isinstance(source, bytes) else os.path.getsize(source)
+
+
+def most_unpacked(source: Source) -> int:
+    return max(_MOST_RATIO * size_of(source), _ALWAYS_ALLOWED)
 
 
 def source_of(path: str) -> Source:
@@ -54,10 +63,14 @@ _COMPRESSIONS: dict[bytes, tuple[str, Callable[[BinaryIO], Any]]] = {
 }
 
 
+def decompressor(path: str) -> Callable[[BinaryIO], Any] | None:
+    head = content(path, 16)
+    return next((how for magic, (_, how) in _COMPRESSIONS.items() if re.match(magic, head)), None)
+
+
 def unpacked(source: Source, member: str | None) -> Source:
     """Through any layers of compression, as far as a table or a workbook."""
-    size = len(source) if isinstance(source, bytes) else os.path.getsize(source)
-    limit = max(_MOST_RATIO * size, _ALWAYS_ALLOWED)
+    limit = most_unpacked(source)
     for _ in range(4):
         head, kind = content(source, 16), "zip"
         try:
@@ -95,11 +108,11 @@ def _read_within(file: Any, limit: int) -> bytes:
     chunks, size = [], 0
     while chunk := file.read(1 << 24):
         chunks.append(chunk)
-        _check_size(size := size + len(chunk), limit)
+        check_size(size := size + len(chunk), limit)
     return b"".join(chunks)
 
 
-def _check_size(size: int, limit: int) -> None:
+def check_size(size: int, limit: int) -> None:
     if size > limit:
         raise ValueError(
             f"the file expands past the limit of {_ALWAYS_ALLOWED >> 20} MB or {_MOST_RATIO} times "
@@ -112,7 +125,7 @@ def _member(file: BinaryIO, wanted: str | None, limit: int) -> bytes | None:
     with zipfile.ZipFile(file) as archive:
         names = archive.namelist()
         if {"xl/workbook.xml", "xl/workbook.bin", "content.xml"}.intersection(names):
-            _check_size(sum(entry.file_size for entry in archive.infolist()), limit)
+            check_size(sum(entry.file_size for entry in archive.infolist()), limit)
             return None
         names = [n for n in names if not re.search(r"/$|(^|/)(\.|__MACOSX)", n)]
         if wanted is None:
@@ -125,5 +138,5 @@ def _member(file: BinaryIO, wanted: str | None, limit: int) -> bytes | None:
             raise ValueError(
                 f"the zip file holds {listing(names) or 'nothing'}; pick one with --member"
             )
-        _check_size(archive.getinfo(tables[0]).file_size, limit)
+        check_size(archive.getinfo(tables[0]).file_size, limit)
         return _read_within(archive.open(tables[0]), limit)

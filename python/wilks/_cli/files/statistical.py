@@ -1,11 +1,12 @@
 """Stata, SPSS and SAS files, with their value labels and declared missing values."""
 
+import datetime
 import re
 from typing import Any
 
 from .names import first_line, wanted_names
 from .source import Source, opened
-from .table import Table, Wanted, as_duration, typed_table
+from .table import Table, Wanted, typed_table
 
 _SIGNATURES = {
     "Stata": rb"<stata_dta>|[\x68-\x73][\x01\x02]\x01\0",
@@ -32,9 +33,15 @@ def read_statistical(source: Source, kind: str, wanted: Wanted) -> Table:
     try:
         names = read(metadataonly=True)[1].column_names
         cells, about = read(usecols=wanted_names(names, wanted.columns) if wanted.numbers else None)
+        # The reader makes a duration a time of day, which wraps at 24 hours.
+        times = [name for name in cells if any(type(c) is datetime.time for c in cells[name])]
+        raw = read(usecols=times, disable_datetime_conversion=True)[0] if times else {}
     except (pyreadstat.ReadstatError, pyreadstat.PyreadstatError, UnicodeError) as error:
         raise ValueError(f"the {kind} file cannot be read: {first_line(error)}") from None
-    columns = ([as_duration(cell) for cell in column] for column in cells.values())
+    unit = datetime.timedelta(milliseconds=1 if kind == "Stata" else 1000)
+    for name, numbers in raw.items():
+        cells[name] = [None if n is None or n != n else n * unit for n in numbers]
+    columns = cells.values()
     table = typed_table(list(cells), columns, 1)
     table.skips_blank_rows = False
     labelled = about.variable_value_labels

@@ -1,20 +1,18 @@
 """A file's cells, with enough about their place to point at one."""
 
 import datetime
-import re
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
 import polars as pl
 
-from ..._frames.request import counted
 from ..._results.display import shown_label
 from ..._samples.units import SECONDS, Unit
-from .names import column_key, find_column, trimmed
+from .names import find_column, trimmed
 
-SEARCHED_ROWS = 200  # how far down a header is looked for
+LONG = 1 << 20  # rows: a spreadsheet's limit
 
 
 @dataclass(frozen=True)
@@ -48,67 +46,34 @@ class Table:
     value_labels: dict[int, dict[Any, str]] = field(default_factory=dict)
     row_names: set[int] = field(default_factory=set)
     units: dict[int, Unit] = field(default_factory=dict)
+    cell_units: dict[int, pl.Series] = field(default_factory=dict)  # that another column names
+    aggregates: pl.Series | None = None  # rows that the file itself marks as summaries
+    failed: pl.Series | None = None  # likewise, as errors
+    is_long: bool = False  # no spreadsheet made it, so only its end is searched for totals
+    is_last: bool = True  # of the parts in which a file is streamed
 
     def __post_init__(self) -> None:
         # Polars treats names such as * and ^a$ as patterns. Quoted, they also suit messages.
         pairs = zip(self.header, self.columns, strict=True)
         self.columns = [column.alias(repr(trimmed(name))) for name, column in pairs]
 
+    def tail(self, count: int) -> "Table":
+        start = max(len(self.columns[0]) - count, 0)
+        cells = {i: column[start:] for i, column in self.numeric_cells.items()}
+        columns = [column[start:] for column in self.columns]
+        return replace(
+            self,
+            columns=columns,
+            numeric_cells=cells,
+            cell_units={},
+            first_row=self.first_row + start,
+        )
+
     def column(self, wanted: str) -> pl.Series:
         return self.columns[find_column(self.header, wanted)]
 
     def name(self, wanted: str) -> str:
         return trimmed(self.header[find_column(self.header, wanted)])
-
-
-def filled(row: Sequence[str]) -> int:
-    return sum(1 for cell in row if cell.strip())
-
-
-def header_score(row: Sequence[str], wanted: Sequence[str]) -> int:
-    return len({column_key(cell) for cell in row} & {column_key(name) for name in wanted})
-
-
-def find_header(rows: Sequence[Sequence[str]], wanted: Wanted) -> int:
-    """The position of the row that names the wanted columns, or else looks most like a header.
-
-    It is -1 where there is none, and the columns are then called 1, 2 and so on.
-    """
-    if wanted.header_row is not None:
-        if not 0 <= wanted.header_row <= len(rows):
-            raise ValueError(f"--header-row must be from 1 to {len(rows)}, or 0 for none")
-        return wanted.header_row - 1
-    rows = rows[:SEARCHED_ROWS]
-    widths = [filled(row) for row in rows]
-    if not any(widths):
-        raise ValueError("the file is empty")
-    if _starts_with_data(next(row for row in rows if filled(row)), wanted):
-        return -1
-    scores = [header_score(row, wanted.columns) for row in rows]
-    usual = sorted(width for width in widths if width)[sum(map(bool, widths)) // 2]
-    # A title can repeat a column's name, but it is narrower than the table.
-    return max(range(len(rows)), key=lambda i: (scores[i], widths[i] >= usual, -i))
-
-
-def _starts_with_data(row: Sequence[str], wanted: Wanted) -> bool:
-    """A row of numbers is a header only if columns are asked for by those names, as years are."""
-    cells = [cell.strip() for cell in row]
-    if not all(re.fullmatch(r"[-+<>$]?[\d.,]*\d[\d.]*([eE][-+]?\d+)?|", cell) for cell in cells):
-        return False
-    positions = numbered_columns(len(cells))
-    counting = len(cells) > 1 and cells in (positions, ["0", *positions[:-1]])
-    return not counting and set(wanted.columns) <= set(positions)
-
-
-def numbered_columns(count: int) -> list[str]:
-    return [str(i + 1) for i in range(count)]
-
-
-def header_notes(rows: Sequence[Sequence[str]], position: int) -> list[str]:
-    if position < 0:
-        return ["the file has no header, so its columns are numbered from 1; see --header-row"]
-    titles = sum(map(bool, map(filled, rows[:position])))
-    return [f"skipped {counted(titles, 'row')} above the header"] * bool(titles)
 
 
 def typed_table(header: list[str], columns: Iterable[Sequence[Any]], first_row: int) -> Table:
@@ -124,13 +89,15 @@ def typed_table(header: list[str], columns: Iterable[Sequence[Any]], first_row: 
             if kinds - {int, float}
             else cells
         )
-        whole = float not in kinds and all(c is None or abs(c) < 2**63 for c in numbers)
+        most = 2**53 if float in kinds else 2**63
+        fits = int not in kinds or all(type(c) is not int or abs(c) < most for c in numbers)
+        whole = fits and float not in kinds
         numeric = (
             pl.Series(numbers, dtype=pl.Int64)
             if whole
             else pl.Series(np.array(numbers, np.float64), nan_to_null=True)
         )
-        if kinds <= {int, float}:
+        if kinds <= {int, float} and fits:  # otherwise text keeps an identifier's digits
             series.append(numeric)
         elif kinds == {bool}:
             series.append(pl.Series(cells, dtype=pl.Boolean))

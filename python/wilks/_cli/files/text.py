@@ -17,7 +17,7 @@ _BOMS = (
 
 def read_text(source: str | bytes, wanted: Wanted) -> Table:
     head = content(source, 1 << 16)
-    encoding = wanted.encoding or _marked_encoding(head)
+    encoding = wanted.encoding or marked_encoding(head)
     if (
         encoding is None
         and not looks_like_json(head.decode("utf-8-sig", "replace"), wanted)
@@ -39,7 +39,7 @@ def read_text(source: str | bytes, wanted: Wanted) -> Table:
     return table
 
 
-def _marked_encoding(head: bytes) -> str | None:
+def marked_encoding(head: bytes) -> str | None:
     for mark, name in _BOMS:
         if head.startswith(mark):
             return name

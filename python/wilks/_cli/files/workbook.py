@@ -8,21 +8,12 @@ from typing import Any, TypeAlias
 from xml.etree import ElementTree
 
 from ..._results.display import listing, shown_label
+from .header import SEARCHED_ROWS, find_header, header_notes, header_score, numbered_columns
 from .names import find_column, first_line, folded
-from .table import (
-    SEARCHED_ROWS,
-    Table,
-    Wanted,
-    as_duration,
-    find_header,
-    header_notes,
-    header_score,
-    numbered_columns,
-    typed_table,
-)
+from .numbers import UNCALCULATED
+from .table import Table, Wanted, as_duration, typed_table
 
 Cell: TypeAlias = tuple[int, int]
-UNCALCULATED = "#UNCALCULATED"
 
 
 def read_workbook(data: bytes, wanted: Wanted) -> Table:
