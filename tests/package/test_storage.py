@@ -52,6 +52,8 @@ def examples():
             wilks.simulate_coverage(x, wilks.mean, n_simulations=5, rng=0),
             wilks.Sample([1.5, 2], counts=[3, 4]),
             wilks.Sample.between(x, x + y),
+            (runs := wilks.Sample(x, runs=np.arange(24) % 3)),
+            wilks.quantile_diff(runs, wilks.Sample(y, runs=np.arange(24) % 4)),
             wilks.Sample(x, weights=y, replicate_weights=np.c_[y, 2 * y], replicate_scale=0.5),
         ]
 

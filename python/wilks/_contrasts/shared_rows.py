@@ -139,6 +139,6 @@ def _are_alike(a: Source, b: Source) -> bool:
 def are_identical(a: Summary, b: Summary, i: int) -> bool:
     """Whether two results that share their rows also asked the same of the same values."""
     fits = [(each.function, each.fits[i].p, each.fits[i].problem.estimate) for each in (a, b)]
-    values = [[each.values for each in (*s.sources, *s.distributions)] for s in (a, b)]
+    values = [[e.values for e in s.sources] or [e.values for e in s.distributions] for s in (a, b)]
     alike = len(values[0]) == len(values[1]) > 0 and all(map(np.array_equal, *values))
     return fits[0] == fits[1] and alike
