@@ -171,3 +171,9 @@ def test_cells_that_streaming_once_refused(way, ask, tmp_path):
 
 def test_untidy_files(tmp_path):
     assert sum(check(seed, tmp_path) for seed in range(50)) >= 25
+
+
+@pytest.mark.parametrize("way", WAYS)
+def test_a_code_for_missing_is_the_number_as_written(way, ask, tmp_path):
+    (tmp_path / "t").write_text("v,g\n" + "999ms,a\n999000ms,a\n5s,a\n" * 10)
+    assert ask(tmp_path / "t", f"--value v --missing 999 {way}")[0]["nobs"] == 20

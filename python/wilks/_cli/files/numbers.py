@@ -86,13 +86,12 @@ class NumberReader:
             unit = written or unit
         elif column.dtype == pl.Duration:
             per_second = {"ms": 1e3, "us": 1e6, "ns": 1e9}[cast(Any, column.dtype).time_unit]
-            column, unit = _divided(column.to_physical(), per_second), SECONDS
+            column = self._without_codes(_divided(column.to_physical(), per_second))
+            unit = SECONDS
         elif not (column.dtype.is_numeric() or column.dtype == pl.Boolean):
             raise ValueError(f"column {column.name} holds {column.dtype}, not numbers{hint}")
-        column = _in_64_bits(column)
-        if len(self._codes):  # in either precision: a 32-bit -999.9 is not a double's
-            codes = pl.concat([self._codes, self._codes.cast(pl.Float32).cast(pl.Float64)])
-            column = column.set(column.cast(pl.Float64).is_in(codes.implode()), None)
+        else:
+            column = self._without_codes(_in_64_bits(column))
         if unit is None and (named := table.cell_units.get(position)) is not None:
             column = column if used is None else column.set(~used, None)
             named = named.set(column.is_null(), None)
@@ -115,6 +114,14 @@ class NumberReader:
         return Numbers(
             column.set(limits == "<", -math.inf), unit, column.set(limits == ">", math.inf)
         )
+
+    def _without_codes(self, numbers: pl.Series) -> pl.Series:
+        """A code for a missing value is the number as it was written, before any change of unit."""
+        if not len(self._codes):
+            return numbers
+        # In either precision: a 32-bit -999.9 is not a double's.
+        codes = pl.concat([self._codes, self._codes.cast(pl.Float32).cast(pl.Float64)])
+        return numbers.set(numbers.cast(pl.Float64).is_in(codes.implode()), None)
 
     def _brackets(self, position: int, ends: tuple[pl.Series, pl.Series], hint: str) -> Numbers:
         """Each end is read by the usual rules."""
@@ -159,6 +166,7 @@ class NumberReader:
         if typed is not None:
             kind = pl.Int64 if numbers.dtype == typed.dtype == pl.Int64 else pl.Float64
             numbers = numbers.cast(kind).fill_null(typed.cast(kind))
+        numbers = self._without_codes(numbers)
         if measures is None:
             return numbers, None, None
         units = (
@@ -166,9 +174,8 @@ class NumberReader:
             if typed is None or unit is None
             else measures.units.set(typed.is_not_null(), unit.name)
         )
-        return *self._in_one_unit(
-            numbers, units, original
-        ), measures.limits if measures.limits.count() else None
+        numbers, unit = self._in_one_unit(numbers, units.set(numbers.is_null(), None), original)
+        return numbers, unit, measures.limits if measures.limits.count() else None
 
     def _with_points(self, text: pl.Series, original: pl.Series, hint: str) -> pl.Series:
         mark = self._decimal or self._choose_mark(text)
