@@ -19,8 +19,8 @@ from .gate import is_percentage, limits_of
 from .inputs import inputs_of
 from .loading import Loaded, frame_of, load
 from .output import as_csv, as_json
-from .plan import Plan, plan_of
 from .report import Report, report_on
+from .roles import Roles, roles_of
 from .rows import USED
 from .status import status
 from .streaming import should_stream
@@ -28,7 +28,7 @@ from .streaming import should_stream
 
 def run(arguments: Namespace, notes: list[str]) -> tuple[str, int]:
     """Standard output and the exit status. Adds to ``notes`` what belongs on standard error."""
-    question, plan, inputs = arguments.question, plan_of(arguments), inputs_of(arguments)
+    question, roles, inputs = arguments.question, roles_of(arguments), inputs_of(arguments)
     options = {
         flag.keyword: flag.check(given)
         for flag in question.command.all_flags
@@ -42,15 +42,15 @@ def run(arguments: Namespace, notes: list[str]) -> tuple[str, int]:
 
     def answer(folder: str | None) -> Report:
         begin("reading")
-        loaded = load(inputs, plan, arguments, folder)
+        loaded = load(inputs, roles, arguments, folder)
         begin("computing")
         if question.takes_matrices:
             return _test_matrices(loaded, arguments, options)
-        return report_on(_ask(loaded, plan, arguments, dict(options)), loaded, arguments)
+        return report_on(_ask(loaded, roles, arguments, dict(options)), loaded, arguments)
 
     with status() as begin, polars_errors():
         report = (
-            _streamed(answer, arguments) if should_stream(paths, plan, arguments) else answer(None)
+            _streamed(answer, arguments) if should_stream(paths, roles, arguments) else answer(None)
         )
     notes += report.notes
     if arguments.format in ("json", "csv"):
@@ -88,7 +88,9 @@ def _test_matrices(loaded: Loaded, arguments: Namespace, options: dict[str, Any]
     return Report([{**row, "x": x, "y": y}], display.record(title, [row]), loaded.notes)
 
 
-def _ask(loaded: Loaded, plan: Plan, arguments: Namespace, options: dict[str, Any]) -> ResultTable:
+def _ask(
+    loaded: Loaded, roles: Roles, arguments: Namespace, options: dict[str, Any]
+) -> ResultTable:
     unit = loaded.units.get(loaded.values[0][0])
     for flag in arguments.question.command.flags:
         if flag.is_amount and flag.keyword in options:
@@ -102,7 +104,7 @@ def _ask(loaded: Loaded, plan: Plan, arguments: Namespace, options: dict[str, An
         options["against"] = loaded.values[1]
     if getattr(arguments, "subject", None):
         options["subject"] = loaded.names[arguments.subject]
-    ask = getattr(frame_of(loaded, plan, arguments), arguments.question.name)
+    ask = getattr(frame_of(loaded, roles, arguments), arguments.question.name)
     within = loaded.names.get(arguments.within)
     table: ResultTable = ask(
         loaded.values[0], by=loaded.by, within=within, nan_policy="omit", **options

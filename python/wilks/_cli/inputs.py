@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from .._frames.request import in_order
 from .._results.display import printable
-from .plan import files_are_runs, paths_of
+from .roles import files_are_runs, paths_of
 
 
 class Input(NamedTuple):

@@ -18,7 +18,7 @@ from .buckets import bucket_notes, bucketed
 from .files.numbers import InDoubt
 from .files.reading import read_tables
 from .inputs import Input
-from .plan import Plan
+from .roles import Roles
 from .rows import USED, Cleaner, Part, Shared, at_most, chosen_groups, compares_groups
 
 SIDE, RUN = "file ", "run "  # names from a file are trimmed, so none is one of these
@@ -52,12 +52,12 @@ class _Kept:
             self.rows = rows
 
 
-def load(inputs: list[Input], plan: Plan, arguments: Namespace, folder: str | None) -> Loaded:
+def load(inputs: list[Input], roles: Roles, arguments: Namespace, folder: str | None) -> Loaded:
     """With a ``folder``, the files are streamed, and their cleaned columns are kept there."""
     shared, kept, notes = Shared(), list[_Kept](), list[tuple[str, str]]()
     left_out: Counter[tuple[str, str, str]] = Counter()
     for origin in inputs:
-        for part, own in _parts(origin, plan, arguments, shared, folder is not None):
+        for part, own in _parts(origin, roles, arguments, shared, folder is not None):
             notes += [(origin.side, note) for note in own]
             left_out.update({(origin.side, *why): count for why, count in part.left_out.items()})
             kept.append(
@@ -66,7 +66,7 @@ def load(inputs: list[Input], plan: Plan, arguments: Namespace, folder: str | No
     notes += [
         (side, f"{verb} {counted(n, 'row')} {why}") for (side, verb, why), n in left_out.items()
     ]
-    for name, wanted in plan.filters.items():
+    for name, wanted in roles.filters.items():
         for value in wanted:
             shared.filters[name].find(value, "value")
     groups, by = (
@@ -91,14 +91,14 @@ def load(inputs: list[Input], plan: Plan, arguments: Namespace, folder: str | No
 
 
 def _parts(
-    origin: Input, plan: Plan, arguments: Namespace, shared: Shared, streamed: bool
+    origin: Input, roles: Roles, arguments: Namespace, shared: Shared, streamed: bool
 ) -> Iterator[tuple[Part, list[str]]]:
     """Each cleaned part of one file, with the reader's notes."""
     marks: set[str] = set()
     table = None
     try:
-        for table in read_tables(origin.path, plan.wanted(arguments), streamed):
-            part = Cleaner(table, plan, arguments, shared).clean()
+        for table in read_tables(origin.path, roles.wanted(arguments), streamed):
+            part = Cleaner(table, roles, arguments, shared).clean()
             if streamed and table.is_long and table.delimiter and not part.marks:
                 part.marks = {
                     "." for c in part.columns.values() if c.dtype.is_float() and (c % 1 > 0).any()
@@ -181,7 +181,7 @@ def _rescale(part: _Kept, names: list[str], factor: float) -> None:
     part.keep(rows.with_columns(pl.Series(n, v, nan_to_null=True) for n, v in numbers.items()))
 
 
-def frame_of(loaded: Loaded, plan: Plan, arguments: Namespace) -> Frame:
+def frame_of(loaded: Loaded, roles: Roles, arguments: Namespace) -> Frame:
     names, table, has = loaded.names, loaded.table, loaded.table.collect_schema()
     flags = "counts", "weights", "clusters", "strata"
     design: dict[str, Any] = {flag: names.get(getattr(arguments, flag)) for flag in flags}
@@ -192,7 +192,7 @@ def frame_of(loaded: Loaded, plan: Plan, arguments: Namespace) -> Frame:
         replicate_weights=arguments.replicate_weights
         and [names[n] for n in arguments.replicate_weights],
         replicate_scale=scales[0] if scales and len(scales) == 1 else scales,
-        runs=RUN if RUN in has else names.get(plan.runs or ""),
+        runs=RUN if RUN in has else names.get(roles.runs or ""),
         sampling_fraction=names.get(fraction, fraction),
         df=arguments.df,
     )

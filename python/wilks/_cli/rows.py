@@ -18,7 +18,7 @@ from .files.names import column_key, find_column, folded, trimmed
 from .files.numbers import NumberReader, Numbers, cell_error
 from .files.table import LONG, Table
 from .groups import Spellings, spelled
-from .plan import Plan
+from .roles import Roles
 from .summaries import summary_rows
 
 USED = "used "  # names from a file are trimmed, so none is this
@@ -49,36 +49,36 @@ def at_most(name: str) -> str:
 
 
 class Cleaner:
-    def __init__(self, table: Table, plan: Plan, arguments: Namespace, shared: Shared) -> None:
-        self.table, self.plan, self.arguments, self.shared = table, plan, arguments, shared
+    def __init__(self, table: Table, roles: Roles, arguments: Namespace, shared: Shared) -> None:
+        self.table, self.roles, self.arguments, self.shared = table, roles, arguments, shared
         self.part = Part({}, {}, set(), Counter())
         self.used: pl.Series | None = None
         self.dropped: pl.Series | None = None  # rows that are no observations, even for a design
 
     def clean(self) -> Part:
-        table, plan, names, columns = self.table, self.plan, self.shared.names, self.part.columns
+        table, roles, names, columns = self.table, self.roles, self.shared.names, self.part.columns
         self._drop_footer(self.arguments.skip_footer)
         positions = self._value_positions()
-        for name in plan.wanted(self.arguments).columns + plan.amounts:
+        for name in roles.wanted(self.arguments).columns + roles.amounts:
             names.setdefault(name, table.name(name))
         self._drop_empty_rows(positions)
         self._settle_summaries(positions[0])
         self._filter()
-        columns.update({names[name]: self._identity(name) for name in plan.identities})
-        columns.update({names[name]: self._group(name) for name in plan.groups})
+        columns.update({names[name]: self._identity(name) for name in roles.identities})
+        columns.update({names[name]: self._group(name) for name in roles.groups})
         if (
             table.failed is not None
             and (failed := table.failed & (True if self.used is None else self.used)).any()
         ):
             raise cell_error(table, table.columns[positions[0]], failed, "is of a run that failed")
         values = self._read_values(positions)
-        columns.update({names[name]: self._amounts(name) for name in plan.amounts})
-        needed = [names[n] for n in (*plan.groups, getattr(self.arguments, "counts", None)) if n]
+        columns.update({names[name]: self._amounts(name) for name in roles.amounts})
+        needed = [names[n] for n in (*roles.groups, getattr(self.arguments, "counts", None)) if n]
         needed += [] if _drops_its_own(self.arguments) else values
         if incomplete := [columns[name].is_null() for name in needed if columns[name].null_count()]:
             self._leave_out(reduce(or_, incomplete), "with missing values", "dropped")
         subject = getattr(self.arguments, "subject", None)
-        self._check_design([names[n] for n in (*plan.amounts, *plan.identities) if n != subject])
+        self._check_design([names[n] for n in (*roles.amounts, *roles.identities) if n != subject])
         if self.used is not None:
             columns[USED] = self.used
         if (kept := self._observations) is not None:
@@ -86,7 +86,7 @@ class Cleaner:
         return self.part
 
     def _filter(self) -> None:
-        for name, wanted in self.plan.filters.items():
+        for name, wanted in self.roles.filters.items():
             labels = self._labels(self.shared.filters, name, wanted, self._observations)
             matches = labels.is_in(self.shared.filters[name].known(wanted)).fill_null(False)
             self._leave_out(~matches, "that --where does not match")
@@ -113,9 +113,9 @@ class Cleaner:
         reader = NumberReader(table, arguments.decimal, arguments.missing, finite)
         hint = "; leave out columns that are not measurements with --exclude"
         for i, position in enumerate(positions):
-            numbers = reader.read(position, rows, hint * (self.plan.values is None))
-            if self.plan.high is not None:
-                high = reader.read(find_column(table.header, self.plan.high), rows)
+            numbers = reader.read(position, rows, hint * (self.roles.values is None))
+            if self.roles.high is not None:
+                high = reader.read(find_column(table.header, self.roles.high), rows)
                 numbers = self._ranges(numbers, high, position)
             if i == len(self.shared.values):
                 name = trimmed(table.header[position])
@@ -159,11 +159,11 @@ class Cleaner:
 
     def _value_positions(self) -> list[int]:
         table = self.table
-        if self.plan.values:
-            return [find_column(table.header, name) for name in self.plan.values]
+        if self.roles.values:
+            return [find_column(table.header, name) for name in self.roles.values]
         others = [
-            *self.plan.wanted(self.arguments).labels,
-            *self.plan.amounts,
+            *self.roles.wanted(self.arguments).labels,
+            *self.roles.amounts,
             *getattr(self.arguments, "exclude", ()),
         ]
         skipped = table.row_names | {find_column(table.header, name) for name in others}
@@ -173,11 +173,11 @@ class Cleaner:
             for i, (name, column) in enumerate(named)
             if i not in skipped and (trimmed(name) or column.count())
         ]
-        if self.plan.values is not None and len(positions) != 1:
+        if self.roles.values is not None and len(positions) != 1:
             raise ValueError(
                 f"give --value; the columns are {listing(filter(None, map(trimmed, table.header)))}"
             )
-        for i in positions if self.plan.values is None else ():
+        for i in positions if self.roles.values is None else ():
             if column_key(name := trimmed(table.header[i])) in ("", "id", "index", "unnamed: 0"):
                 raise ValueError(
                     f"column {i + 1}, {name!r}, looks like row names; leave it out with "
@@ -250,10 +250,10 @@ class Cleaner:
         """Whether the choice of groups, or the lack of a label, leaves these rows out anyway."""
         arguments = self.arguments
         chosen = {
-            **self.plan.filters,
+            **self.roles.filters,
             **({arguments.by: arguments.groups} if getattr(arguments, "groups", None) else {}),
         }
-        for name in (*chosen, *self.plan.groups) if not arguments.question.has_line else ():
+        for name in (*chosen, *self.roles.groups) if not arguments.question.has_line else ():
             labels = {folded(spelled(cell)) for cell in self.table.column(name).gather(rows)}
             if labels == {""} or (name in chosen and labels.isdisjoint(map(folded, chosen[name]))):
                 return True

@@ -9,7 +9,7 @@ from argparse import Namespace
 from .files.parquet import parquet_rows
 from .files.reading import is_parquet
 from .files.source import content, decompressor
-from .plan import Plan
+from .roles import Roles
 
 _COPIES = 4  # reading, cleaning, splitting and the results each hold the columns once
 _PACKING = 4  # how far a log's text usually shrinks
@@ -29,10 +29,10 @@ def available_memory() -> float:
     return min(limits)
 
 
-def should_stream(paths: list[str], plan: Plan, arguments: Namespace) -> bool:
+def should_stream(paths: list[str], roles: Roles, arguments: Namespace) -> bool:
     if (chosen := getattr(arguments, "stream", False)) is not None:
         return bool(chosen)
-    columns = max(len(plan.wanted(arguments).columns), 1)
+    columns = max(len(roles.wanted(arguments).columns), 1)
     return sum(_loaded_size(path, columns) for path in paths) * _COPIES > available_memory()
 
 

@@ -9,7 +9,7 @@ from .files.table import Wanted
 
 
 @dataclass(frozen=True)
-class Plan:
+class Roles:
     values: list[str] | None  # empty for a file's only column, and None for all of them
     amounts: list[str]  # counts and weights
     groups: list[str]
@@ -37,7 +37,7 @@ def files_are_runs(arguments: Namespace) -> bool:
     return getattr(arguments, "runs", None) == "file" and not lone
 
 
-def plan_of(arguments: Namespace) -> Plan:
+def roles_of(arguments: Namespace) -> Roles:
     def given(*names: str) -> list[str]:
         return [value for name in names if (value := getattr(arguments, name, None)) is not None]
 
@@ -69,7 +69,7 @@ def plan_of(arguments: Namespace) -> Plan:
     amounts += [name for name in given("sampling_fraction") if isinstance(name, str)]
     runs = None if files_are_runs(arguments) else getattr(arguments, "runs", None)
     runs = LIST if runs is not None and runs in values else runs
-    return Plan(
+    return Roles(
         None if question.takes_matrices else values,
         amounts,
         given("by", "within"),
