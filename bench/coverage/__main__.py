@@ -8,7 +8,7 @@ from concurrent.futures import ProcessPoolExecutor
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # the processes already fill the cores
 
 from ..report import publish
-from . import defaults, dependent, hard, papers, runs, subgroups, summary, tables
+from . import defaults, dependent, hard, papers, plans, runs, subgroups, summary, tables
 from .runner import Runner
 
 STUDIES: dict[str, Callable[[Runner], str]] = {
@@ -42,6 +42,7 @@ STUDIES: dict[str, Callable[[Runner], str]] = {
         subgroups.compare_nested,
         subgroups.compare_visits,
         runs.repeated_runs,
+        plans.planned_power,
         tables.many_comparisons,
         tables.in_ranges,
         tables.quantile_range,

@@ -20,8 +20,10 @@ if _typing.TYPE_CHECKING:
     from ._means.vector_test import mean_vector_test
     from ._one_sample.function import quantile
     from ._paired.function import paired_quantile_diff
+    from ._planning.function import plan
     from ._results.batch import BatchResult
     from ._results.kinds import ComparisonResult, LowIncomeResult, RangeResult
+    from ._results.plans import Plan
     from ._results.records import CoverageResult, LikelihoodResult, MeanVectorResult
     from ._results.result import ConfidenceInterval, Result, TestResult
     from ._results.table import ResultTable
@@ -40,6 +42,7 @@ __all__ = [
     "LikelihoodResult",
     "LowIncomeResult",
     "MeanVectorResult",
+    "Plan",
     "RangeResult",
     "ReliabilityWarning",
     "Result",
@@ -55,6 +58,7 @@ __all__ = [
     "mean",
     "mean_vector_test",
     "paired_quantile_diff",
+    "plan",
     "quantile",
     "quantile_diff",
     "quantile_range",
@@ -75,9 +79,11 @@ _HOMES = {
     "._means.vector_test": ("mean_vector_test",),
     "._one_sample.function": ("quantile",),
     "._paired.function": ("paired_quantile_diff",),
-    "._results.records": ("CoverageResult", "LikelihoodResult", "MeanVectorResult"),
+    "._planning.function": ("plan",),
     "._results.batch": ("BatchResult",),
     "._results.kinds": ("ComparisonResult", "LowIncomeResult", "RangeResult"),
+    "._results.plans": ("Plan",),
+    "._results.records": ("CoverageResult", "LikelihoodResult", "MeanVectorResult"),
     "._results.result": ("ConfidenceInterval", "Result", "TestResult"),
     "._results.table": ("ResultTable",),
     "._samples.sample": ("Sample",),

@@ -4,11 +4,11 @@ import argparse
 import glob
 import os
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import partial
 from typing import Any, NoReturn
 
-from .._catalogue import QUESTIONS
+from .._catalogue import QUANTILE, QUESTIONS
 from .._driver import flags
 from .._driver.question import Question
 from .._results.display import printable
@@ -72,28 +72,61 @@ def parser() -> argparse.ArgumentParser:
     top.add_argument("--version", action="version", version=f"wilks {VERSION}")
     subparsers = top.add_subparsers(dest="command", required=True, metavar="COMMAND")
     for question in QUESTIONS:
-        name, summary, example, _ = question.command
-        command = subparsers.add_parser(
-            name,
-            help=summary,
-            description=summary,
-            epilog=f"example:\n  wilks {name} {example}",
-            formatter_class=argparse.RawDescriptionHelpFormatter,
-            allow_abbrev=False,
-        )
+        command = _add_command(subparsers, *question.command[:3])
         command.set_defaults(question=question)
         _add_columns(command, question)
         if not question.takes_matrices:
             _add_design(command)
         _add_question(command, question)
         _add_output(command, question)
-        _add_reading(command, question)
+        _add_reading(command, streams=bool(question.engine_needs))
+    _add_plan(subparsers)
     return top
 
 
-def _add_columns(command: argparse.ArgumentParser, question: Question) -> None:
+def _add_command(subparsers: Any, name: str, summary: str, example: str) -> Any:
+    command = subparsers.add_parser(
+        name,
+        help=summary,
+        description=summary,
+        epilog=f"example:\n  wilks {name} {example}",
+        formatter_class=argparse.RawDescriptionHelpFormatter,
+        allow_abbrev=False,
+    )
     kinds = "text, JSON, Parquet or a folder of it, a workbook, Stata, SPSS or SAS"
     command.add_argument("file", metavar="FILE", help=f"{kinds}; - for standard input")
+    return command
+
+
+def _add_plan(subparsers: Any) -> None:
+    command = _add_command(
+        subparsers,
+        "plan",
+        "from a pilot, the size, effect or power of an experiment, given the other two",
+        "pilot.csv --value ms --clusters user --p 0.95 --effect 5% --power 0.8",
+    )
+    command.set_defaults(question=QUANTILE, by=None, within=None)  # whose rules read the pilot
+    add = partial(command.add_argument_group("columns and rows").add_argument, metavar="COLUMN")
+    add("--value", help="the measurements (default: the only column)")
+    add("--x", help="with --y, for pairs: the later measurement")
+    add("--y", help="the earlier one")
+    _add_filter(add)
+    _add_design(command)
+    section = command.add_argument_group("the plan (give two of the first three)")
+    add = partial(section.add_argument, metavar="NUMBER", type=float)
+    add("--effect", type=str, help="the true change to detect; 5%% is a ratio of 1.05")
+    add("--size", help="the rows, pairs, clusters or runs in each arm")
+    add("--power", help="the chance of detecting it, such as 0.8")
+    add("--allocation", default=1.0, help="the other arm's size over the baseline's (default: 1)")
+    section.add_argument("--interim", action="store_true", help="the study will be read early")
+    for flag in (flags.P, flags.SCALE):
+        section.add_argument(flag.name, **flag.settings)
+    _add_level(section.add_argument)
+    _add_format(command.add_argument_group("output").add_argument, plots=True)
+    _add_reading(command, streams=False)
+
+
+def _add_columns(command: argparse.ArgumentParser, question: Question) -> None:
     add = partial(command.add_argument_group("columns and rows").add_argument, metavar="COLUMN")
     if question.takes_matrices:
         add("--exclude", nargs="+", default=[], help="columns to leave out")
@@ -116,6 +149,10 @@ def _add_columns(command: argparse.ArgumentParser, question: Question) -> None:
         add("--y", help="the one that is subtracted")
     if question.paired:
         add("--subject", help="matches the rows of one subject")
+    _add_filter(add)
+
+
+def _add_filter(add: Callable[..., Any]) -> None:
     add(
         "--where",
         action="append",
@@ -171,9 +208,19 @@ def _add_question(command: argparse.ArgumentParser, question: Question) -> None:
     if question.takes_matrices:
         return
     add = sections[flags.QUESTION].add_argument
+    _add_level(add)
+    add(
+        "--interim",
+        type=float,
+        metavar="PROGRESS",
+        help="the share of the planned data so far, such as 0.3; allows for any number of looks",
+    )
+    add("--null", metavar="VALUE", help="the value to test (default: no difference)")
+
+
+def _add_level(add: Callable[..., Any]) -> None:
     add("--level", type=float, default=0.95, help="confidence level (default: 0.95)")
     add("--simultaneous", action="store_true", help="cover the truth in every row at once")
-    add("--null", metavar="VALUE", help="the value to test (default: no difference)")
     add(
         "--alternative",
         choices=("two-sided", "less", "greater"),
@@ -182,16 +229,21 @@ def _add_question(command: argparse.ArgumentParser, question: Question) -> None:
     )
 
 
-def _add_output(command: argparse.ArgumentParser, question: Question) -> None:
-    add = command.add_argument_group("output").add_argument
+def _add_format(add: Callable[..., Any], plots: bool) -> None:
     add(
         "--format",
         choices=("table", "json", "csv", "markdown"),
         default="table",
         help="default: table",
     )
-    if not question.takes_matrices:
+    if plots:
         add("--plot", metavar="FILE", help="save a figure, such as plot.png, .svg or .pdf")
+
+
+def _add_output(command: argparse.ArgumentParser, question: Question) -> None:
+    add = command.add_argument_group("output").add_argument
+    _add_format(add, plots=not question.takes_matrices)
+    if not question.takes_matrices:
         for side in ("above", "below"):
             add(
                 f"--fail-{side}",
@@ -205,7 +257,7 @@ def _add_output(command: argparse.ArgumentParser, question: Question) -> None:
         )
 
 
-def _add_reading(command: argparse.ArgumentParser, question: Question) -> None:
+def _add_reading(command: argparse.ArgumentParser, streams: bool) -> None:
     add = command.add_argument_group("reading the file (detected unless ambiguous)").add_argument
     add("--delimiter", type=_delimiter, metavar="CHAR", help="such as ';' or tab")
     add("--decimal", type=_decimal, metavar="MARK", help="the decimal mark: point or comma")
@@ -222,7 +274,7 @@ def _add_reading(command: argparse.ArgumentParser, question: Question) -> None:
     add(
         "--missing", nargs="+", default=[], metavar="TEXT", help="more spellings of a missing value"
     )
-    if question.engine_needs:
+    if streams:
         add(
             "--stream",
             action=argparse.BooleanOptionalAction,

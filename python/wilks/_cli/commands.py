@@ -11,7 +11,7 @@ import numpy as np
 from .._results import display
 from .._results.table import ResultTable
 from .._support.errors import NeedsTheRows
-from .._support.options import check_probability
+from .._support.options import check_probability, check_progress
 from .amounts import amount
 from .figures import check_plot_path
 from .files.reading import polars_errors
@@ -19,6 +19,7 @@ from .gate import is_percentage, limits_of
 from .inputs import inputs_of
 from .loading import Loaded, frame_of, load
 from .output import as_csv, as_json
+from .planning import report_on_plan
 from .report import Report, report_on
 from .roles import Roles, roles_of
 from .rows import USED
@@ -32,18 +33,22 @@ def run(arguments: Namespace, notes: list[str]) -> tuple[str, int]:
     options = {
         flag.keyword: flag.check(given)
         for flag in question.command.all_flags
-        if (given := getattr(arguments, flag.keyword)) is not None
+        if (given := getattr(arguments, flag.keyword, None)) is not None
     }
-    paths = [each.path for each in inputs]
+    paths, is_plan = [each.path for each in inputs], arguments.command == "plan"
     if not question.takes_matrices:  # before a long read
         check_probability("--level", arguments.level)
         check_plot_path(arguments.plot, paths)
         limits_of(arguments)
+        if arguments.interim is not None and not is_plan:
+            check_progress(arguments.interim)
 
     def answer(folder: str | None) -> Report:
         begin("reading")
         loaded = load(inputs, roles, arguments, folder)
         begin("computing")
+        if is_plan:
+            return report_on_plan(loaded, roles, arguments)
         if question.takes_matrices:
             return _test_matrices(loaded, arguments, options)
         return report_on(_ask(loaded, roles, arguments, dict(options)), loaded, arguments)
@@ -111,4 +116,4 @@ def _ask(
     )
     if not table:
         raise ValueError(next(iter(table.skipped.values())))
-    return table
+    return table if arguments.interim is None else table.interim(arguments.interim)

@@ -4,7 +4,7 @@ import io
 import os
 from argparse import Namespace
 from collections.abc import Sequence
-from typing import Any, cast
+from typing import Any
 
 from .._results.result import Result
 from .._results.table import ResultTable
@@ -42,10 +42,14 @@ def save_plot(result: Result | ResultTable, arguments: Namespace, title: str) ->
             new_axes(offscreen=True), confidence_level=level, simultaneous=simultaneous
         )
         ax.title.set_text(wrapped(title, 70))
+    save_figure(ax, arguments.plot)
+
+
+def save_figure(ax: Any, path: str) -> None:
     image = io.BytesIO()  # so that a failure leaves an earlier figure as it was
     try:
-        cast(Any, ax.figure).savefig(image, format=_kind(arguments.plot), dpi=150)
+        ax.figure.savefig(image, format=_kind(path), dpi=150)
     except Exception as error:  # a format's own program, such as TeX, can fail in any way
         raise ValueError(f"--plot cannot write this format: {first_line(error)}") from None
-    with open(arguments.plot, "wb") as file:
+    with open(path, "wb") as file:
         file.write(image.getvalue())

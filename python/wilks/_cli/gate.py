@@ -105,6 +105,8 @@ class Gate:
             return str(row["note"])
         if self.below <= row["low"] and row["high"] <= self.above:
             return "the values are too coarse to rule the limit out; record them more finely"
+        if row.get("progress", 1) < 1:
+            return "look again when more of the planned data are in"
         shrink = max(_overshoot(row, limit) for limit in (self.above, self.below))
         runs = min((count for name, count in row.items() if name.startswith("nruns")), default=0)
         if not math.isfinite(shrink) or runs == 1:

@@ -56,6 +56,13 @@ def compare(a: Result, b: Result, *, scale: Scale = "difference") -> ComparisonR
                 f"{name} must be a result with an interval, not a {type(result).__name__}"
             )
     first, second = a._summary, b._summary
+    if first.progress != second.progress:
+        raise ValueError("a and b must both be interim results with one progress, or neither")
+    if first.progress:
+        fixed = a._read_at(None)
+        return compare(fixed, fixed if a is b else b._read_at(None), scale=scale)._read_at(
+            first.progress
+        )
     if len(first.fits) != len(second.fits):
         raise ValueError(
             f"a and b must have as many quantiles, not {len(first.fits)} and {len(second.fits)}"

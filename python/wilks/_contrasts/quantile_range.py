@@ -95,6 +95,10 @@ class NotNegative(Problem, tag="not-negative"):
     def bounds(self) -> tuple[float, float]:
         return 0.0, math.inf
 
+    @property
+    def standard_error(self) -> float:
+        return self.inner.standard_error
+
     def root(self, theta: float) -> float:
         return self.inner.root(theta) if theta > -1e-14 else -math.inf
 

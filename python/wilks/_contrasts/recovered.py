@@ -22,6 +22,14 @@ class Recovered(Problem, tag="recovered"):
     def estimate(self) -> float:
         return difference(self._scaled(self.a.estimate), self._scaled(self.b.estimate))
 
+    @property
+    def standard_error(self) -> float:
+        a, b = (
+            each.standard_error / (each.estimate if self.logarithms else 1)
+            for each in (self.a, self.b)
+        )
+        return self._combined(a, b)
+
     def root(self, theta: float) -> float:
         side, gap = 1 if theta > self.estimate else -1, abs(theta - self.estimate)
         if gap <= self._reach(side, 1e-9):
@@ -39,7 +47,9 @@ class Recovered(Problem, tag="recovered"):
         return difference(self.estimate, -side * self._reach(side, z))
 
     def _reach(self, side: int, z: float) -> float:
-        a, b = self._balanced(self.a, side, z), self._balanced(self.b, -side, z)
+        return self._combined(self._balanced(self.a, side, z), self._balanced(self.b, -side, z))
+
+    def _combined(self, a: float, b: float) -> float:
         if math.isinf(a + b):
             return math.inf
         return math.hypot(a - self.correlation * b, math.sqrt(1 - self.correlation**2) * b)

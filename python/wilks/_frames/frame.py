@@ -12,9 +12,12 @@ from numpy.typing import ArrayLike
 
 from .._catalogue import DIFFERENCE, LOW_INCOME, MEAN, PAIRED, QUANTILE, RANGE
 from .._driver.question import Question
+from .._planning.function import plan
 from .._results.display import listing
+from .._results.plans import Plan
 from .._results.table import ResultTable
 from .._samples.read_design import DesignParts
+from .._support.errors import NeedsTheRows
 from .memory import InMemory
 from .request import Columns, DesignColumns, Request, check_columns, names_of
 from .splitting import Splitter
@@ -180,6 +183,39 @@ class Frame:
     ) -> ResultTable:
         """Each group's mean."""
         return self._ask(MEAN, value, by, within, **options)
+
+    def plan(
+        self, value: str, p: ArrayLike = 0.5, *, against: str | None = None, **options: Any
+    ) -> Plan:
+        """With these rows as the pilot, the size, effect or power of an experiment.
+
+        Use `where` to keep the baseline's rows alone.
+
+        Parameters
+        ----------
+        value : str
+            The column of measurements.
+        p : float or sequence of floats
+            The quantiles to compare.
+        against : str, optional
+            For pairs, the column of each row's earlier measurement.
+        **options
+            Two of ``effect``, ``size`` and ``power``, and any other keyword of `wilks.plan`.
+
+        Returns
+        -------
+        Plan
+        """
+        if not isinstance(self._source, InMemory):
+            raise NeedsTheRows("plan is not available on a lazy table; collect a pilot from it")
+        own = {"nan_policy": options.get("nan_policy", "raise")}
+        own |= {} if against is None else {"against": against}
+        request = Request.of(QUANTILE if against is None else PAIRED, value, None, None, own)
+        check_columns(request.columns, self._source.columns)
+        (samples,) = Splitter(self._source, request).split().samples.values()
+        if against is None:
+            return plan(samples[0], p, **options)
+        return plan((samples[0], samples[1]), p, **{**options, "paired": True})
 
     def __repr__(self) -> str:
         parts = {"counts": self._source.design.counts, **self._source.design.parts._asdict()}

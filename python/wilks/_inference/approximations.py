@@ -4,6 +4,7 @@ import math
 from dataclasses import dataclass
 
 from .._support import special
+from .._support.numerics import share_error
 from .._support.types import EPSILON, FloatArray
 from .binomial import exact_root, signed_root
 from .problem import Problem, SearchedProblem
@@ -18,6 +19,10 @@ class Normal(Problem, tag="normal"):
     @property
     def estimate(self) -> float:
         return self.value
+
+    @property
+    def standard_error(self) -> float:
+        return self.error
 
     def root(self, theta: float) -> float:
         gap = theta - self.centre
@@ -90,6 +95,10 @@ class ScaledBinomial(SearchedProblem, tag="scaled-binomial"):
     def step(self) -> float:
         return math.sqrt(self.share * (1 - self.share) / self.n) + 0.5 / self.n
 
+    @property
+    def standard_error(self) -> float:
+        return share_error(self.share, self.n) or super().standard_error
+
     def root(self, theta: float) -> float:
         if theta == self.share:
             return 0.0
@@ -108,6 +117,10 @@ class ExactShare(Problem, tag="exact-share"):
     @property
     def estimate(self) -> float:
         return self.count / self.n
+
+    @property
+    def standard_error(self) -> float:
+        return share_error(self.estimate, self.n) or super().standard_error
 
     def root(self, theta: float) -> float:
         if not 1e-300 < theta < 1:

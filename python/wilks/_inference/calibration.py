@@ -74,6 +74,10 @@ class Calibrated(Problem, tag="calibrated"):
     def estimate(self) -> float:
         return self.value
 
+    @property
+    def standard_error(self) -> float:
+        return self.inner.standard_error
+
     def root(self, theta: float) -> float:
         root = self.inner.root(theta) if theta != self.value else 0.0
         if not 0 < abs(root) < math.inf or (root > 0) != (theta > self.value):

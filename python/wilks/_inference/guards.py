@@ -45,6 +45,10 @@ class Widened(Problem, tag="widened"):
     def estimate(self) -> float:
         return self.inner.estimate
 
+    @property
+    def standard_error(self) -> float:
+        return max(each.standard_error for each in (self.inner, *self.others))
+
     def root(self, theta: float) -> float:
         return reduce(nearest_zero, (each.root(theta) for each in (self.inner, *self.others)))
 
@@ -66,6 +70,11 @@ class Unbounded(Problem, tag="unbounded"):
     @property
     def calibration(self) -> float:
         return self.inner.calibration
+
+    @property
+    def standard_error(self) -> float:
+        error = math.inf if self.undefined else self.inner.standard_error
+        return restored_infinity(error) if math.isfinite(self.estimate) else math.inf
 
     def root(self, theta: float) -> float:
         return 0.0 if self.undefined else self.inner.root(theta)
@@ -104,6 +113,10 @@ class Supported(Problem, tag="supported"):
     @property
     def estimate(self) -> float:
         return self.inner.estimate
+
+    @property
+    def standard_error(self) -> float:
+        return self.inner.standard_error
 
     def root(self, theta: float) -> float:
         floor = self.unsmoothed.root(theta)

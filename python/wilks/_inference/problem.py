@@ -8,6 +8,8 @@ from .._storage import Stored
 from .._support.types import Piece
 from .search import find_end
 
+USUAL_LIMIT = 1.9599639845400536
+
 
 class Problem(Stored, ABC):
     """A signed root that rises with theta, and is about standard normal at the true value."""
@@ -34,6 +36,19 @@ class Problem(Stored, ABC):
     @abstractmethod
     def end(self, side: int, z: float) -> float:
         """The farthest theta on that side, -1 or 1, whose root is within z > 0 of zero."""
+
+    def usual_end(self, side: int) -> float:
+        """That of the 95% interval, which is kept, since the standard error needs it too."""
+        ends = vars(self).setdefault("_usual_ends", {})
+        if side not in ends:
+            ends[side] = self.end(side, USUAL_LIMIT)
+        return float(ends[side])
+
+    @property
+    def standard_error(self) -> float:
+        """From the interval's length, for a method that has no variance of its own."""
+        low, high = self.usual_end(-1), self.usual_end(1)
+        return (high - low) / (2 * USUAL_LIMIT) if math.isfinite(high - low) else math.inf
 
     def tail(self, theta: float, side: int) -> float:
         """The p-value against the truth being on that side of theta."""

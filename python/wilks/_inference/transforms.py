@@ -18,6 +18,10 @@ class Mirrored(Problem, tag="mirrored"):
     def estimate(self) -> float:
         return 0.0 - self.inner.estimate
 
+    @property
+    def standard_error(self) -> float:
+        return self.inner.standard_error
+
     def root(self, theta: float) -> float:
         return -self.inner.root(-theta)
 
@@ -58,6 +62,10 @@ class Shifted(Problem, tag="shifted"):
     def calibration(self) -> float:
         return self.inner.calibration
 
+    @property
+    def standard_error(self) -> float:
+        return self.inner.standard_error
+
     def root(self, theta: float) -> float:
         # A float this large stands for every value that rounds to it.
         moved, half = theta - self.origin, math.ulp(theta) / 2
@@ -87,6 +95,12 @@ class Exponentiated(Problem, tag="exponentiated"):
     @property
     def bounds(self) -> tuple[float, float]:
         return 0.0, math.inf
+
+    @property
+    def standard_error(self) -> float:
+        return (
+            self.estimate * self.inner.standard_error if 0 < self.estimate < math.inf else math.inf
+        )
 
     def root(self, theta: float) -> float:
         # The data's own rounding is relative, so it survives in logarithms near zero.
@@ -125,6 +139,10 @@ class Proportion(Problem, tag="proportion"):
     def bounds(self) -> tuple[float, float]:
         return 0.0, 1.0
 
+    @property
+    def standard_error(self) -> float:
+        return self.inner.standard_error
+
     def root(self, theta: float) -> float:
         if not 0 <= theta <= 1:
             return math.copysign(math.inf, theta)
@@ -147,6 +165,12 @@ class Recentred(Problem, tag="recentred"):
     @property
     def estimate(self) -> float:
         return self.value
+
+    @property
+    def standard_error(self) -> float:
+        return self.inner.standard_error * (
+            self.value / self.inner.estimate if self.by_ratio else 1
+        )
 
     def root(self, theta: float) -> float:
         return self.inner.root(self._moved(theta, self.value, self.inner.estimate))
@@ -174,6 +198,10 @@ class Clipped(Problem, tag="clipped"):
     @property
     def bounds(self) -> tuple[float, float]:
         return self.limits
+
+    @property
+    def standard_error(self) -> float:
+        return self.inner.standard_error
 
     def root(self, theta: float) -> float:
         low, high = self.limits

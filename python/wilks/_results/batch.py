@@ -3,18 +3,17 @@
 from __future__ import annotations
 
 import math
-import sys
 from collections.abc import Callable
-from dataclasses import dataclass
-from typing import Any, NoReturn, cast
+from dataclasses import dataclass, replace
+from typing import Any, NoReturn, TypeVar, cast
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from .._inference.many import ManyProblems
+from .._inference.problem import USUAL_LIMIT
 from .._samples.rows import SortedRows
 from .._storage import Stored
-from .._support import special
 from .._support.numerics import tidied
 from .._support.options import check_choice
 from .._support.types import LARGEST, Alternative, FloatArray, lazy
@@ -24,6 +23,7 @@ from .result import SIDES, ConfidenceInterval, Result, TestResult
 from .summary import flattened
 
 _MOST_SHOWN = 20
+_B = TypeVar("_B", bound="BatchResult")
 
 
 @dataclass(eq=False)
@@ -87,6 +87,19 @@ class BatchResult(Result, tag="BatchResult"):
             tuple(sizes.reshape(-1, *self.shape)) if len(sizes) > 1 else sizes.reshape(self.shape)
         )
 
+    @property
+    def standard_error(self) -> Any:
+        """Each row's standard error."""
+        errors = np.zeros(self._together.quantiles.shape[1:])
+        for i, problem in enumerate(self._together.problems):
+            errors[i] = (problem.ends(1, USUAL_LIMIT) - problem.ends(-1, USUAL_LIMIT)) / 2
+        errors *= (np.divide(*self._together.quantiles) if self._is_ratio else 1) / USUAL_LIMIT
+        return self._merged(errors, lambda _, result: result.standard_error)
+
+    def _read_at(self: _B, progress: float | None) -> _B:
+        others = {row: result._read_at(progress) for row, result in self._others.items()}
+        return replace(self, _summary=replace(self._summary, progress=progress), _others=others)
+
     def confidence_interval(
         self,
         confidence_level: float = 0.95,
@@ -134,13 +147,13 @@ class BatchResult(Result, tag="BatchResult"):
         roots = np.zeros(thetas.shape)
         for i, problem in enumerate(self._together.problems):
             roots[i] = problem.roots(thetas[i])
-        pvalues = special.ndtr(side * roots) if side else 2 * special.ndtr(-np.abs(roots))
+        roots, pvalues = self._tested(roots, side)
         others = {
             row: result.test(nulls[0, row] if self._summary.single else nulls[:, row], alternative)
             for row, result in self._others.items()
         }
         statistics = self._merged(roots * roots, lambda row, _: others[row].statistic)
-        pvalues = self._merged(pvalues.clip(sys.float_info.min), lambda row, _: others[row].pvalue)
+        pvalues = self._merged(pvalues, lambda row, _: others[row].pvalue)
         return TestResult(statistics, pvalues, 1)
 
     def deviance(self, values: ArrayLike) -> Any:
@@ -176,6 +189,8 @@ class BatchResult(Result, tag="BatchResult"):
         )
         columns.update(flattened("nobs", self.nobs), kernel=self.kernel, **self._batch_columns())
         columns.update(flattened("unit", self._summary.unit and self._summary.unit[0]))
+        columns.update(standard_error=self.standard_error)
+        columns.update(flattened("progress", self._summary.progress))
         cells = (
             np.broadcast_to(c, (count, *self.shape)).reshape(count, size).T.ravel().tolist()
             for c in columns.values()

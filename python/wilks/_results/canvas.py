@@ -15,6 +15,7 @@ from .display import printable, quantity, unit_of
 from .summary import Summary
 
 try:
+    from matplotlib import ticker
     from matplotlib.figure import Figure
 except ImportError as error:
     raise ImportError(
@@ -72,3 +73,21 @@ def show_legend(ax: Axes, entries: Sequence[tuple[Any, str]], **options: Any) ->
     )
     for text, (_, label) in zip(legend.get_texts(), entries, strict=True):
         text.set(text=label, **AS_TEXT)
+
+
+def logarithmic(ax: Axes, which: str) -> None:
+    """With plain numbers for ticks, which suit the axis's span once its limits are set."""
+    getattr(ax, f"set_{which}scale")("log")
+    axis = getattr(ax, f"{which}axis")
+    axis.set_major_locator(_PlainLogLocator())
+    axis.set_major_formatter(ticker.FuncFormatter(lambda value, _: f"{value:,.10g}"))
+    axis.set_minor_locator(ticker.NullLocator())
+
+
+class _PlainLogLocator(ticker.LogLocator):
+    def tick_values(self, vmin: float, vmax: float) -> Sequence[float]:
+        span = max(vmin, vmax) / min(vmin, vmax)
+        if span < 6:
+            return ticker.MaxNLocator(6, steps=[1, 2, 5, 10]).tick_values(vmin, vmax)
+        steps = (1.0, 2.0, 5.0) if span < 500 else (1.0,)
+        return ticker.LogLocator(subs=steps, numticks=9).tick_values(vmin, vmax)

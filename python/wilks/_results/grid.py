@@ -41,6 +41,12 @@ def _collapsed_step(summary: Summary, i: int) -> float | None:
     return step if width <= (step if math.isfinite(step) else 0) * (1 + 1e-9) else None
 
 
+def grid_step(sample: Distribution, p: float) -> float:
+    """That of a heavily tied sample near p, or 0."""
+    step = _step(sample, p, False) if heavily_tied(sample, p) else 0.0
+    return step if math.isfinite(step) else 0.0
+
+
 def _step(sample: Distribution, p: float, logarithms: bool) -> float:
     """From the quantile to the nearer value beside it."""
     values, cumulative = sample.beside(p)

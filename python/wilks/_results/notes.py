@@ -14,6 +14,7 @@ from .summary import Summary
 def remarks(summaries: Sequence[Summary]) -> list[str]:
     """Each distinct one, and then the grid's."""
     own = dict.fromkeys(note for summary in summaries for note in summary.notes)
+    own.update(dict.fromkeys(interim_note(each.progress) for each in summaries if each.progress))
     steps = sorted({step for each in summaries for step in collapsed_steps(each) if step})
     if not steps:
         return list(own)
@@ -24,6 +25,13 @@ def remarks(summaries: Sequence[Summary]) -> list[str]:
         f"an interval has collapsed onto {grid if shown else 'a single value'}; if the values were "
         "rounded, the truth can lie up to a step outside it, so give them as ranges",
     ]
+
+
+def interim_note(progress: float) -> str:
+    return (
+        f"interim: read at {100 * progress:.3g}% of the planned data; intervals and p-values allow "
+        "for any number of looks, by a normal approximation"
+    )
 
 
 def order_notes(

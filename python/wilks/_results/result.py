@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import sys
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import lru_cache
@@ -11,13 +12,21 @@ from typing import TYPE_CHECKING, Any, NamedTuple, TypeVar
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._inference.problem import Problem
+from .._inference.interim import interim_limit, interim_root, interim_score
+from .._inference.problem import USUAL_LIMIT, Problem
 from .._inference.simultaneous import simultaneous_limit
 from .._samples.units import Unit, in_unit
 from .._storage import Stored
+from .._support import special
 from .._support.errors import warn
 from .._support.numerics import positive_pvalue
-from .._support.options import check_choice, check_flag, check_probability, check_values
+from .._support.options import (
+    check_choice,
+    check_flag,
+    check_probability,
+    check_progress,
+    check_values,
+)
 from .._support.parallel import parallel_map, stop_if_abandoned
 from .._support.types import LARGEST, UNDERFLOW, Alternative, lazy
 from . import display
@@ -65,6 +74,22 @@ class Result(Stored, tag="Result"):
     def estimate(self) -> Any:
         """The point estimate."""
         return self._gather([fit.problem.estimate for fit in self._summary.fits])
+
+    @property
+    def standard_error(self) -> Any:
+        """The estimate's standard error.
+
+        It is the root of the method's own variance, where there is one: for shares, measures of
+        inequality, runs, and means under a design. Otherwise it is the length of the 95% interval
+        over 3.92, before any allowance for few clusters or early looks (Woodruff 1952). That is
+        infinite if the interval is. Intervals are not symmetric, so do not rebuild them from it.
+        """
+        return self._gather(self._standard_errors)
+
+    @lazy
+    def _standard_errors(self) -> list[float]:
+        fits, threads = self._summary.fits, self._summary.threads
+        return parallel_map(lambda fit: fit.problem.standard_error, fits, threads)
 
     @property
     def method(self) -> Any:
@@ -142,6 +167,37 @@ class Result(Stored, tag="Result"):
             raise ValueError(f"labels must be {len(self.labels)} name(s), not {len(labels)}")
         return replace(self, _summary=replace(self._summary, labels=tuple(map(str, labels))))
 
+    def interim(self: _R, progress: float) -> _R:
+        """The same result, for a study that is read while its data still arrive.
+
+        Its intervals and p-values hold however often you look, and whenever you stop, even past
+        the planned size. For that they are about 28% longer at the planned size, and more so far
+        from it. They rest on a normal approximation.
+
+        Parameters
+        ----------
+        progress : float
+            The data so far over the data planned, such as 0.3; it may pass 1. Fix the plan before
+            the first look. With clusters or runs, count those.
+
+        Returns
+        -------
+        Result
+            Of the same kind, with the same estimate.
+
+        Examples
+        --------
+        >>> import numpy as np, wilks
+        >>> new, old = np.random.default_rng(1).lognormal([[0.05], [0]], 0.5, (2, 3000))
+        >>> result = wilks.quantile_diff(new, old)
+        >>> round(result.pvalue, 3), round(result.interim(0.3).pvalue, 3)
+        (0.0, 0.0)
+        """
+        return self._read_at(check_progress(progress))
+
+    def _read_at(self: _R, progress: float | None) -> _R:
+        return replace(self, _summary=replace(self._summary, progress=progress))
+
     def confidence_interval(
         self,
         confidence_level: float = 0.95,
@@ -171,6 +227,8 @@ class Result(Stored, tag="Result"):
         def one(task: tuple[Fit, float]) -> tuple[float, float]:
             problem, theta = task[0].problem, task[1]
             root = problem.root(theta)
+            if self._summary.progress:
+                return tuple(map(float, self._tested(root, side)))  # type: ignore[return-value]
             pvalue = problem.tail(theta, side) if side else math.erfc(abs(root) / math.sqrt(2))
             return root, positive_pvalue(pvalue, root)
 
@@ -190,6 +248,7 @@ class Result(Stored, tag="Result"):
             for theta in thetas.ravel().tolist():
                 stop_if_abandoned()
                 root = fit.problem.root(theta)
+                root = self._tested(root, 0)[0] if self._summary.progress else root
                 statistics.append(root * root * fit.problem.calibration)
             return statistics
 
@@ -212,7 +271,7 @@ class Result(Stored, tag="Result"):
         summary, rows = self._summary, []
         lows, highs = self._ends(confidence_level, alternative, simultaneous)
         test = self._own_test(alternative) if null is None else self.test(null, alternative)
-        names = ("statistic", "pvalue") if test else ()
+        names, errors = ("statistic", "pvalue") if test else (), self._standard_errors
         tests = {name: np.atleast_1d(getattr(test, name)).tolist() for name in names}
         for i, fit in enumerate(summary.fits):
             row: dict[str, Any] = {} if fit.p is None else {"p": fit.p}
@@ -224,6 +283,7 @@ class Result(Stored, tag="Result"):
             row.update(self._own_columns(fit))
             row.update(fit.design.columns() if fit.design else {})
             row.update(flattened("unit", summary.unit and summary.unit[0]))
+            row.update(standard_error=errors[i], **flattened("progress", summary.progress))
             rows.append(row)
         return rows
 
@@ -290,9 +350,17 @@ class Result(Stored, tag="Result"):
         z = _normal_limit(alpha)
         if check_flag("simultaneous", simultaneous) and not summary.single:
             designed = any(fit.design for fit in summary.fits)
-            bridge = summary.question.has_quantile_errors and not designed
+            bridge = summary.question.has_quantile_errors and not (designed or summary.progress)
             z = simultaneous_limit(ps, z, alpha, bridge)
-        return z, open_side
+        return interim_limit(z, summary.progress) if summary.progress else z, open_side
+
+    def _tested(self, roots: Any, side: int) -> tuple[Any, Any]:
+        """Signed roots, after any allowance for looking early, and their p-values."""
+        scores, progress = -side * roots if side else np.abs(roots), self._summary.progress
+        if progress:
+            roots, scores = interim_root(roots, progress), interim_score(scores, progress)
+        pvalues = np.minimum(special.ndtr(-scores) * (1 if side else 2), 1.0)
+        return roots, np.maximum(pvalues, np.isfinite(roots) * sys.float_info.min)
 
     def _ends(
         self, level: float, alternative: Alternative, simultaneous: bool
@@ -306,7 +374,9 @@ class Result(Stored, tag="Result"):
             problem, side = task
             if side == open_side:
                 return problem.bounds[side > 0]
-            return problem.one_sided_end(side, z) if open_side else problem.end(side, z)
+            if open_side:
+                return problem.one_sided_end(side, z)
+            return problem.usual_end(side) if abs(z - USUAL_LIMIT) < 1e-15 else problem.end(side, z)
 
         tasks = [(fit.problem, side) for side in (-1, 1) for fit in summary.fits]
         ends = parallel_map(one, tasks, summary.threads)

@@ -93,10 +93,15 @@ class Summary(Stored, tag="summary"):
     operands: tuple["Summary", ...] = ()  # of ``compare``
     place: str = ""  # its segment in a table
     notes: tuple[str, ...] = ()
+    progress: float | None = None  # the share of the planned data, for a study that is read early
 
     @property
     def question(self) -> Description:
         return described(self.function)
+
+
+# Programs read CSV by position, so these come after every older column.
+LAST_COLUMNS = ("standard_error", "progress", "events", "events_x", "events_y", "reached")
 
 
 def flattened(name: str, value: Any) -> dict[str, Any]:

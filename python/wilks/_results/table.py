@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 
 from .._samples.source import Source
 from .._storage import Stored
-from .._support.options import check_flag, check_probability
+from .._support.options import check_flag, check_probability, check_progress
 from .._support.types import Alternative, lazy
 from . import display
 from .batch import BatchResult
@@ -20,7 +20,7 @@ from .display import listing
 from .kinds import ComparisonResult
 from .notes import design_notes, order_notes, remarks
 from .result import Result
-from .summary import Summary
+from .summary import LAST_COLUMNS, Summary
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -68,8 +68,10 @@ class ResultTable(Stored, Mapping[Any, Result], tag="ResultTable"):
 
     @property
     def _summaries(self) -> list[Summary]:
-        """Those of the results that were solved one by one."""
-        return [each._summary for each in self._entries.values() if isinstance(each, Result)]
+        """Those of the results that were solved one by one, and that of any batch."""
+        entries = self._entries.values()
+        batches = {id(each.batch): each.batch for each in entries if isinstance(each, Deferred)}
+        return [e._summary for e in (*entries, *batches.values()) if isinstance(e, Result)]
 
     @lazy
     def _order_notes(self) -> list[str]:
@@ -100,6 +102,31 @@ class ResultTable(Stored, Mapping[Any, Result], tag="ResultTable"):
     def skipped(self) -> dict[Any, str]:
         """The groups that could not be analysed, and why."""
         return {key: entry for key, entry in self._entries.items() if isinstance(entry, str)}
+
+    def interim(self, progress: float) -> ResultTable:
+        """The same table, for a study that is read while its data still arrive.
+
+        Parameters
+        ----------
+        progress : float
+            The data so far over the data planned, as in `Result.interim`.
+
+        Returns
+        -------
+        ResultTable
+            Its intervals, p-values and Holm's adjustment hold however often you look.
+        """
+        progress, batches = check_progress(progress), dict[int, BatchResult]()
+
+        def read(entry: Result | Deferred | str) -> Result | Deferred | str:
+            if not isinstance(entry, Deferred):
+                return entry if isinstance(entry, str) else entry._read_at(progress)
+            if id(entry.batch) not in batches:
+                batches[id(entry.batch)] = entry.batch._read_at(progress)
+            batch = batches[id(entry.batch)]
+            return entry._replace(batch=batch, result=lambda: entry.result()._read_at(progress))
+
+        return replace(self, _entries={key: read(entry) for key, entry in self._entries.items()})
 
     def to_dicts(
         self,
@@ -139,15 +166,7 @@ class ResultTable(Stored, Mapping[Any, Result], tag="ResultTable"):
             else:
                 own = entry.to_dicts(each, alternative, simultaneous=simultaneous, null=null)
             rows += [{**place, **row, "confidence_level": level} for row in own]
-        tested = sorted((row for row in rows if "pvalue" in row), key=lambda row: row["pvalue"])
-        adjusted = 0.0
-        for rank, row in enumerate(tested):
-            row["pvalue_holm"] = adjusted = min(
-                max(adjusted, (len(tested) - rank) * row["pvalue"]), 1.0
-            )
-        names = itertools.chain(*dict.fromkeys(tuple(row) for row in rows if "note" not in row))
-        columns = dict.fromkeys(["segment", "group", *names, "estimate", "low", "high", "note"])
-        return [{**columns, **row} for row in rows]
+        return completed(rows)
 
     def plot(
         self, ax: Axes | None = None, *, confidence_level: float = 0.95, simultaneous: bool = False
@@ -217,3 +236,16 @@ class ResultTable(Stored, Mapping[Any, Result], tag="ResultTable"):
             skipped[4:] = [f"{len(skipped) - 4:,} more groups were not analysed"]
         notes += map(display.printable, (*design_notes(self._summaries), *skipped, *self.notes))
         return display.Table(title, header, cells, "\n".join(notes))
+
+
+def completed(rows: list[dict[str, Any]]) -> list[dict[str, Any]]:
+    """With Holm's adjustment over them all, and the same columns in each."""
+    tested = [row for row in rows if row.get("pvalue") is not None]
+    adjusted = 0.0
+    for rank, row in enumerate(sorted(tested, key=lambda row: row["pvalue"])):
+        adjusted = min(max(adjusted, (len(tested) - rank) * row["pvalue"]), 1.0)
+        row["pvalue_holm"] = adjusted
+    kinds = dict.fromkeys(tuple(row) for row in rows if row.get("note") is None)
+    names = ["segment", "group", *itertools.chain(*kinds), "estimate", "low", "high", "note"]
+    columns = dict.fromkeys(sorted(names, key=LAST_COLUMNS.__contains__))
+    return [{**columns, **row} for row in rows]

@@ -89,3 +89,14 @@ def check_values(name: str, values: Any) -> FloatArray:
 def percent_hint(fraction: float) -> str:
     """Nobody draws an income line at ten times a quantile."""
     return f"; for {fraction:g}% use {fraction / 100:g}" if 10 <= fraction <= 100 else ""
+
+
+def check_progress(progress: object) -> float:
+    number = check_number("progress", progress)
+    if not 1e-9 <= number <= 20:
+        hint = f"; for {number:g}% use {number / 100:g}" if number > 0 else ""
+        raise ValueError(
+            f"progress is the data so far over the data planned, above 0 and at most 20, not "
+            f"{progress}{hint}"
+        )
+    return number
