@@ -8,7 +8,19 @@ from concurrent.futures import ProcessPoolExecutor
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # the processes already fill the cores
 
 from ..report import publish
-from . import defaults, dependent, hard, papers, plans, runs, subgroups, summary, tables
+from . import (
+    censored,
+    defaults,
+    dependent,
+    hard,
+    measures,
+    papers,
+    plans,
+    runs,
+    subgroups,
+    summary,
+    tables,
+)
 from .runner import Runner
 
 STUDIES: dict[str, Callable[[Runner], str]] = {
@@ -43,6 +55,9 @@ STUDIES: dict[str, Callable[[Runner], str]] = {
         subgroups.compare_visits,
         runs.repeated_runs,
         plans.planned_power,
+        measures.measures,
+        measures.measures_held_out,
+        censored.censored,
         tables.many_comparisons,
         tables.in_ranges,
         tables.quantile_range,

@@ -24,6 +24,17 @@ void bind_samples(py::module_& module) {
     const Index size = without_gil([&] { return collapse_ties(values, ascending.size(), totals); });
     return py::make_tuple(ascending[py::slice(0, size, 1)], cumulative[py::slice(0, size + 1, 1)]);
   });
+
+  module.def("risk_table", [](Output ended, const Doubles& censored) {
+    Doubles deaths(ended.size()), at_risk(ended.size());
+    double *times = ended.mutable_data(), *counts = deaths.mutable_data();
+    double* left = at_risk.mutable_data();
+    const Index size = without_gil([&] {
+      return risk_table(times, ended.size(), censored.data(), censored.size(), counts, left);
+    });
+    const py::slice used(0, size, 1);
+    return py::make_tuple(ended[used], deaths[used], at_risk[used]);
+  });
 }
 
 }  // namespace wilks::bindings

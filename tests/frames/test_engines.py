@@ -177,7 +177,7 @@ def test_what_needs_every_row_is_refused_by_name(events):
         "income", by="site"
     )
     for call, message in (
-        (lambda: data.mean("income"), "mean is not available"),
+        (lambda: data.gini("income"), "gini is not available"),
         (
             lambda: data.quantile_diff("income", by="site", method="harrell-davis"),
             "'harrell-davis' is not",

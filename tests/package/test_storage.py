@@ -55,6 +55,11 @@ def examples():
             (runs := wilks.Sample(x, runs=np.arange(24) % 3)),
             wilks.quantile_diff(runs, wilks.Sample(y, runs=np.arange(24) % 4)),
             wilks.Sample(x, weights=y, replicate_weights=np.c_[y, 2 * y], replicate_scale=0.5),
+            wilks.plan(x, effect=1, power=0.8),
+            wilks.combine(gini=wilks.gini(x).interim(0.5)),
+            wilks.compare(*(wilks.proportion(v, above=y.max()) for v in (y, x + y)), scale="ratio"),
+            (censored := wilks.Sample(x, events=x < 1)),
+            wilks.quantile_diff(censored, y, [0.2, 0.9]),
         ]
 
 
@@ -67,7 +72,7 @@ def content(item):
 def test_round_trip():
     for item in examples():
         restored = pickle.loads(pickle.dumps(item))
-        assert (type(restored), content(restored)) == (type(item), content(item))
+        assert (type(restored), repr(content(restored))) == (type(item), repr(content(item)))
 
 
 def test_pickles_name_only_the_restore_function_and_cover_every_class():
@@ -83,7 +88,9 @@ def test_released_formats_open_whole(version):
         for found, row in zip(content(item), rows, strict=True):
             for name, value in row.items():
                 assert found[name] == (
-                    pytest.approx(value, rel=1e-5) if isinstance(value, float) else value
+                    pytest.approx(value, rel=1e-5, nan_ok=True)
+                    if isinstance(value, float)
+                    else value
                 )
 
 
@@ -105,7 +112,7 @@ def test_each_stored_object_opens_in_a_new_interpreter(version):
 
     with open(DATA / f"format-{version}.pickle", "rb") as file:
         items = [item for item, _ in Reader(file).load()]
-    items = items if version == 1 else items[-14:]  # the others are of kinds that format 1 has
+    items = items if version == 1 else items[-16:]  # the others are of kinds that format 1 has
     code = "import pickle, sys; print(type(pickle.load(sys.stdin.buffer)).__name__)"
 
     def opened(item):

@@ -90,6 +90,8 @@ def surface():
 
 
 def losses(old, new, path=()):
+    if path[-1:] == ("options",) and new and "_empty" in new[1]:  # **options has no position
+        return []
     if not isinstance(old, dict):
         return [] if old == new else [(*path, old, new)]
     if not isinstance(new, dict):

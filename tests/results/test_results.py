@@ -89,7 +89,9 @@ def test_text_display():
         "  p  estimate   low  high    pvalue   method  quantile_x  quantile_y\n"
         "0.5         0     0     0         1  profile           0           0\n"
         "0.7      0.18  0.12  0.22  5.94e-12  profile        0.18           0\n"
-        "95% pointwise intervals; n = 1,813 and 2,788"
+        "95% pointwise intervals; n = 1,813 and 2,788\n"
+        "an interval has collapsed onto a grid with a step of 0.03; if the values were rounded, "
+        "the truth can lie up to a step outside it, so give them as ranges"
     )
 
 

@@ -68,6 +68,14 @@ class Backend(Protocol):
     ) -> tuple[FloatArray, FloatArray, float]:
         """The values from ``low`` to ``high``, their weights, and the weight below them."""
 
+    def risk_table(
+        self, ended: FloatArray, censored: FloatArray, /
+    ) -> tuple[FloatArray, FloatArray, FloatArray]:
+        """From ascending times: each distinct one that ended, how many did, and those at risk.
+
+        May overwrite ``ended``.
+        """
+
     def solve_scalar(
         self, values: FloatArray, counts: FloatArray | None, shift: float, adjusted: bool, /
     ) -> tuple[float, float, int]:

@@ -77,6 +77,12 @@ def parser() -> argparse.ArgumentParser:
         _add_columns(command, question)
         if not question.takes_matrices:
             _add_design(command)
+        if question.takes_events:
+            command.add_argument_group("times that have not all ended").add_argument(
+                "--events",
+                metavar="COLUMN",
+                help="1 where the event happened, and 0 where the time is only a lower bound",
+            )
         _add_question(command, question)
         _add_output(command, question)
         _add_reading(command, streams=bool(question.engine_needs))
@@ -138,13 +144,15 @@ def _add_columns(command: argparse.ArgumentParser, question: Question) -> None:
         add(_HIGH, dest="high", help=argparse.SUPPRESS)
         add("--within", help="segments, each of which is analysed on its own")
     add("--by", required=question.takes_matrices, help="group labels")
+    if not question.takes_matrices:
+        add("--baseline", metavar="GROUP", help="compare every other group with this one")
+        add("--control", metavar="SEGMENT", help="then compare every other segment with this one")
     if question.samples == 2:
         add("--groups", nargs=2, metavar=("A", "B"), help="A minus B (default: alphabetical order)")
     if question.samples == 2 and not question.takes_matrices:
         command.add_argument(
             "other", nargs="?", metavar="OTHER", help="a second file, which is subtracted"
         )
-        add("--baseline", metavar="GROUP", help="compare every other group with this one")
         add("--x", help="with --y, two columns to compare")
         add("--y", help="the one that is subtracted")
     if question.paired:
@@ -203,7 +211,7 @@ def _add_design(command: argparse.ArgumentParser) -> None:
 
 def _add_question(command: argparse.ArgumentParser, question: Question) -> None:
     sections = {name: command.add_argument_group(name) for name in (flags.QUESTION, flags.METHOD)}
-    for flag in question.command.all_flags:
+    for flag in question.flags:
         sections[flag.section].add_argument(flag.name, **flag.settings)
     if question.takes_matrices:
         return

@@ -32,7 +32,7 @@ def run(arguments: Namespace, notes: list[str]) -> tuple[str, int]:
     question, roles, inputs = arguments.question, roles_of(arguments), inputs_of(arguments)
     options = {
         flag.keyword: flag.check(given)
-        for flag in question.command.all_flags
+        for flag in question.flags
         if (given := getattr(arguments, flag.keyword, None)) is not None
     }
     paths, is_plan = [each.path for each in inputs], arguments.command == "plan"
@@ -100,11 +100,19 @@ def _ask(
     for flag in arguments.question.command.flags:
         if flag.is_amount and flag.keyword in options:
             options[flag.keyword] = amount(flag.name, options[flag.keyword], unit)
-    compares = loaded.groups or len(loaded.values) > 1
-    if compares and any(is_percentage(text, unit) for text in limits_of(arguments).values()):
+    compares = loaded.groups or len(loaded.values) > 1 or arguments.control
+    # For a question that is itself a contrast within one sample, a ratio would be another question.
+    is_contrast = arguments.question.samples == 1 and arguments.question.ratio_title
+    if (
+        compares
+        and not is_contrast
+        and any(is_percentage(text, unit) for text in limits_of(arguments).values())
+    ):
         options.setdefault("scale", "ratio")
     if loaded.groups:
         options["baseline"] = loaded.groups[-1]
+    if arguments.control is not None:
+        options["control"] = loaded.labels[arguments.within].find(arguments.control, "control")
     if len(loaded.values) > 1:
         options["against"] = loaded.values[1]
     if getattr(arguments, "subject", None):

@@ -33,7 +33,9 @@ def save_plot(result: Result | ResultTable, arguments: Namespace, title: str) ->
     from .._results.canvas import new_axes, wrapped
 
     level, simultaneous = arguments.level, arguments.simultaneous
-    if isinstance(result, ResultTable):
+    if getattr(arguments, "events", None):
+        ax = result.plot_curves(new_axes((7.5, 4.6), offscreen=True), confidence_level=level)
+    elif isinstance(result, ResultTable):
         ax = result._draw(
             result.to_dicts(level, simultaneous=simultaneous), None, simultaneous, offscreen=True
         )

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from .._frames.request import counted
-from .._results.display import cell, digits_for, quantile_name, shown_label
+from .._results.display import cell, digits_for, quantile_name, shown_label, unknown_word
 from .._results.grid import collapsed_steps
 from .._results.result import Result
 from .._results.table import ResultTable
@@ -158,5 +158,7 @@ def _described(row: Row) -> str:
     if row["estimate"] is None:
         return ", ".join(names)
     digits = digits_for(row["estimate"], row["low"], row["high"])
-    estimate, low, high = (cell(n, row[n], digits) for n in ("estimate", "low", "high"))
+    estimate, low, high = (
+        cell(n, row[n], digits, unknown_word(row)) for n in ("estimate", "low", "high")
+    )
     return f"{', '.join(names)} {estimate} [{low}, {high}]".lstrip()

@@ -17,6 +17,7 @@ from .._support.errors import NeedsTheRows
 from .buckets import bucket_notes, bucketed
 from .files.numbers import InDoubt
 from .files.reading import read_tables
+from .groups import Spellings
 from .inputs import Input
 from .roles import Roles
 from .rows import USED, Cleaner, Part, Shared, at_most, chosen_groups, compares_groups
@@ -33,6 +34,7 @@ class Loaded:
     by: str | None
     groups: list[str]  # the two that are compared, or the baseline alone
     notes: list[str]
+    labels: dict[str, Spellings]  # of the groups and the segments
 
 
 @dataclass
@@ -80,7 +82,14 @@ def load(inputs: list[Input], roles: Roles, arguments: Namespace, folder: str | 
     values = [(n, at_most(n))[: 1 + (at_most(n) in table.collect_schema())] for n in shared.values]
     texts = [f"{side}: {note}" if side else note for side, note in dict.fromkeys(notes)]
     loaded = Loaded(
-        table, shared.names, values, units, SIDE if inputs[0].side else by, groups, texts
+        table,
+        shared.names,
+        values,
+        units,
+        SIDE if inputs[0].side else by,
+        groups,
+        texts,
+        shared.groups,
     )
     if (counts := shared.names.get(getattr(arguments, "counts", None) or "")) is None:
         return loaded
@@ -195,6 +204,7 @@ def frame_of(loaded: Loaded, roles: Roles, arguments: Namespace) -> Frame:
         runs=RUN if RUN in has else names.get(roles.runs or ""),
         sampling_fraction=names.get(fraction, fraction),
         df=arguments.df,
+        events=names.get(getattr(arguments, "events", None) or ""),
     )
     frame._source = replace(frame._source, units=loaded.units)
     if USED not in has:

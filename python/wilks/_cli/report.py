@@ -35,7 +35,7 @@ def report_on(table: ResultTable, loaded: Loaded, arguments: Namespace) -> Repor
         arguments.level, alternative, simultaneous=simultaneous, null=null
     )
     if single:
-        shown = display.estimates(first._summary, rows, first.notes, simultaneous, alternative)
+        shown = first._shown(rows, simultaneous, alternative)
         if loaded.groups:
             shown = shown._replace(title=f"{shown.title} ({loaded.values[0][0]})")
     else:

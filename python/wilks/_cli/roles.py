@@ -49,11 +49,14 @@ def roles_of(arguments: Namespace) -> Roles:
         filters.setdefault(column, []).append(value)
     values, two_files = given("value", "x", "y"), bool(given("other"))
     if len(given("x", "y")) == 1 or (
-        given("x") and (two_files or given("value", "baseline", "groups", "subject"))
+        given("x") and (two_files or given("value", "groups", "subject"))
     ):
         raise ValueError("--x and --y go together, in place of --value and the groups to compare")
     if two_files and given("by", "baseline", "groups"):
         raise ValueError("two files are the two groups, so --by does not apply; see --within")
+    for flag, column in (("baseline", "by"), ("control", "within")):
+        if given(flag) and not given(column):
+            raise ValueError(f"--{flag} needs --{column}, the column that holds it")
     question = arguments.question
     if question.samples == 2 and not (given("x", "by") or two_files):
         raise ValueError(
@@ -65,7 +68,9 @@ def roles_of(arguments: Namespace) -> Roles:
         raise ValueError("give --baseline, to compare every group with it, or --groups, not both")
     if given("buckets") and (given("high", "x") or not given("counts")):
         raise ValueError("--buckets needs --counts, and one column of upper edges as --value")
-    amounts = given("counts", "weights") + (getattr(arguments, "replicate_weights", None) or [])
+    amounts = given("counts", "weights", "events") + (
+        getattr(arguments, "replicate_weights", None) or []
+    )
     amounts += [name for name in given("sampling_fraction") if isinstance(name, str)]
     runs = None if files_are_runs(arguments) else getattr(arguments, "runs", None)
     runs = LIST if runs is not None and runs in values else runs

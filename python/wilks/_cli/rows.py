@@ -73,7 +73,14 @@ class Cleaner:
             raise cell_error(table, table.columns[positions[0]], failed, "is of a run that failed")
         values = self._read_values(positions)
         columns.update({names[name]: self._amounts(name) for name in roles.amounts})
-        needed = [names[n] for n in (*roles.groups, getattr(self.arguments, "counts", None)) if n]
+        needed = [
+            names[n]
+            for n in (
+                *roles.groups,
+                *(getattr(self.arguments, flag, None) for flag in ("counts", "events")),
+            )
+            if n
+        ]
         needed += [] if _drops_its_own(self.arguments) else values
         if incomplete := [columns[name].is_null() for name in needed if columns[name].null_count()]:
             self._leave_out(reduce(or_, incomplete), "with missing values", "dropped")
@@ -93,7 +100,7 @@ class Cleaner:
 
     def _group(self, name: str) -> pl.Series:
         is_compared = name == self.arguments.by and compares_groups(self.arguments)
-        chosen = self.arguments.groups or () if is_compared else ()
+        chosen = getattr(self.arguments, "groups", None) or () if is_compared else ()
         # A row that is filtered out still belongs to its segment.
         rows = self._observations if name == getattr(self.arguments, "within", None) else self.used
         labels = self._labels(self.shared.groups, name, chosen, rows)
@@ -289,12 +296,19 @@ class Cleaner:
 
     def _amounts(self, name: str) -> pl.Series:
         table, arguments = self.table, self.arguments
+        position = find_column(table.header, name)
+        if are_events := name == getattr(arguments, "events", None):
+            table = _with_truths_as_numbers(table, position)
         reader = NumberReader(table, arguments.decimal, arguments.missing, finite=True)
-        amounts = reader.read(find_column(table.header, name), self._observations).values
+        amounts = reader.read(position, self._observations).values
         self.part.marks |= reader.marks
         if name == arguments.counts and (bad := (amounts < 0) | (amounts % 1 != 0)).any():
             raise cell_error(
                 table, amounts, bad, "is not a count; for survey weights, give --weights"
+            )
+        if are_events and (bad := (amounts != 0) & (amounts != 1)).any():
+            raise cell_error(
+                table, amounts, bad, "is neither 1, for an event, nor 0, for a censored time"
             )
         if name == arguments.weights and (amounts < 0).any():
             raise cell_error(table, amounts, amounts < 0, "is a negative weight")
@@ -326,13 +340,22 @@ def _blank(column: pl.Series) -> pl.Series:
     return (column.str.strip_chars() == "").fill_null(True)
 
 
+def _with_truths_as_numbers(table: Table, position: int) -> Table:
+    column, columns = table.columns[position], list(table.columns)
+    if column.dtype in (pl.String, pl.Categorical, pl.Enum):
+        text = column.cast(pl.String).str.replace(r"(?i)^\s*(true|yes)\s*$", "1")
+        columns[position] = text.str.replace(r"(?i)^\s*(false|no)\s*$", "0")
+    return replace(table, columns=columns)
+
+
 def _drops_its_own(arguments: Namespace) -> bool:
     """A subject is dropped whole, and two columns that are not pairs lose their cells apart."""
     return bool(getattr(arguments, "subject" if arguments.question.paired else "x", None))
 
 
 def compares_groups(arguments: Namespace) -> bool:
-    return arguments.question.samples == 2 and not getattr(arguments, "x", None)
+    two_groups = arguments.question.samples == 2 and not getattr(arguments, "x", None)
+    return two_groups or getattr(arguments, "baseline", None) is not None
 
 
 def chosen_groups(spellings: Spellings, arguments: Namespace) -> list[str]:

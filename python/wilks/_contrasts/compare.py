@@ -3,23 +3,26 @@
 import math
 from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 from typing import cast
 
 import numpy as np
 
+from .._driver.run import each_answerable
 from .._driver.runs import contrast_of_runs, pairing_notes
 from .._inference.approximations import Normal
 from .._inference.calibration import correlation
 from .._inference.problem import Problem
 from .._inference.transforms import Exponentiated
-from .._results.display import contrast
+from .._results import display
 from .._results.kinds import ComparisonResult
 from .._results.result import Result
 from .._results.summary import Fit, RunReport, Summary
+from .._support.errors import Unanswerable
 from .._support.options import check_choice
 from .._support.types import Scale
 from .question import COMPARE
-from .recovered import Recovered
+from .recovered import Recovered, ratio_of_a_zero
 from .shared_rows import SharedRows, are_identical, combined
 
 
@@ -55,6 +58,11 @@ def compare(a: Result, b: Result, *, scale: Scale = "difference") -> ComparisonR
             raise TypeError(
                 f"{name} must be a result with an interval, not a {type(result).__name__}"
             )
+    return contrast(a, b, scale)
+
+
+def contrast(a: Result, b: Result, scale: Scale, disjoint: bool = False) -> ComparisonResult:
+    """Results that are known to be ``disjoint`` are not searched for rows in common."""
     first, second = a._summary, b._summary
     if first.progress != second.progress:
         raise ValueError("a and b must both be interim results with one progress, or neither")
@@ -69,7 +77,7 @@ def compare(a: Result, b: Result, *, scale: Scale = "difference") -> ComparisonR
         )
     if a.unit != b.unit:
         raise ValueError(f"a and b must have one unit, not {a.unit!r} and {b.unit!r}")
-    shared, single = SharedRows(first, second), first.single and second.single
+    shared, single = SharedRows(first, second, disjoint), first.single and second.single
     ps = [[fit.p for fit in each.fits] for each in (first, second)]
     cancels = first.scale == second.scale == scale and ps[0] == ps[1] and first is not second
     if cancels and (direct := shared.without_baseline(first, second)):
@@ -78,8 +86,10 @@ def compare(a: Result, b: Result, *, scale: Scale = "difference") -> ComparisonR
         return ComparisonResult(
             replace(direct._summary, single=single, labels=labels, unit=unit, notes=notes)
         )
-    fits = tuple(_fit(first, second, i, scale == "ratio", shared) for i in range(len(first.fits)))
+    fit_at = partial(_fit, first, second, scale == "ratio", shared)
+    fits = tuple(each_answerable(fit_at, range(len(first.fits)), ps[0]))
     report = fits[0].design
+    pairings = pairing_notes(report.estimates) if isinstance(report, RunReport) else ()
     summary = Summary(
         COMPARE.name,
         fits,
@@ -91,13 +101,13 @@ def compare(a: Result, b: Result, *, scale: Scale = "difference") -> ComparisonR
         unit=first.unit if a.unit else None,
         drawn=tuple((each.drawn or ("clusters",))[0] for each in (first, second)),
         operands=(first, second),
-        notes=pairing_notes(report.estimates) if isinstance(report, RunReport) else (),
+        notes=(*first.notes, *second.notes, *pairings),
     )
     return ComparisonResult(summary)
 
 
 def _subject(summary: Summary) -> str:
-    return f"({contrast(summary)})" if len(summary.labels) > 1 else summary.labels[0]
+    return f"({display.contrast(summary)})" if len(summary.labels) > 1 else summary.labels[0]
 
 
 def _labels(a: Summary, b: Summary, name: Callable[[Summary], str]) -> tuple[str, ...]:
@@ -108,16 +118,25 @@ def _labels(a: Summary, b: Summary, name: Callable[[Summary], str]) -> tuple[str
     return labels if labels[0] != labels[1] else ("a", "b")
 
 
-def _fit(first: Summary, second: Summary, i: int, ratio: bool, shared: SharedRows) -> Fit:
+def _fit(first: Summary, second: Summary, ratio: bool, shared: SharedRows, i: int) -> Fit:
     a, b = first.fits[i], second.fits[i]
+    details = {"estimate_x": a.problem.estimate, "estimate_y": b.problem.estimate}
+    if ratio and (from_zero := ratio_of_a_zero(a.problem, b.problem)):
+        return Fit(
+            Exponentiated(from_zero),
+            "recovered",
+            a.p,
+            details=details,
+            design=combined(a, b, False),
+        )
     for name, estimate in (("a", a.problem.estimate), ("b", b.problem.estimate)):
         if not (0 if ratio else -math.inf) < estimate < math.inf:
             kind = "positive" if ratio else "finite"
-            raise ValueError(
+            raise Unanswerable(
                 f"compare needs {kind} estimates here, but that of {name} is {estimate:g}"
             )
     if a is not b and (runs := _of_runs(a, b, ratio)) is not None:
-        return runs
+        return replace(runs, quantiles=None, details=details)
     report, p = combined(a, b, ratio), a.p if a.p == b.p else None
     a, b, rho = shared.scored(first, i), shared.scored(second, i), 0.0
     if a.design and b.design:
@@ -128,7 +147,9 @@ def _fit(first: Summary, second: Summary, i: int, ratio: bool, shared: SharedRow
     ):
         most = (each.design.most_correlation for each in (a, b) if each.design)
         problem = Recovered(a.problem, b.problem, min([rho, *most]), ratio)
-    return Fit(Exponentiated(problem) if ratio else problem, "recovered", p, design=report)
+    return Fit(
+        Exponentiated(problem) if ratio else problem, "recovered", p, details=details, design=report
+    )
 
 
 def _of_runs(a: Fit, b: Fit, ratio: bool) -> Fit | None:

@@ -1,10 +1,13 @@
 """A difference of two estimates, from their own intervals (Zou and Donner 2008)."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 
-from .._inference.problem import Problem
+from .._inference.problem import USUAL_LIMIT, Problem
 from .._inference.search import find_end
+from .._inference.transforms import Mirrored
 from .._support.numerics import difference
 from .._support.types import UNDERFLOW, Piece
 
@@ -32,16 +35,7 @@ class Recovered(Problem, tag="recovered"):
 
     def root(self, theta: float) -> float:
         side, gap = 1 if theta > self.estimate else -1, abs(theta - self.estimate)
-        if gap <= self._reach(side, 1e-9):
-            return 0.0
-        if self._reach(side, UNDERFLOW) < gap:
-            return side * UNDERFLOW
-
-        def probe(z: float, _: int) -> Piece:
-            # Just short of the gap, so that a jump which lands on it counts as reaching it.
-            return min(self._reach(side, max(z, 1e-9)) / gap * (1 + 1e-12), 1e6), z, z
-
-        return side * find_end(probe, 0.0, 1, 1.0, 2.0, 1e-9, outside=UNDERFLOW)
+        return side * _limit_that_reaches(partial(self._reach, side), gap)
 
     def end(self, side: int, z: float) -> float:
         return difference(self.estimate, -side * self._reach(side, z))
@@ -62,11 +56,55 @@ class Recovered(Problem, tag="recovered"):
         return math.pow(distance, 1 - self.correlation / 2) * math.pow(other, self.correlation / 2)
 
     def _distance(self, problem: Problem, side: int, z: float) -> float:
-        end = problem.end(side, z)
+        end = problem.usual_end(side) if z == USUAL_LIMIT else problem.end(side, z)
         return max(side * (self._scaled(end) - self._scaled(problem.estimate)), 0.0)
 
     def _scaled(self, value: float) -> float:
         return value if not self.logarithms else math.log(value) if value > 0 else -math.inf
+
+
+@dataclass(eq=False)
+class FromZero(Problem, tag="from-zero"):
+    """The logarithm of a over b, where a is a share of 0 (Donner and Zou 2012)."""
+
+    a: Problem
+    b: Problem
+
+    @property
+    def estimate(self) -> float:
+        return -math.inf if self.b.estimate else math.nan
+
+    def root(self, theta: float) -> float:
+        return _limit_that_reaches(self._highest, math.exp(min(theta, 700)))
+
+    def end(self, side: int, z: float) -> float:
+        return -math.inf if side < 0 else math.log(self._highest(z) or 1e-300)
+
+    def _highest(self, z: float) -> float:
+        """The ratio R at which the interval of a - R b ends at 0."""
+        least = self.b.end(-1, z)
+        room = least * (2 * self.b.estimate - least)
+        return self.a.end(1, z) / math.sqrt(room) if room > 0 else math.inf
+
+
+def ratio_of_a_zero(a: Problem, b: Problem) -> Problem | None:
+    """For two shares, if one is 0."""
+    if a.bounds != (0, 1) or b.bounds != (0, 1) or not (a.estimate == 0 or b.estimate == 0):
+        return None
+    return FromZero(a, b) if a.estimate == 0 else Mirrored(FromZero(b, a))
+
+
+def _limit_that_reaches(reach: Callable[[float], float], gap: float) -> float:
+    if gap <= reach(1e-9):
+        return 0.0
+
+    def probe(z: float, _: int) -> Piece:
+        # Just short of the gap, so that a jump which lands on it counts as reaching it.
+        return min(reach(max(z, 1e-9)) / gap * (1 + 1e-12), 1e6), z, z
+
+    usual = reach(USUAL_LIMIT)
+    guess = min(USUAL_LIMIT * gap / usual, UNDERFLOW) if 0 < usual < math.inf else 2.0
+    return find_end(probe, 0.0, 1, 1.0, max(guess, 1e-6), 1e-9, edge=UNDERFLOW)
 
 
 def signed_errors(a: Problem, b: Problem, logarithms: bool) -> list[float]:

@@ -11,6 +11,7 @@ from .._driver.question import Question
 from .._inference.calibration import calibrate, covariance
 from .._results.result import Result
 from .._results.summary import DesignReport, Fit, Summary
+from .._samples.censored import Censored
 from .._samples.clusters import Clusters, same_arrays
 from .._samples.design import Design
 from .._samples.group import Group
@@ -27,9 +28,9 @@ _FEWEST_ALIKE = 10  # distinct values, beyond which two equal arrays are no coin
 class SharedRows:
     """Results without a design have no scores, so those are found if they have rows in common."""
 
-    def __init__(self, a: Summary, b: Summary) -> None:
+    def __init__(self, a: Summary, b: Summary, disjoint: bool) -> None:
         self._units: dict[int, Clusters] = {}  # by the id of each source
-        leaves = [list(_leaves(each)) for each in (a, b)]
+        leaves = [[] if disjoint else list(_leaves(each)) for each in (a, b)]
         for summary in (*leaves[0], *leaves[1]):
             self._find_units(summary, [*leaves[0], *leaves[1]])
         first, second = (
@@ -80,11 +81,15 @@ class SharedRows:
         sample = Sample._owning(values, counts)._with(
             _design=Design(units, weights=np.ones(units.size)), _subgroup=rows
         )
+        if source.events is not None:
+            events = np.ones(units.size, bool)
+            events[slice(None) if rows is None else rows] = source.events
+            sample = sample._with(_kind=Censored(events))
         return Group.of(sample, line_setter=sample)
 
     def without_baseline(self, a: Summary, b: Summary) -> Result | None:
         """Of two comparisons with one baseline, that of their other samples: it cancels."""
-        if not (a.function == b.function and len(a.sources) == len(b.sources) == 2):
+        if not (self._any and a.function == b.function and len(a.sources) == len(b.sources) == 2):
             return None
         (x, base), (y, other) = a.sources, b.sources
         if self._units[id(base)].token != self._units[id(other)].token:
@@ -101,7 +106,8 @@ class SharedRows:
             values = restored_infinities(
                 source.values[common] if a.question.paired else source.values
             )
-            samples.append(Sample(np.exp(values) if a.scale == "ratio" else values, source.counts))
+            values = np.exp(values) if a.scale == "ratio" else values
+            samples.append(Sample(values, source.counts, events=source.events))
         ps = [fit.p for fit in a.fits]
         return cast(
             Result,

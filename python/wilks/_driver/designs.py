@@ -16,8 +16,9 @@ from .._inference.two_roots import two_roots
 from .._results.summary import DesignReport, Fit
 from .._samples.prepare import Prepared
 from .._samples.scores import Scores, Spread
-from .._support.numerics import difference
+from .._support.numerics import difference, tidy
 from .._support.parallel import parallel_map
+from .._support.types import EPSILON
 from .run import Call, warn_at
 
 DESIGN_METHOD = "pseudo-el"
@@ -25,12 +26,11 @@ DESIGN_METHOD = "pseudo-el"
 
 def design_call(data: Prepared, method: str, given: set[str]) -> Any:
     """A plain ``Call``, since the design's method has no options."""
+    what = "events" if data.censored else "weights, clusters or strata"
     if method not in ("auto", DESIGN_METHOD):
-        raise ValueError(
-            f"method {method!r} cannot honour weights, clusters or strata; use method='auto'"
-        )
+        raise ValueError(f"method {method!r} cannot honour {what}; use method='auto'")
     if given:
-        raise ValueError(f"{min(given)} cannot be used with weights, clusters or strata")
+        raise ValueError(f"{min(given)} cannot be used with {what}")
     return Call(data, DESIGN_METHOD, given, None)
 
 
@@ -108,16 +108,18 @@ def quantile_contrast(call: Call, x: EffectiveQuantile, y: EffectiveQuantile) ->
     return replace(fit, quantiles=(x.estimate, y.estimate))
 
 
-def one_share(scores: Scores, nobs: int, what: str) -> Fit:
-    """The share under a cut: the binomial root with its effective size, which stays in [0, 1]."""
-    share, size = scores.spread.estimate, size_of(scores.spread, nobs)
+def one_share(scores: Scores, nobs: int, what: str, above: bool = False) -> Fit:
+    """The share under a cut, or above it: the binomial root with its effective size."""
+    share, size = min(max(scores.spread.estimate, 0.0), 1.0), size_of(scores.spread, nobs)
     for message in share_troubles(scores.spread, size, what):
         warn_at(message, ())
-    calibration = calibrate([(1.0, scores)])
-    problem = Proportion(calibrated(lambda: ScaledBinomial(share, size), share, calibration))
-    return design_fit(
-        problem, None, [(1.0, scores)], calibration, [size], most_for_cuts([(1.0, scores)])
+    share, influence = (
+        tidy(1 - share, EPSILON) if above else share,
+        [(-1.0 if above else 1.0, scores)],
     )
+    calibration = calibrate(influence)
+    problem = Proportion(calibrated(lambda: ScaledBinomial(share, size), share, calibration))
+    return design_fit(problem, None, influence, calibration, [size], most_for_cuts(influence))
 
 
 def share_troubles(spread: Spread, size: float, what: str) -> Iterator[str]:

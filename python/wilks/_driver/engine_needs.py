@@ -18,7 +18,9 @@ from .._samples.scores import Scores
 from .._samples.units import Unit
 from .._samples.weighted import WeightedSample
 from .._support import special
+from .._support.numerics import midpoint
 from .._support.options import check_probabilities
+from .._support.types import LARGEST
 
 _STATISTIC = 42.0  # a little over that of the level 1 - 1e-9
 WHOLE = -1  # in place of a sample's number: the rows that set its line
@@ -82,6 +84,62 @@ class QuantileNeeds:
     def anchors(self, step: Step, own: Cells, whole: Cells) -> list[float]:
         """The shares around which a step reads the sample."""
         return [self.ps[cut] for cut in step.cuts]
+
+
+class LineNeeds(QuantileNeeds):
+    """Those of the share under a fixed line, whose highest value is ``cut``."""
+
+    near_quantiles = False
+
+    def __init__(self, line: float, cut: float) -> None:
+        self.ps, self.line, self.cut = [0.5], line, cut
+
+    def steps(self) -> list[Step]:
+        return [Step({}, [0])]
+
+    def cuts(self, whole: Cells) -> list[Any]:
+        return [self.cut]
+
+    def exact(self, own: Known, whole: Known | None) -> list[range]:
+        return [own.cells.between_values(self.line, self.line)]
+
+    def anchors(self, step: Step, own: Cells, whole: Cells) -> list[float]:
+        return [float(own.shares[own.high.searchsorted(self.line)])]
+
+
+class MeanNeeds(QuantileNeeds):
+    """Those of the mean between two quantiles, which may be 0 and 1.
+
+    Between them, each of the engine's cells must stand at its own mean.
+    """
+
+    near_quantiles = False
+
+    def __init__(self, low: float, high: float, takes_shares: bool = False) -> None:
+        self.ps, self.low, self.high = [0.5], low, high
+        self.takes_shares = takes_shares  # whether 0s and 1s get the scores of a cut
+
+    def steps(self) -> list[Step]:
+        return [Step({}, [0])]
+
+    def exact(self, own: Known, whole: Known | None) -> list[range]:
+        return [own.cells.between_shares(p, p) for p in (self.low, self.high) if 0 < p < 1]
+
+    def limits(self, cells: Cells) -> tuple[float, float]:
+        """The two quantiles. The values outside count as these."""
+        low = quantile_of(cells, self.low) if self.low > 0 else -LARGEST
+        return max(low, -LARGEST), min(
+            quantile_of(cells, self.high) if self.high < 1 else LARGEST, LARGEST
+        )
+
+    def cuts(self, whole: Cells) -> list[Any]:
+        return [0.5]  # for values that are 0 or 1
+
+
+def quantile_of(cells: Cells, p: float) -> float:
+    """Where the cells are exact."""
+    place = places_of(cells).middle(p)
+    return midpoint(*map(float, cells.low[[int(place), math.ceil(place)]]))
 
 
 def places_of(cells: Cells) -> WeightedSample:

@@ -37,10 +37,6 @@ class Command(NamedTuple):
     example: str
     flags: tuple[Flag, ...]
 
-    @property
-    def all_flags(self) -> tuple[Flag, ...]:
-        return *self.flags, BACKEND
-
 
 def method_flag(methods: Collection[str]) -> Flag:
     return Flag(
@@ -65,9 +61,11 @@ def pair_flag(help: str, check: Callable[[Any], Any]) -> Flag:
     return Flag("--p", QUESTION, help, check, type=float, nargs=2, metavar=("LOW", "HIGH"))
 
 
-P = Flag(
-    "--p", QUESTION, "quantiles (default: 0.5)", _quantiles, type=float, nargs="+", action="extend"
-)
+def quantiles_flag(help: str) -> Flag:
+    return Flag("--p", QUESTION, help, _quantiles, type=float, nargs="+", action="extend")
+
+
+P = quantiles_flag("quantiles (default: 0.5)")
 SCALE = Flag(
     "--scale", QUESTION, "how to compare (default: difference)", choices=("difference", "ratio")
 )

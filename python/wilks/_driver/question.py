@@ -15,7 +15,7 @@ from .._samples.runs import Runs
 from .._samples.sample import Sample
 from .._samples.units import Unit
 from .engine_needs import QuantileNeeds
-from .flags import Command
+from .flags import BACKEND, SCALE, Command, Flag
 from .ranges import between_ends
 from .runs import over_runs
 
@@ -31,6 +31,7 @@ class Question(Description):
     batching: Batching | None = None
     engine_needs: Callable[[Mapping[str, Any], Unit | None], QuantileNeeds] | None = None
     takes_ranges: bool = False  # true if the estimate rises with each x, and falls with each y
+    takes_events: bool = False  # whether its samples may be censored
     takes_infinities: bool = True
     takes_matrices: bool = False  # a row has many values, and there is a test but no interval
     one_sample: str = ""  # of a comparison: the question that gives each side's own estimate
@@ -39,6 +40,12 @@ class Question(Description):
     @property
     def function(self) -> Callable[..., Any]:
         return cast(Callable[..., Any], getattr(import_module("wilks"), self.name))
+
+    @property
+    def flags(self) -> tuple[Flag, ...]:
+        """Whatever gives an interval can be compared with a baseline, on either scale."""
+        scale = () if self.takes_matrices else (SCALE,)
+        return tuple(dict.fromkeys((*self.command.flags, *scale, BACKEND)))
 
     @property
     def of_one_sample(self) -> "Question":

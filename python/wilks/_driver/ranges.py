@@ -5,6 +5,8 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import Any, TypeVar
 
+import numpy as np
+
 from .._inference.problem import Problem
 from .._inference.reliability import AT
 from .._results.result import Result
@@ -34,15 +36,21 @@ def between_ends(function: Callable[..., R], arguments: dict[str, Any]) -> R:
 
     with collected_warnings() as messages:
         least, most = case(-1), case(1)
+    if np.any(least.estimate > most.estimate) and np.all(least.estimate >= most.estimate):
+        least, most = most, least  # it falls as the values rise, as a share below a limit does
     for message in dict.fromkeys(messages):
         if not message.startswith("both quantiles are infinite"):
             warn(message)
     fits = list(map(_between, least._summary.fits, most._summary.fits))
     limited = [fit for fit in fits if isinstance(fit.problem, Between) and fit.problem.is_limited()]
     if limited:
+        advice = "; if they are times whose follow-up ended, give events in place of ranges"
+        is_open = any(math.isinf(fit.problem.usual_end(1)) for fit in limited)
         warn_at(
             f"values that are known only within ranges widen the interval {AT}, whose ends are "
-            "the least favourable; finer buckets, or exact values, would shorten it",
+            "the least favourable; finer buckets, or exact values, would shorten it"
+            + advice
+            * is_open,
             [fit.p for fit in limited if fit.p is not None],
         )
     return type(least)(replace(least._summary, fits=tuple(fits), distributions=()))

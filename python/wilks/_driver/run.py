@@ -7,6 +7,7 @@ import math
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field, replace
+from functools import partial
 from operator import attrgetter
 from typing import TypeAlias, TypeVar
 
@@ -23,6 +24,7 @@ from .._support.errors import Unanswerable, warn
 from .._support.numerics import restored_infinity, share_error, tidy
 from .._support.parallel import parallel_map
 from .._support.types import EPSILON, LARGEST
+from .censored import with_curves
 from .methods import Methods
 
 T = TypeVar("T")
@@ -67,13 +69,16 @@ _ESTIMATE = attrgetter("problem.estimate")
 
 
 def run(question: Description, methods: Methods[Builder[C]], call: C) -> Summary:
-    data, build = call.data, methods[call.method].build
-    troubles = defaultdict(list)
+    return run_at_each_p(question, call, partial(methods[call.method].build, call, call.method))
+
+
+def run_at_each_p(question: Description, call: Call, build: Callable[[float], Fit]) -> Summary:
+    data, troubles = call.data, defaultdict(list)
 
     def fit_at(p: float) -> Fit:
         data.check_positive(p)
         call.found.clear()
-        fit = build(call, call.method, p)
+        fit = build(p)
         for message in (*call.found, *call.troubles(fit, p), *_undefined(fit, data)):
             troubles[message].append(p)
         return fit
@@ -126,7 +131,8 @@ def summarise(question: Description, data: Prepared, fits: Sequence[Fit]) -> Sum
     settings = backend, coding.labels, coding.scale, data.threads, unit
     drawn = tuple([each.design.noun for each in data.designed])
     about = drawn, data.sources, tuple(data.distributions)
-    return Summary(question.name, tuple(fits), data.single, nobs, *settings, *about)
+    summary = Summary(question.name, tuple(fits), data.single, nobs, *settings, *about)
+    return with_curves(summary, data) if data.censored else summary
 
 
 def _undefined(fit: Fit, data: Prepared) -> list[str]:

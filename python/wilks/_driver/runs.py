@@ -176,7 +176,7 @@ def _troubles(fits: Sequence[Fit], shortest: float) -> dict[str, list[float]]:
         ps = [fit.p] if fit.p else [fit.details[n] for n in ("p_low", "p_high") if n in fit.details]
         for message in _run_troubles(cast(RunReport, fit.design).estimates):
             found.setdefault(message, []).extend(ps[: fit.p is not None])
-        for p in ps:
+        for p in (each for each in ps if 0 < each < 1):
             # A short run's quantile is pulled toward its middle, which matters only in a tail.
             tail = min(p, 1 - p)
             if shortest * tail < (FEWEST_BEYOND if tail < 0.25 else 1) - 1e-6:

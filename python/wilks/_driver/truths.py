@@ -1,9 +1,12 @@
 """The true values of quantiles, in populations that are samples."""
 
 from collections.abc import Callable, Mapping, Sequence
+from importlib import import_module
 from typing import Any
 
 from .._samples.ordered import OrderedSample, rank_of
+from .._samples.sample import Sample
+from .._support.errors import collected_warnings
 from .._support.numerics import difference
 from .._support.options import check_probabilities
 
@@ -29,3 +32,14 @@ def true_contrast(
     if min(x, others[0]) <= 0:
         raise ValueError("scale='ratio' needs positive data")
     return x / others[0]
+
+
+def own_estimate(name: str) -> Callable[[Sequence[OrderedSample], Mapping[str, Any]], Any]:
+    """For a public function whose estimate is the population's plain value."""
+
+    def truth(samples: Sequence[OrderedSample], options: Mapping[str, Any]) -> Any:
+        population = Sample(samples[0].values, samples[0].counts)
+        with collected_warnings():
+            return getattr(import_module("wilks"), name)(population, **options).estimate
+
+    return truth

@@ -10,12 +10,27 @@ from typing import TYPE_CHECKING, Any
 
 from numpy.typing import ArrayLike
 
-from .._catalogue import DIFFERENCE, LOW_INCOME, MEAN, PAIRED, QUANTILE, RANGE
+from .._catalogue import (
+    DIFFERENCE,
+    GINI,
+    LORENZ,
+    LOW_INCOME,
+    MEAN,
+    PAIRED,
+    POVERTY_GAP,
+    PROPORTION,
+    QUANTILE,
+    RANGE,
+    SHARE_RATIO,
+    TRIMMED_MEAN,
+)
 from .._driver.question import Question
+from .._inequality.question import DECILES
 from .._planning.function import plan
 from .._results.display import listing
 from .._results.plans import Plan
 from .._results.table import ResultTable
+from .._samples.censored import NO_RUNS
 from .._samples.read_design import DesignParts
 from .._support.errors import NeedsTheRows
 from .memory import InMemory
@@ -40,7 +55,7 @@ class Frame:
     frame : data frame
         Any that Narwhals takes, such as pandas, Polars or Arrow; or a dict of columns. The rows
         of a DuckDB, Polars, Dask, Spark or Ibis lazy table stay in their engine.
-    counts, weights, clusters, strata, runs : str, optional
+    counts, weights, clusters, strata, runs, events : str, optional
         Columns, with the meanings that they have in `Sample`.
     replicate_weights : list of str, optional
         Columns, which need ``weights`` and ``replicate_scale``.
@@ -71,13 +86,16 @@ class Frame:
         runs: str | None = None,
         sampling_fraction: str | float | None = None,
         df: float | None = None,
+        events: str | None = None,
     ) -> None:
+        if events is not None and runs is not None:
+            raise ValueError(NO_RUNS)
         replicates = None if replicate_weights is None else names_of(replicate_weights)
         parts = DesignParts(
             weights, clusters, strata, replicates, replicate_scale, runs, sampling_fraction, df
         )
         parts.check()
-        design = DesignColumns(counts, parts)
+        design = DesignColumns(counts, parts, events)
         if not all(isinstance(name, Hashable) for name in design.names):
             raise TypeError("a Frame's design is given by the names of its columns")
         self._source = _source(frame, design)
@@ -87,7 +105,18 @@ class Frame:
         """The rows where each Narwhals expression holds, and each named column has its value.
 
         A value may be a list of values. The other rows stay in the design, and still count
-        toward the line of `low_income_proportion`.
+        toward a poverty line.
+
+        Parameters
+        ----------
+        *conditions : Narwhals expressions
+            Such as ``nw.col("ms") > 0``.
+        **equal
+            Such as ``metric="duration"``.
+
+        Returns
+        -------
+        Frame
         """
         import narwhals
 
@@ -104,11 +133,31 @@ class Frame:
         p: ArrayLike = 0.5,
         *,
         by: Columns | None = None,
+        baseline: Any = None,
         within: Columns | None = None,
         **options: Any,
     ) -> ResultTable:
-        """Each group's quantiles."""
-        return self._ask(QUANTILE, value, by, within, p=p, **options)
+        """Each group's quantiles. With ``baseline``, this is `quantile_diff`.
+
+        Parameters
+        ----------
+        value : str
+            The column of measurements.
+        p : float or sequence of floats
+            The quantiles.
+        by, within : str or list of str, optional
+            The columns of groups, and of segments that are analysed apart.
+        baseline : optional
+            A group with which each of the others is compared.
+        **options
+            ``scale="ratio"`` for that comparison, and any keyword of `wilks.quantile`.
+
+        Returns
+        -------
+        ResultTable
+        """
+        question = QUANTILE if baseline is None else DIFFERENCE
+        return self._ask(question, value, by, within, baseline=baseline, p=p, **options)
 
     def quantile_diff(
         self,
@@ -123,7 +172,26 @@ class Frame:
     ) -> ResultTable:
         """Each group's quantiles minus the baseline's. Of just two groups, that is the last.
 
-        With ``against``, each group's ``value`` is compared with that column instead.
+        Parameters
+        ----------
+        value : str
+            The column of measurements.
+        p : float or sequence of floats
+            The quantiles.
+        by, within : str or list of str, optional
+            The columns of groups, and of segments that are analysed apart.
+        baseline : optional
+            The one of ``by`` with which each of the others is compared.
+        against : str, optional
+            A second column, with which each group's ``value`` is compared. Then ``baseline``
+            compares those results between the groups, as a trial compares its arms' changes.
+        **options
+            ``control``, a segment with whose results the others' are then compared; and any
+            keyword of `wilks.quantile_diff`.
+
+        Returns
+        -------
+        ResultTable
         """
         options.update(p=p, baseline=baseline, against=against)
         return self._ask(DIFFERENCE, value, by, within, **options)
@@ -142,11 +210,151 @@ class Frame:
     ) -> ResultTable:
         """Each visit in ``by`` minus the baseline visit, with rows matched by ``subject``.
 
-        A subject that lacks either visit is dropped and counted. For a table with one row a
-        subject, give the other column as ``against``.
+        A subject that lacks either visit is dropped and counted.
+
+        Parameters
+        ----------
+        value : str
+            The column of measurements.
+        p : float or sequence of floats
+            The quantiles.
+        by, within : str or list of str, optional
+            The columns of visits, and of segments that are analysed apart.
+        baseline : optional
+            The one of ``by`` with which each of the others is compared.
+        subject : str, optional
+            The column that says whose each row is. Give it, or ``against``.
+        against : str, optional
+            A second column, with which each group's ``value`` is compared. Then ``baseline``
+            compares those results between the groups, as a trial compares its arms' changes.
+        **options
+            ``control``, a segment with whose results the others' are then compared; and any
+            keyword of `wilks.paired_quantile_diff`.
+
+        Returns
+        -------
+        ResultTable
         """
         options.update(p=p, baseline=baseline, against=against, subject=subject)
         return self._ask(PAIRED, value, by, within, **options)
+
+    def quantile_range(
+        self,
+        value: str,
+        p: ArrayLike = (0.25, 0.75),
+        *,
+        by: Columns | None = None,
+        baseline: Any = None,
+        within: Columns | None = None,
+        **options: Any,
+    ) -> ResultTable:
+        """Each group's upper quantile minus its lower. ``scale="ratio"`` makes it their ratio too.
+
+        Parameters
+        ----------
+        value : str
+            The column of measurements.
+        p : pair of floats
+            The lower probability, then the upper.
+        by, within : str or list of str, optional
+            The columns of groups, and of segments that are analysed apart.
+        baseline : optional
+            A group with which each of the others is compared.
+        **options
+            ``scale="ratio"`` for that comparison, and any keyword of `wilks.quantile_range`.
+
+        Returns
+        -------
+        ResultTable
+        """
+        return self._ask(RANGE, value, by, within, baseline=baseline, p=p, **options)
+
+    def mean(
+        self,
+        value: Columns,
+        *,
+        by: Columns | None = None,
+        baseline: Any = None,
+        within: Columns | None = None,
+        **options: Any,
+    ) -> ResultTable:
+        """Each group's mean.
+
+        Parameters
+        ----------
+        value : str
+            The column of measurements.
+        by, within : str or list of str, optional
+            The columns of groups, and of segments that are analysed apart.
+        baseline : optional
+            A group with which each of the others is compared.
+        **options
+            ``scale="ratio"`` for that comparison, and any keyword of `wilks.mean`.
+
+        Returns
+        -------
+        ResultTable
+        """
+        return self._ask(MEAN, value, by, within, baseline=baseline, **options)
+
+    def trimmed_mean(
+        self,
+        value: Columns,
+        p: ArrayLike = (0, 0.99),
+        *,
+        by: Columns | None = None,
+        baseline: Any = None,
+        within: Columns | None = None,
+        **options: Any,
+    ) -> ResultTable:
+        """Each group's mean between two of its quantiles.
+
+        Parameters
+        ----------
+        value : str
+            The column of measurements.
+        p : pair of floats
+            The lower probability, then the upper.
+        by, within : str or list of str, optional
+            The columns of groups, and of segments that are analysed apart.
+        baseline : optional
+            A group with which each of the others is compared.
+        **options
+            ``scale="ratio"`` for that comparison, and any keyword of `wilks.trimmed_mean`.
+
+        Returns
+        -------
+        ResultTable
+        """
+        return self._ask(TRIMMED_MEAN, value, by, within, baseline=baseline, p=p, **options)
+
+    def proportion(
+        self,
+        value: Columns,
+        *,
+        by: Columns | None = None,
+        baseline: Any = None,
+        within: Columns | None = None,
+        **options: Any,
+    ) -> ResultTable:
+        """Each group's share ``above``, ``below``, ``at_least`` or ``at_most`` a limit, or of 1s.
+
+        Parameters
+        ----------
+        value : str
+            The column of measurements.
+        by, within : str or list of str, optional
+            The columns of groups, and of segments that are analysed apart.
+        baseline : optional
+            A group with which each of the others is compared.
+        **options
+            ``scale="ratio"`` for that comparison, and any keyword of `wilks.proportion`.
+
+        Returns
+        -------
+        ResultTable
+        """
+        return self._ask(PROPORTION, value, by, within, baseline=baseline, **options)
 
     def low_income_proportion(
         self,
@@ -155,34 +363,156 @@ class Frame:
         p: ArrayLike = 0.5,
         *,
         by: Columns | None = None,
+        baseline: Any = None,
         within: Columns | None = None,
         **options: Any,
     ) -> ResultTable:
-        """Each group's share at or below the whole table's line, or its segment's."""
-        return self._ask(LOW_INCOME, value, by, within, fraction=fraction, p=p, **options)
+        """Each group's share at or below the whole table's line, or its segment's.
 
-    def quantile_range(
+        Parameters
+        ----------
+        value : str
+            The column of measurements.
+        fraction, p : float
+            The line is ``fraction`` times the p-th quantile of the whole table, or of a segment.
+        by, within : str or list of str, optional
+            The columns of groups, and of segments that are analysed apart.
+        baseline : optional
+            A group with which each of the others is compared.
+        **options
+            ``scale="ratio"`` for that comparison, and any keyword of `wilks.low_income_proportion`.
+
+        Returns
+        -------
+        ResultTable
+        """
+        return self._ask(
+            LOW_INCOME, value, by, within, baseline=baseline, fraction=fraction, p=p, **options
+        )
+
+    def poverty_gap(
         self,
         value: str,
-        p: ArrayLike = (0.25, 0.75),
+        fraction: float = 0.6,
+        p: ArrayLike = 0.5,
         *,
         by: Columns | None = None,
+        baseline: Any = None,
         within: Columns | None = None,
         **options: Any,
     ) -> ResultTable:
-        """Each group's upper quantile minus its lower."""
-        return self._ask(RANGE, value, by, within, p=p, **options)
+        """How far each group falls short of the whole table's line, or its segment's.
 
-    def mean(
+        Parameters
+        ----------
+        value : str
+            The column of measurements.
+        fraction, p : float
+            The line is ``fraction`` times the p-th quantile of the whole table, or of a segment.
+        by, within : str or list of str, optional
+            The columns of groups, and of segments that are analysed apart.
+        baseline : optional
+            A group with which each of the others is compared.
+        **options
+            ``scale="ratio"`` for that comparison, and any keyword of `wilks.poverty_gap`.
+
+        Returns
+        -------
+        ResultTable
+        """
+        return self._ask(
+            POVERTY_GAP, value, by, within, baseline=baseline, fraction=fraction, p=p, **options
+        )
+
+    def gini(
         self,
-        value: Columns,
+        value: str,
         *,
         by: Columns | None = None,
+        baseline: Any = None,
         within: Columns | None = None,
         **options: Any,
     ) -> ResultTable:
-        """Each group's mean."""
-        return self._ask(MEAN, value, by, within, **options)
+        """Each group's Gini coefficient.
+
+        Parameters
+        ----------
+        value : str
+            The column of measurements.
+        by, within : str or list of str, optional
+            The columns of groups, and of segments that are analysed apart.
+        baseline : optional
+            A group with which each of the others is compared.
+        **options
+            ``scale="ratio"`` for that comparison, and any keyword of `wilks.gini`.
+
+        Returns
+        -------
+        ResultTable
+        """
+        return self._ask(GINI, value, by, within, baseline=baseline, **options)
+
+    def lorenz(
+        self,
+        value: str,
+        p: ArrayLike = DECILES,
+        *,
+        by: Columns | None = None,
+        baseline: Any = None,
+        within: Columns | None = None,
+        **options: Any,
+    ) -> ResultTable:
+        """The share of each group's total that its lowest values hold.
+
+        Parameters
+        ----------
+        value : str
+            The column of measurements.
+        p : float or sequence of floats
+            The shares of its rows.
+        by, within : str or list of str, optional
+            The columns of groups, and of segments that are analysed apart.
+        baseline : optional
+            A group with which each of the others is compared.
+        **options
+            ``scale="ratio"`` for that comparison, and any keyword of `wilks.lorenz`.
+
+        Returns
+        -------
+        ResultTable
+        """
+        return self._ask(LORENZ, value, by, within, baseline=baseline, p=p, **options)
+
+    def share_ratio(
+        self,
+        value: str,
+        p: ArrayLike = (0.2, 0.8),
+        *,
+        by: Columns | None = None,
+        baseline: Any = None,
+        within: Columns | None = None,
+        **options: Any,
+    ) -> ResultTable:
+        """The total of each group's highest values over that of its lowest.
+
+        Parameters
+        ----------
+        value : str
+            The column of measurements.
+        p : pair of floats
+            Where the bottom ends, and where the top starts.
+        by, within : str or list of str, optional
+            The columns of groups, and of segments that are analysed apart.
+        baseline : optional
+            A group with which each of the others is compared.
+        **options
+            ``scale="ratio"`` for that comparison, and any keyword of `wilks.share_ratio`.
+
+        Returns
+        -------
+        ResultTable
+        """
+        return self._ask(SHARE_RATIO, value, by, within, baseline=baseline, p=p, **options)
 
     def plan(
         self, value: str, p: ArrayLike = 0.5, *, against: str | None = None, **options: Any
@@ -218,7 +548,8 @@ class Frame:
         return plan((samples[0], samples[1]), p, **{**options, "paired": True})
 
     def __repr__(self) -> str:
-        parts = {"counts": self._source.design.counts, **self._source.design.parts._asdict()}
+        counts, sampling, events = self._source.design
+        parts = {"counts": counts, **sampling._asdict(), "events": events}
         design = [f"; {name}={value!r}" for name, value in parts.items() if value is not None]
         return f"<wilks.Frame of {listing(self._source.columns, 8)}{''.join(design)}>"
 

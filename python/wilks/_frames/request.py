@@ -16,6 +16,7 @@ from .._driver.question import Question
 from .._results.display import listing, shown_label
 from .._samples.read_design import DesignParts
 from .._samples.sample import Sample
+from .._support.options import check_choice
 
 Key: TypeAlias = tuple[Any, Any]  # a segment and a group, either of which may be None
 Columns: TypeAlias = str | Sequence[str]
@@ -26,6 +27,7 @@ FILTERED_ROWS_SET_THE_LINE = "the rows that were filtered out still count toward
 class DesignColumns(NamedTuple):
     counts: str | None
     parts: DesignParts  # by their columns' names
+    events: str | None = None
 
     @property
     def is_plain(self) -> bool:
@@ -52,7 +54,7 @@ class DesignColumns(NamedTuple):
 
     @property
     def names(self) -> list[str]:
-        return self.sampling + ([] if self.counts is None else [self.counts])
+        return self.sampling + [name for name in (self.counts, self.events) if name is not None]
 
 
 @dataclass(frozen=True)
@@ -66,34 +68,55 @@ class Request:
     options: dict[str, Any]
     baseline: Any
     subject: str | None
+    compares_results: bool  # whether each group has its own, which meets the baseline's
+    control: Any  # the segment with which the others are then compared
+    scale: Any  # of those two comparisons
 
     @classmethod
     def of(
         cls, question: Question, value: Columns, by: Any, within: Any, options: dict[str, Any]
     ) -> Request:
         """Checks the ``options``, and takes out those that are not the function's own."""
-        names = ("against", "baseline", "subject")[: 2 * (question.samples - 1) + question.paired]
-        own = {name: options.pop(name, None) for name in names}
-        against, baseline, subject = map(own.get, ("against", "baseline", "subject"))
+        baseline, control = options.pop("baseline", None), options.pop("control", None)
+        against = options.pop("against", None) if question.samples == 2 else None
+        subject = options.pop("subject", None) if question.paired else None
+        parameters = signature(question.function)
+        scale = (
+            options.get("scale") if "scale" in parameters.parameters else options.pop("scale", None)
+        )
         if question.paired and (subject is None) == (against is None):
             raise ValueError(
                 "give subject, to match rows, or against, for a table with one row a subject"
             )
-        if against is not None and baseline is not None:
-            raise ValueError("give baseline, to compare groups, or against, to compare columns")
-        if question.samples == 2 and against is None and by is None:
+        values = tuple(map(names_of, [value] if against is None else [value, against]))
+        if by is None and (question.samples > len(values) or baseline is not None):
             raise ValueError("give by, the column of groups to compare")
-        signature(question.function).bind(*[None] * question.samples, **options)
+        if control is not None and within is None:
+            raise ValueError("control names a segment, so give within, the column of segments")
+        if scale is not None and "scale" not in options and baseline is None and control is None:
+            raise ValueError("scale says how groups are compared, so give by and baseline too")
+        check_choice("scale", scale := scale or "difference", ("difference", "ratio"))
+        parameters.bind(*[None] * question.samples, **options)
         if "axis" in options:
             raise TypeError("a Frame takes by, in place of axis")
-        values = tuple(map(names_of, [value] if against is None else [value, against]))
         if not all(1 <= len(names) <= 2 for names in values):
             raise ValueError("value must be one column, or a pair (low, high)")
-        return cls(question, values, names_of(by), names_of(within), options, baseline, subject)
+        return cls(
+            question,
+            values,
+            names_of(by),
+            names_of(within),
+            options,
+            baseline,
+            subject,
+            compares_results=baseline is not None and question.samples == len(values),
+            control=control,
+            scale=scale,
+        )
 
     @property
     def compares_groups(self) -> bool:
-        return self.question.samples > len(self.values)
+        return self.compares_results or self.question.samples > len(self.values)
 
     @property
     def shares_a_line(self) -> bool:
@@ -118,6 +141,7 @@ class Split:
     notes: list[str]
     # From an engine: the options of each call, whose samples stand one after another.
     steps: Sequence[dict[str, Any]] = ()
+    is_disjoint: bool = False  # whether the groups surely share no rows, clusters or line
     only_weighted: bool = False  # whether the rows without weight are gone
 
 

@@ -14,6 +14,7 @@ from numpy.typing import NDArray
 from .. import _backends
 from .._results.display import listing
 from .._samples.arrays import read_counts, read_vector
+from .._samples.censored import read_events
 from .._samples.clusters import Clusters
 from .._samples.design import Design
 from .._samples.exact import Exact
@@ -56,6 +57,15 @@ class Splitter:
                 counts if missing is None else np.where(missing, 0, counts), self.size
             ).astype(np.int64)
             self.wholes = [(whole._with(_counts=self.counts), gaps) for whole, gaps in self.wholes]
+        if (name := self.design.events) is not None:
+            events, missing, _ = self._measured(name)
+            self._drop_missing([name], [missing])
+            kind = read_events(
+                events if missing is None else np.where(missing, 0, events), self.size
+            )
+            if len(self.wholes) > 1 or len(request.values[0]) > 1:
+                raise ValueError("events belong to one column of times, not to two, nor to ranges")
+            self.wholes = [(whole._with(_kind=kind), gaps) for whole, gaps in self.wholes]
         if request.subject is None:
             self._drop_missing(
                 [names[0] for names in request.values], [gaps for _, gaps in self.wholes]
@@ -67,19 +77,22 @@ class Splitter:
             return self._by_subject(request.subject)
         grouped = request.by or request.within or self.source.chosen is not None
         columns: list[list[Sample]]
-        if not self.design.is_plain or (request.shares_a_line and grouped):
+        if shares := not self.design.is_plain or bool(request.shares_a_line and grouped):
             columns = self._subgroups()
         else:
             columns = [self._placed(self._parts(whole)) for whole, _ in self.wholes]
         samples = {key: [parts[code] for parts in columns] for key, code in self.present.items()}
         if not request.compares_groups:
             return Split(samples, None, self.notes)
-        baseline, nothing = choose_baseline(request, [group for _, group in samples]), [Sample([])]
+        baseline, nothing = (
+            choose_baseline(request, [group for _, group in samples]),
+            [Sample([])] * len(columns),
+        )
         pairs = {
             a: [*samples.get(a, nothing), *samples.get(b, nothing)]
             for a, b in comparisons(samples, baseline)
         }
-        return Split(pairs, baseline, self.notes)
+        return Split(pairs, baseline, self.notes, is_disjoint=not shares)
 
     def _groups(self) -> tuple[Codes, list[Key]]:
         source, request = self.source, self.request

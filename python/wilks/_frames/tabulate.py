@@ -21,6 +21,7 @@ from .._samples.sample import Sample
 from .._samples.source import Source
 from .._support.errors import Unanswerable, collected_warnings, warn, warn_once_a_kind
 from .._support.parallel import threads_for
+from .contrasts import against_baseline, against_control
 from .request import Request, Split
 
 # Below so many groups a loop is as quick, and above this size windows beat sorting everything.
@@ -33,11 +34,13 @@ def tabulate(request: Request, split: Split) -> ResultTable:
     entries: dict[Any, Result | Deferred | str] = {}
     troubles, (batch, places) = [], _batch(request, split)
 
+    function = (
+        against_baseline(request, split) if request.compares_results else request.question.function
+    )
+
     def solve(samples: list[Sample], labels: list[str], segment: Any) -> Result:
-        result, place = (
-            _result(samples, request, split),
-            "" if segment is None else shown_label(segment),
-        )
+        result = _result(function, samples, request, split)
+        place = "" if segment is None else shown_label(segment)
         return type(result)(replace(result._summary, labels=tuple(labels), place=place))
 
     for i, ((segment, group), samples) in enumerate(split.samples.items()):
@@ -47,8 +50,8 @@ def tabulate(request: Request, split: Split) -> ResultTable:
         )
         if request.by and not segmented:
             key = group
-        if request.by and len(values) == 1:
-            named = [group, split.baseline][: request.question.samples]
+        if request.by and (len(values) == 1 or request.compares_results):
+            named = [group, split.baseline][: 1 + request.compares_groups]
         labels = list(map(shown_label, named))
         if batch is not None and i in places:
             rows = tuple(Source(sample.values) for sample in samples)
@@ -57,7 +60,11 @@ def tabulate(request: Request, split: Split) -> ResultTable:
             )
             continue
         try:
-            _check_sizes(samples, labels, split)
+            _check_sizes(
+                samples[:: request.question.samples if request.compares_results else 1],
+                labels,
+                split,
+            )
             with collected_warnings() as messages:
                 entries[key] = solve(samples, labels, segment)
             troubles += [(listing([key]), message) for message in messages]
@@ -68,14 +75,15 @@ def tabulate(request: Request, split: Split) -> ResultTable:
     else:
         for _, message in troubles:
             warn(message)
-    return ResultTable(entries, segmented, _subject(request, split), tuple(split.notes))
+    table = ResultTable(entries, segmented, _subject(request, split), tuple(split.notes))
+    return table if request.control is None else against_control(table, request)
 
 
 def _batch(request: Request, split: Split) -> tuple[BatchResult | None, dict[int, int]]:
     """The groups that can be solved together, and the row of each."""
     batching, options = request.question.batching, request.options
     groups = list(split.samples.values())
-    if batching is None or split.steps or not is_default(options):
+    if batching is None or split.steps or request.compares_results or not is_default(options):
         return None, {}
     plain = [i for i, samples in enumerate(groups) if all(map(_is_small_and_plain, samples))]
     units = {sample._full_unit for i in plain[:1] for sample in groups[i]}
@@ -101,8 +109,8 @@ def _is_small_and_plain(sample: Sample) -> bool:
     return small and whole and type(sample._kind) is Exact and not has_design(sample)
 
 
-def _result(samples: list[Sample], request: Request, split: Split) -> Result:
-    function, width = request.question.function, len(samples) // max(len(split.steps), 1)
+def _result(function: Any, samples: list[Sample], request: Request, split: Split) -> Result:
+    width = len(samples) // max(len(split.steps), 1)
     if len(split.steps) < 2:
         return cast(Result, function(*samples, **request.options))
     parts: list[Result] = []
@@ -132,7 +140,7 @@ def _check_sizes(samples: list[Sample], labels: list[str], split: Split) -> None
 
 
 def _subject(request: Request, split: Split) -> str:
-    word = " over " if request.options.get("scale") == "ratio" else " minus "
+    word = " over " if request.scale == "ratio" else " minus "
     subject = word.join(str(names[0]) for names in request.values)
     if request.compares_groups:
         subject += f", each {', '.join(request.by)}{word}{shown_label(split.baseline)}"

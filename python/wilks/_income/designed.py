@@ -19,9 +19,9 @@ from .._inference.transforms import Proportion
 from .._results.summary import Fit, Summary
 from .._samples.distribution import Distribution
 from .._samples.prepare import Prepared
-from .._support.numerics import share_error
+from .._support.numerics import line_cut, share_error
 from .._support.types import LARGEST
-from .line import check_line, heap_warnings, line_cut
+from .line import check_line, heap_warnings
 from .profile import IncomeProfile, shares_below
 
 SHARED_LINE = (

@@ -1,40 +1,23 @@
 """What a low-income proportion needs from an engine."""
 
-import math
 from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
 
-from .._driver.engine_needs import WHOLE, Known, QuantileNeeds, Step, places_of
+from .._driver.engine_needs import WHOLE, Known, LineNeeds, QuantileNeeds, Step, quantile_of
 from .._samples.cells import Cells
 from .._samples.units import Unit, in_unit
-from .._support.numerics import midpoint, share_error
+from .._support.numerics import line_cut, share_error
 from .._support.options import check_number, check_positive
 from .bandwidths import line_bandwidth
-from .line import line_cut
 
 
 def income_needs(options: Mapping[str, Any], unit: Unit | None) -> QuantileNeeds:
-    return (RelativeLineNeeds if options.get("line") is None else FixedLineNeeds)(options, unit)
-
-
-class FixedLineNeeds(QuantileNeeds):
-    near_quantiles = False
-
-    def __init__(self, options: Mapping[str, Any], unit: Unit | None) -> None:
-        super().__init__(options, unit)
-        self.line = check_number("line", in_unit(options["line"], unit, "line"))
-        self.inclusive = options.get("inclusive") is not False
-
-    def cuts(self, whole: Cells) -> list[Any]:
-        return [line_cut(self.line, self.inclusive)] * len(self.ps)
-
-    def exact(self, own: Known, whole: Known | None) -> list[range]:
-        return [own.cells.between_values(self.line, self.line)]
-
-    def anchors(self, step: Step, own: Cells, whole: Cells) -> list[float]:
-        return [float(own.shares[own.high.searchsorted(self.line)])]
+    if options.get("line") is None:
+        return RelativeLineNeeds(options, unit)
+    line = check_number("line", in_unit(options["line"], unit, "line"))
+    return LineNeeds(line, line_cut(line, options.get("inclusive") is not False))
 
 
 class RelativeLineNeeds(QuantileNeeds):
@@ -55,8 +38,7 @@ class RelativeLineNeeds(QuantileNeeds):
         return [(0, range(self.count, 2 * self.count)), (WHOLE, range(self.count))]
 
     def cuts(self, whole: Cells) -> list[Any]:
-        middles = map(places_of(whole).middle, self.ps)
-        quantiles = (midpoint(*map(float, whole.low[[int(m), math.ceil(m)]])) for m in middles)
+        quantiles = (quantile_of(whole, p) for p in self.ps)
         return [
             *super().cuts(whole),
             *(line_cut(self.fraction * each, self.inclusive) for each in quantiles),

@@ -13,20 +13,17 @@ from .._inference.bootstrap import check_resamples
 from .._results.kinds import LowIncomeResult
 from .._samples.prepare import prepare
 from .._samples.sample import Sample
-from .._samples.units import in_unit
-from .._support.errors import warn
 from .._support.kernels import choose_kernel
 from .._support.options import (
     check_bandwidth,
     check_flag,
     check_number,
-    check_positive,
-    percent_hint,
 )
 from .._support.random import generator
 from .._support.types import BackendName, NanPolicy
 from .bandwidths import line_bandwidth
 from .designed import DesignedIncomeCall, below_a_fixed_line, of_the_group
+from .line import check_fraction, fixed_line, with_line_setter
 from .methods import METHODS, IncomeCall
 from .question import LOW_INCOME
 
@@ -120,13 +117,9 @@ def low_income_proportion(
     )
     takes = METHODS[method].takes
     rule = check_bandwidth(bandwidth, ("auto", "cv") if "rng" in takes else ("auto",))
-    fraction, shape = check_positive("fraction", fraction), choose_kernel(kernel, "triweight")
+    fraction, shape = check_fraction(fraction), choose_kernel(kernel, "triweight")
     inclusive = None if inclusive is None else check_flag("inclusive", inclusive)
-    if hint := percent_hint(fraction):
-        warn(f"the line is {fraction:g} times the quantile{hint}")
-    samples = {"x": x}
-    if line is None and isinstance(x, Sample) and (whole := x._whole):
-        samples["the whole sample"] = whole
+    samples = with_line_setter(x, line)
     data = prepare(
         samples,
         p,
@@ -138,12 +131,7 @@ def low_income_proportion(
         reach=rank_bandwidth,
     )
     if line is not None:
-        if (fraction, data.ps) != (0.6, [0.5]):
-            raise ValueError(
-                "a fixed line takes the place of fraction and p; give one or the other"
-            )
-        line = check_number("line", in_unit(line, data.coding.unit, "line"))
-        fit = below_a_fixed_line(data, method, given, line, inclusive)
+        fit = below_a_fixed_line(data, method, given, fixed_line(line, fraction, data), inclusive)
         return LowIncomeResult(summarise(LOW_INCOME, data, [fit]))
     if data.designed:
         design_call(data, method, given)

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import TypeVar
+from typing import Any
 
 import numpy as np
 
@@ -14,12 +14,15 @@ from .._inference.reliability import AT
 from .._inference.smoothing import SmoothedDistribution
 from .._samples.distribution import Distribution
 from .._samples.ordered import OrderedSample, rank_of
-from .._support.errors import Unanswerable
+from .._samples.prepare import Prepared
+from .._samples.sample import Sample
+from .._samples.units import in_unit
+from .._support.errors import Unanswerable, warn
 from .._support.kernels import KERNELS, Kernel
-from .._support.numerics import restored_infinity, share_error
-from .._support.types import EPSILON, FloatArray, Window, lazy
+from .._support.numerics import line_cut, restored_infinity, share_error
+from .._support.options import check_number, check_positive, percent_hint
+from .._support.types import FloatArray, Window, lazy
 
-Amount = TypeVar("Amount", float, FloatArray)
 _QUANTILE_KERNEL = KERNELS["epanechnikov"]
 
 
@@ -110,17 +113,30 @@ def check_line(value: float, fraction: float, p: float) -> None:
         )
 
 
-def line_cut(line: Amount, inclusive: bool) -> Amount:
-    """The highest income that counts. One within rounding of the line is on it."""
-    return line + (4 * EPSILON * abs(line) + 1e-307) * (1 if inclusive else -1)
-
-
 def heap_warnings(incomes: Distribution, line: float, size: float) -> Iterator[str]:
-    """Counting the incomes on the line or not matters once they are half a standard error."""
+    """Counting the incomes on the line or not matters once they are a standard error."""
     below, up_to = (incomes.count(line_cut(line, side), True) / incomes.n for side in (False, True))
-    if (up_to - below) * size > 1.5 and up_to - below > share_error((below + up_to) / 2, size) / 2:
+    if (up_to - below) * size > 1.5 and up_to - below > share_error((below + up_to) / 2, size):
         yield (
             f"{up_to - below:.1%} of the incomes lie exactly on the line {AT}: the share is "
             f"{up_to:.3g} with them, as here, and {below:.3g} without; say which you mean by "
             "inclusive=True or False"
         )
+
+
+def check_fraction(fraction: float) -> float:
+    if hint := percent_hint(fraction := check_positive("fraction", fraction)):
+        warn(f"the line is {fraction:g} times the quantile{hint}")
+    return fraction
+
+
+def with_line_setter(x: Any, line: float | None) -> dict[str, Any]:
+    """The sample to measure, and then any larger one that sets its line."""
+    whole = x._whole if line is None and isinstance(x, Sample) else None
+    return {"x": x} if whole is None else {"x": x, "the whole sample": whole}
+
+
+def fixed_line(line: Any, fraction: float, data: Prepared) -> float:
+    if (fraction, data.ps) != (0.6, [0.5]):
+        raise ValueError("a fixed line takes the place of fraction and p; give one or the other")
+    return check_number("line", in_unit(line, data.coding.unit, "line"))

@@ -10,9 +10,8 @@ from .._inference.margin import Margin, least_cost, nested_correlation, quadrant
 from .._inference.problem import SearchedProblem
 from .._inference.search import find_end
 from .._samples.distribution import Distribution
-from .._support.numerics import share_error, signed_roots
+from .._support.numerics import line_cut, share_error, signed_roots
 from .._support.types import EPSILON, LARGEST, MOST_CORRELATION, FloatArray, lazy
-from .line import line_cut
 
 
 def shares_below(incomes: Distribution, lines: FloatArray, inclusive: bool) -> FloatArray:

@@ -1,4 +1,4 @@
-"""The description of ``low_income_proportion``."""
+"""The descriptions of ``low_income_proportion`` and ``poverty_gap``."""
 
 from argparse import BooleanOptionalAction
 from collections.abc import Mapping, Sequence
@@ -6,11 +6,12 @@ from typing import Any
 
 from .._driver import flags
 from .._driver.question import Question
-from .._driver.truths import at_each_p
+from .._driver.truths import at_each_p, own_estimate
 from .._samples.ordered import OrderedSample
+from .._support.numerics import line_cut
 from .._support.options import percent_hint
 from .engine_needs import income_needs
-from .line import IncomeLine, line_cut
+from .line import IncomeLine
 from .methods import METHODS
 
 
@@ -54,6 +55,13 @@ _INCLUSIVE = flags.Flag(
     "whether an income exactly on the line counts (default: it does)",
     action=BooleanOptionalAction,
 )
+_KINDS = {"mean": "the mean over everyone", "median": "the median among the poor"}
+_KIND = flags.Flag(
+    "--kind",
+    flags.QUESTION,
+    "the mean over everyone (default), or the median among the poor",
+    choices=list(_KINDS),
+)
 LOW_INCOME = Question(
     name="low_income_proportion",
     title="Low-income proportion",
@@ -68,5 +76,20 @@ LOW_INCOME = Question(
     ),
     truth=_true_share,
     engine_needs=income_needs,
+    has_line=True,
+)
+POVERTY_GAP = Question(
+    name="poverty_gap",
+    title="Poverty gap",
+    has_unit=False,
+    note=lambda row: "; ".join(filter(None, [_KINDS[row["kind"]], _line_note(row)])),
+    settings=lambda p, details: {**_settings(p, details), "kind": details["kind"]},
+    command=flags.Command(
+        "poverty-gap",
+        "how far incomes fall short of a line, as a share of it",
+        "survey.csv --value income --weights weight --clusters household --by region",
+        (flags.P, _FRACTION, _LINE, _KIND, flags.WORKERS),
+    ),
+    truth=own_estimate("poverty_gap"),
     has_line=True,
 )

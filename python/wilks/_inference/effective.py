@@ -10,12 +10,14 @@ from .._samples.designed import DesignedRows
 from .._samples.distribution import Distribution
 from .._samples.scores import Scores, Spread, effective_size
 from .._support.types import SUM_ROUNDING
+from .binomial import signed_root
 from .margin import Margin
 from .reliability import AT, FEWEST_BEYOND, heavily_tied
 from .shape import has_cliff
 
 _CENSUS = 1e-9  # stands for no unsampled share at all, so that sizes stay finite
 FEWEST_CLUSTERS = 8 - 1e-9
+FOLLOWED_FAR_ENOUGH = 1.96  # standard errors beyond the quantile, as a 95% interval needs
 
 
 def informative_cut(sample: Distribution, p: float) -> float:
@@ -36,8 +38,9 @@ class EffectiveQuantile:
         self.scores = self.sample.cut(informative_cut(rows, p))
         self.size = size_of(self.scores.spread, self.sample.nobs)
         self.estimate = rows.middle(p)
-        self.steps = heavily_tied(rows, p, size=self.size) or has_cliff(
-            rows, p, 3.5 * math.sqrt(rows.n / self.size)
+        reach = 3.5 * math.sqrt(rows.n / self.size)
+        self.steps = (
+            rows.known < p or heavily_tied(rows, p, size=self.size) or has_cliff(rows, p, reach)
         )
 
     def margin(self, steps: bool) -> Margin:
@@ -49,9 +52,16 @@ class EffectiveQuantile:
         return -error / math.sqrt(variance) if variance > 0 else 0.0, self.scores
 
     def troubles(self) -> Iterator[str]:
-        return design_troubles(
-            self.scores.spread, self.size * min(self.p, 1 - self.p), "the quantile"
-        )
+        p, known = self.p, self.sample.distribution.known
+        if known < 1 and signed_root(known, p, self.size) < FOLLOWED_FAR_ENOUGH:
+            yield (
+                f"follow-up ends before the quantile {AT}, or too soon after it, so the interval "
+                "may be open on one side, and is cautious; follow up for longer, or use a lower p"
+            )
+        else:
+            yield from design_troubles(
+                self.scores.spread, self.size * min(p, 1 - p), "the quantile"
+            )
 
 
 def size_of(spread: Spread, nobs: float) -> float:
@@ -75,9 +85,9 @@ def design_troubles(spread: Spread, beyond: float, what: str) -> Iterator[str]:
         )
     if beyond < FEWEST_BEYOND:
         yield (
-            f"after weights and clusters, fewer than {FEWEST_BEYOND} effective observations lie "
-            f"beyond {what} {AT}, so the interval may be unbounded or cover poorly; use more "
-            "clusters or a less extreme p"
+            f"after any weights, clusters or censoring, fewer than {FEWEST_BEYOND} effective "
+            f"observations lie beyond {what} {AT}, so the interval may be unbounded or cover "
+            "poorly; use more data or a less extreme p"
         )
     elif math.isinf(beyond):  # nothing is cut, as for a mean
         if spread.clusters_beyond < FEWEST_CLUSTERS:

@@ -38,7 +38,9 @@ class Margin(Stored, tag="margin"):
     interpolate: bool
 
     def __post_init__(self) -> None:
-        self.edges = signed_root(0, self.p, self.size), signed_root(1, self.p, self.size)
+        # The roots of a quantile below all the data, and beyond all that is known of them.
+        last = max(signed_root(self.sample.known, self.p, self.size), 0.0)
+        self.edges = signed_root(0, self.p, self.size), last
         self._rungs: dict[float, Rungs] = {}
 
     @lazy
@@ -124,11 +126,11 @@ class OneRoot(Problem, tag="one-root"):
             values, cumulative = sample.beside(min(up_to, 1.0))
             middles = (cumulative[:-1] + cumulative[1:]) / (2 * sample.n)
             share = float(np.interp(theta, values, middles))
-        return signed_root(share, margin.p, margin.size)
+        return min(signed_root(share, margin.p, margin.size), margin.edges[1])
 
     def end(self, side: int, z: float) -> float:
         margin = self.margin
         share = share_at(side, z, margin.p, margin.size)
-        if math.isinf(share):
-            return share
+        if math.isinf(share) or (side > 0 and share > margin.sample.known):
+            return side * math.inf
         return margin.at_share(share) if margin.interpolate else margin.sample.middle(share)

@@ -68,3 +68,19 @@ def has_gap(sample: Distribution, p: float) -> bool:
     gaps = np.sort(np.diff(sample.around(p, 2.5 * share_error(p, sample.n)).values))
     # The window is 5 s wide, and an exponential's median is 0.69 of its mean.
     return len(gaps) > 2 and bool(gaps[-1] > max(12, 0.29 * len(gaps)) * gaps[len(gaps) // 2])
+
+
+def has_a_heavy_tail(sample: Distribution) -> bool:
+    """Whether Hill's (1975) estimate of the upper tail's index is under 2, as for no variance.
+
+    A sample that missed the rare large values shows no skew, but it still shows this.
+    """
+    share = min(math.pow(sample.n, -0.4), 0.25)
+    values, cumulative = sample.around(1 - share / 2, share / 2)
+    weights = np.diff(np.maximum(cumulative, (1 - share) * sample.n))
+    threshold = values.item(int((weights > 0).argmax()))
+    if threshold <= 0:
+        return False
+    return bool(
+        np.average(np.log(np.maximum(values, threshold) / threshold), weights=weights) > 0.5
+    )

@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 
 from .. import _backends
 from .._driver.designs import design_fit, one_share
+from .._driver.linearised import LINEAR_METHOD, SKEWED
 from .._inference.approximations import Normal
 from .._inference.calibration import calibrate, calibrated
 from .._inference.effective import design_troubles
@@ -20,12 +21,11 @@ from .._samples.columns import check_nan_policy, check_size, cleaned, common_ori
 from .._samples.designed import DesignedRows, has_design, with_weight
 from .._samples.sample import Sample
 from .._support.errors import warn
+from .._support.numerics import are_indicators
 from .._support.options import check_flag
 from .._support.parallel import interruptible
 from .._support.types import BackendName, FloatArray, NanPolicy
 from .question import MEAN
-
-_SKEWED = 0.5  # the estimate's own skewness, as when one cluster is two thirds of the variance
 
 
 @MEAN.answered_by
@@ -82,12 +82,9 @@ def mean(
 
 def _designed(rows: DesignedRows) -> Fit:
     values = rows.values
-    if values[0] in (0, 1) and ((values == 0) | (values == 1)).all():
-        # A share, whose normal interval would pass 0 or 1. The ones are those under -1/2, negated.
-        ones = replace(rows, values=-values).cut(-0.5)
-        return replace(
-            one_share(ones, rows.nobs, "the cut between 0 and 1"), bandwidth=None, details={}
-        )
+    if are_indicators(values) and rows.design.has_cuts:  # a normal interval would pass 0 or 1
+        fit = one_share(rows.cut(0.5), rows.nobs, "the cut between 0 and 1", above=True)
+        return replace(fit, bandwidth=None, details={})
     centre = float(np.average(values, weights=rows.weights))
     if not np.abs(values - centre).max() < 1e90:
         raise ValueError("the values are too large to add up their cubes; rescale them")
@@ -98,7 +95,7 @@ def _designed(rows: DesignedRows) -> Fit:
     if values.min() == values.max():
         centre = float(values[0])
         warn_if_doubtful(values, rows.counts, False)
-    elif math.isfinite(spread.variance) and abs(spread.skewness) > _SKEWED:
+    elif math.isfinite(spread.variance) and abs(spread.skewness) > SKEWED:
         warn(
             "a few clusters dominate the mean, so a 95% interval may cover 90% or less; use more "
             "clusters, or a quantile"
@@ -109,7 +106,7 @@ def _designed(rows: DesignedRows) -> Fit:
     variance = float(np.average((values - centre) ** 2, weights=rows.weights))
     size = max(variance / spread.variance, 1.0) if spread.variance > 0 else rows.nobs
     fit = design_fit(problem, None, [(1.0, scores)], calibration, [size], 1.0)
-    return replace(fit, method="jackknife-t", bandwidth=None, details={})
+    return replace(fit, method=LINEAR_METHOD, bandwidth=None, details={})
 
 
 def warn_if_doubtful(values: FloatArray, counts: FloatArray | None, adjusted: bool) -> None:

@@ -87,6 +87,7 @@ def quantile(
         nan_policy=nan_policy,
         workers=workers,
         designed=method == DESIGN_METHOD,
+        censored=True,
     )
     if data.designed:
         return Result(run(QUANTILE, METHODS, design_call(data, method, given)))

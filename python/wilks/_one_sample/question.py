@@ -21,4 +21,5 @@ QUANTILE = Question(
     batching=BATCHING,
     engine_needs=QuantileNeeds,
     takes_ranges=True,
+    takes_events=True,
 )

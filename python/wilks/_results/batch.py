@@ -16,7 +16,7 @@ from .._samples.rows import SortedRows
 from .._storage import Stored
 from .._support.numerics import tidied
 from .._support.options import check_choice
-from .._support.types import LARGEST, Alternative, FloatArray, lazy
+from .._support.types import LARGEST, Alternative, FloatArray
 from . import display
 from .kinds import ComparisonResult
 from .result import SIDES, ConfidenceInterval, Result, TestResult
@@ -201,17 +201,19 @@ class BatchResult(Result, tag="BatchResult"):
         """A batch has no figure."""
         raise TypeError("a batch has no figure; for a forest plot of groups, use wilks.Frame")
 
-    @lazy
-    def _table(self) -> display.Table:
-        rows = display.with_changes(self._summary, self.to_dicts())
+    def _shown(
+        self, rows: list[dict[str, Any]], simultaneous: bool, alternative: str
+    ) -> display.Table:
+        rows = display.with_changes(rows)
         header = [name for name in ("index", *display.SHOWN) if name in rows[0]]
-        note = f"95% pointwise intervals; a batch of shape {self.shape}"
+        note = display.interval_note(rows[0]["confidence_level"], False, simultaneous, alternative)
+        note += f"; a batch of shape {self.shape}"
         note += f", of which to_dicts() has {len(rows) - _MOST_SHOWN:,} more rows" * (
             len(rows) > _MOST_SHOWN
         )
         cells = [display.row_cells(header, row) for row in rows[:_MOST_SHOWN]]
         title = f"{display.quantity(self._summary)}: {display.contrast(self._summary)}"
-        note += display.closing_notes(self._summary, rows)
+        note += display.closing_notes(self._summary)
         return display.Table(title, header, cells, "\n".join([note, *self.notes]))
 
     @property

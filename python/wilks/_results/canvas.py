@@ -5,7 +5,8 @@ from __future__ import annotations
 import math
 import textwrap
 from collections.abc import Iterable, Sequence
-from typing import TYPE_CHECKING, Any
+from importlib import import_module
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -31,11 +32,15 @@ USUAL_SIZE = (7.0, 4.2)
 
 
 def new_axes(size: tuple[float, float] = USUAL_SIZE, offscreen: bool = False) -> Axes:
-    if offscreen:
-        return Figure(figsize=size, layout="constrained").subplots()
-    from matplotlib import pyplot
+    return new_grid(size, 1, 1, offscreen)[0]
 
-    return pyplot.figure(figsize=size, layout="constrained").subplots()
+
+def new_grid(
+    size: tuple[float, float], down: int, across: int, offscreen: bool = False, **options: Any
+) -> list[Axes]:
+    maker: Any = Figure if offscreen else import_module("matplotlib.pyplot").figure
+    figure = maker(figsize=size, layout="constrained")
+    return list(figure.subplots(down, across, squeeze=False, **options).ravel())
 
 
 def file_types() -> list[str]:
@@ -55,10 +60,69 @@ def padded(values: Iterable[float], share: float) -> tuple[float, float]:
     return low - room, high + room
 
 
-def far(values: ArrayLike, limits: tuple[float, float]) -> FloatArray:
-    """Infinite ends run off the frame, even once other results have widened it."""
-    reach = 1e4 * (limits[1] - limits[0])
-    return np.clip(np.asarray(values, dtype=np.float64), limits[0] - reach, limits[1] + reach)
+class Ruler(NamedTuple):
+    """The axis of the estimates. A ratio's is logarithmic, so that a half and twice look alike."""
+
+    is_logarithmic: bool
+
+    @classmethod
+    def of(cls, summary: Summary) -> Ruler:
+        return cls(summary.scale == "ratio")
+
+    def along(self, values: ArrayLike) -> FloatArray:
+        """Distances as they are drawn."""
+        array = np.asarray(values, dtype=np.float64)
+        with np.errstate(divide="ignore"):
+            return np.log(array) if self.is_logarithmic else array
+
+    def back(self, places: ArrayLike) -> FloatArray:
+        array = np.asarray(places, dtype=np.float64)
+        return np.exp(array.clip(-600, 600)) if self.is_logarithmic else array
+
+    def limits(self, values: ArrayLike, share: float) -> tuple[float, float]:
+        low, high = self.back(padded(self.along(values).ravel().tolist(), share)).tolist()
+        return low, high
+
+    def far(self, values: ArrayLike, limits: tuple[float, float]) -> FloatArray:
+        """Infinite ends run off the frame, even once other results have widened it."""
+        low, high = self.along(limits)
+        reach = (20 if self.is_logarithmic else 1e4) * (high - low)
+        return self.back(self.along(values).clip(low - reach, high + reach))
+
+    def set(self, ax: Axes, which: str, limits: tuple[float, float]) -> None:
+        if self.is_logarithmic:
+            logarithmic(ax, which)
+        getattr(ax, f"set_{which}lim")(limits)
+
+    def mark_open_ends(
+        self, ax: Axes, which: str, places: ArrayLike, ends: ArrayLike, colour: Any
+    ) -> dict[str, Any]:
+        """An arrowhead on the frame for each end that is unbounded. Returns those of each side."""
+        arrows, edge = {}, ax.get_yaxis_transform() if which == "x" else ax.get_xaxis_transform()
+        for side, (name, own) in enumerate(zip(("below", "above"), self.along(ends), strict=True)):
+            if len(at := np.asarray(places)[own == (-np.inf, np.inf)[side]]):
+                xy = (np.full(len(at), side), at)[:: 1 if which == "x" else -1]
+                marker = ("<>" if which == "x" else "v^")[side]
+                (arrow,) = ax.plot(*xy, marker, color=colour, transform=edge, clip_on=False)
+                arrows[f"Unbounded {name}"] = arrow
+        return arrows
+
+
+def null_of(summary: Summary) -> float | None:
+    """The value of no difference."""
+    return float(summary.scale == "ratio") if summary.question.samples == 2 else None
+
+
+def draw_equality(ax: Axes) -> Any:
+    return ax.plot([0, 1], [0, 1], linestyle="--", zorder=1, **GUIDE)[0]
+
+
+def label_quantiles(ax: Axes, summary: Summary) -> None:
+    """The x axis, on which p runs."""
+    is_share = any(each.question.has_diagonal for each in (summary, *summary.operands))
+    form = "{:.6g}%" if is_share else "p{:.6g}"
+    ax.xaxis.set_major_formatter(ticker.FuncFormatter(lambda p, _: form.format(100 * p)))
+    ax.set_xlabel("Share of the rows, from the lowest" if is_share else "Quantile")
 
 
 def axis_label(summary: Summary) -> str:

@@ -15,7 +15,8 @@ class Description:
     paired: bool = False
     has_unit: bool = True  # whether the estimate is in the data's unit
     has_quantile_errors: bool = False  # whether its several p are correlated as quantiles are
-    note: Callable[[dict[str, Any]], str] | None = None  # for the footer, from a row of to_dicts()
+    has_diagonal: bool = False  # whether its curve over p is drawn against that of equality
+    note: Callable[[dict[str, Any]], str] | None = None  # for the footer, from a fit's details
     # From a fit's p and details, the options with which the function would give that fit alone.
     settings: Callable[[float | None, Mapping[str, Any]], dict[str, Any]] = lambda p, _: (
         {"p": p} if p else {}

@@ -8,11 +8,11 @@ from collections.abc import Iterable
 from typing import Any, NamedTuple
 from unicodedata import combining, east_asian_width
 
-from .summary import Summary
+from .summary import CURVE_METHOD, Summary
 
 SHOWN = (
     "p", "p_low", "p_high", "line", "estimate", "low", "high", "change", "pvalue", "method",
-    "quantile_x", "quantile_y", "quantile_low", "quantile_high",
+    "quantile_x", "quantile_y", "estimate_x", "estimate_y", "quantile_low", "quantile_high",
 )  # fmt: skip
 
 
@@ -43,6 +43,12 @@ class Table(NamedTuple):
         widths = [max(map(_width, column)) for column in zip(*lines, strict=True)]
         body = ["  ".join(map(_right_aligned, line, widths)).rstrip() for line in lines]
         return "\n".join(filter(None, [printable(self.title), *body, self.note]))
+
+    def __repr__(self) -> str:
+        return self.text()
+
+    def _repr_html_(self) -> str:
+        return self.html()
 
     def markdown(self) -> str:
         def line(cells: Iterable[str]) -> str:
@@ -83,7 +89,14 @@ def contrast(summary: Summary) -> str:
 
 
 def quantity(summary: Summary) -> str:
+    if len(own := set(map(quantity, summary.operands))) == 1:
+        return f"{own.pop()}, as a {summary.scale}"
     return summary.question.ratio_title if summary.scale == "ratio" else summary.question.title
+
+
+def sets_a_line(summary: Summary) -> bool:
+    """Whether its p is only that of a poverty line."""
+    return any("line" in each.fits[0].details for each in (summary, *summary.operands) if each.fits)
 
 
 def percent(level: float) -> str:
@@ -115,11 +128,11 @@ def number(value: float, digits: int = 4) -> str:
     return f"{value:.0f}" if 10**digits <= abs(value) < 1e15 else f"{value:.{digits}g}"
 
 
-def cell(name: str, value: Any, digits: int = 4) -> str:
+def cell(name: str, value: Any, digits: int = 4, unknown: str = "unknown") -> str:
     if not isinstance(value, float):
         return "" if value is None else printable(str(value))
     if math.isnan(value):
-        return "unknown"
+        return unknown
     return "<1e-300" if name.startswith("pvalue") and value < 1e-300 else number(value, digits)
 
 
@@ -134,19 +147,31 @@ def row_cells(header: list[str], row: dict[str, Any]) -> list[str]:
         return [cell(name, row.get(name), 10) for name in header]
     digits = dict.fromkeys(header, digits_for(row["estimate"], row["low"], row["high"]))
     digits.update(p=10, p_low=10, p_high=10, line=6, pvalue=3, pvalue_holm=3, group=15, segment=15)
-    if "quantile_x" in row:
-        x, y = row["quantile_x"], row["quantile_y"]
-        digits["quantile_x"] = digits["quantile_y"] = (
-            digits_for(x, x, y) if abs(x - y) > _rounding(abs(x)) else 6
-        )
-    return [cell(name, row[name], digits[name]) for name in header]
+    for first, second in (("quantile_x", "quantile_y"), ("estimate_x", "estimate_y")):
+        if (x := row.get(first)) is not None and (y := row.get(second)) is not None:
+            apart = abs(x - y) > _rounding(abs(x))
+            digits[first] = digits[second] = (
+                digits_for(x, x, y) if apart else 4 if math.isnan(x - y) else 6
+            )
+    unknown = unknown_word(row)
+    return [cell(name, row.get(name), digits[name], unknown) for name in header]
 
 
-def with_changes(summary: Summary, rows: list[dict[str, Any]]) -> list[dict[str, Any]]:
+def unknown_word(row: dict[str, Any]) -> str:
+    """Of censored times, a quantile that is unknown lies beyond the follow-up."""
+    return "not reached" if row.get("method") == CURVE_METHOD else "unknown"
+
+
+def is_relative_change(row: dict[str, Any]) -> bool:
+    return row.get("scale") == "ratio" and row.get("x") is not None
+
+
+def with_changes(rows: list[dict[str, Any]]) -> list[dict[str, Any]]:
     """A comparison's ratios, also as the change in percent."""
-    if summary.scale != "ratio" or summary.question.samples == 1:
-        return rows
-    return [{**row, "change": _change(row["estimate"])} for row in rows]
+    return [
+        {**row, "change": _change(row["estimate"])} if is_relative_change(row) else row
+        for row in rows
+    ]
 
 
 def _change(ratio: float | None) -> str | None:
@@ -162,10 +187,11 @@ def interval_note(level: float, single: bool, simultaneous: bool, alternative: s
     return f"{percent(level)} {kind}{side}interval{'s' * (not single)}"
 
 
-def closing_notes(summary: Summary, rows: list[dict[str, Any]]) -> str:
+def closing_notes(summary: Summary) -> str:
     """What ends the footer's first line."""
-    note = summary.question.note(rows[0]) if summary.question.note else ""
-    note = note and f"; {note}"
+    asked = summary.operands or [summary]
+    own = {e.question.note(e.fits[0].details) for e in asked if e.question.note and e.fits}
+    note = "".join(f"; {each}" for each in sorted(own) if each)
     if summary.unit:
         note += f"; {'in' if unit_of(summary) else 'the data are in'} {printable(summary.unit[0])}"
     return note
@@ -178,12 +204,12 @@ def estimates(
     simultaneous: bool = False,
     alternative: str = "two-sided",
 ) -> Table:
-    rows = with_changes(summary, rows)
+    rows = with_changes(rows)
     header: list[str] = [name for name in SHOWN if name in rows[0]]
     sizes = summary.nobs if isinstance(summary.nobs, tuple) else (summary.nobs,)
     note = interval_note(rows[0]["confidence_level"], summary.single, simultaneous, alternative)
     note += "; n = " + " and ".join(map("{:,}".format, sizes))
-    note += " pairs" * summary.question.paired + closing_notes(summary, rows)
+    note += " pairs" * summary.question.paired + closing_notes(summary)
     note = "\n".join([note, *map(printable, notes)])
     cells = [row_cells(header, row) for row in rows]
     return Table(f"{quantity(summary)}: {contrast(summary)}", header, cells, note)

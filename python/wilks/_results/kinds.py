@@ -92,11 +92,6 @@ class RangeResult(Result, tag="RangeResult"):
     """A result for the distance between two quantiles of one sample, or their ratio."""
 
     @property
-    def p(self) -> Any:
-        """The lower and the upper quantile's probabilities."""
-        return self._detail("p_low"), self._detail("p_high")
-
-    @property
     def quantiles(self) -> tuple[Any, ...]:
         """The lower quantile, and the upper."""
         return (self._summary.fits[0].quantiles or ())[::-1]

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterable, Sequence
-from typing import Any
+from typing import Any, TypeAlias
 
 from .._inference.order import NOT_INDEPENDENT, are_dependent
 from .._samples.source import Source
@@ -10,11 +10,15 @@ from .display import listing
 from .grid import collapsed_steps
 from .summary import Summary
 
+# A result's rows, their samples' names, and whether they are pairs.
+Rows: TypeAlias = tuple[Sequence[Source], Sequence[str], bool]
+
 
 def remarks(summaries: Sequence[Summary]) -> list[str]:
     """Each distinct one, and then the grid's."""
     own = dict.fromkeys(note for summary in summaries for note in summary.notes)
     own.update(dict.fromkeys(interim_note(each.progress) for each in summaries if each.progress))
+    own.update(dict.fromkeys(_event_notes(summaries)))
     steps = sorted({step for each in summaries for step in collapsed_steps(each) if step})
     if not steps:
         return list(own)
@@ -27,6 +31,32 @@ def remarks(summaries: Sequence[Summary]) -> list[str]:
     ]
 
 
+def _event_notes(summaries: Sequence[Summary]) -> list[str]:
+    """A baseline is counted once, however many groups it meets."""
+    counts = {}
+    for summary in (each for each in summaries if each.fits):
+        for part, own in zip(summary.operands or [summary], summary.labels, strict=False):
+            events = [n for name, n in part.fits[0].details.items() if name.startswith("events")]
+            sizes = part.nobs if isinstance(part.nobs, tuple) else (part.nobs,)
+            labels = [own] if summary.operands else summary.labels
+            for label, ended, n in zip(labels, events, sizes, strict=False):
+                counts[summary.place, label] = ended, n - ended
+    if not counts:
+        return []
+    listed = (
+        [f"{label}: " * (len(counts) > 1) for _, label in counts]
+        if len(counts) < 3
+        else ["in all, "]
+    )
+    pairs = counts.values() if len(counts) < 3 else [map(sum, zip(*counts.values(), strict=True))]
+    return [
+        "; ".join(
+            f"{name}{a:,} events and {b:,} censored"
+            for name, (a, b) in zip(listed, pairs, strict=True)
+        )
+    ]
+
+
 def interim_note(progress: float) -> str:
     return (
         f"interim: read at {100 * progress:.3g}% of the planned data; intervals and p-values allow "
@@ -34,13 +64,17 @@ def interim_note(progress: float) -> str:
     )
 
 
-def order_notes(
-    results: Iterable[tuple[Sequence[Source], Sequence[str]]], paired: bool
-) -> list[str]:
-    """For each result, its rows and their samples' names."""
+def rows_behind(summary: Summary) -> list[Rows]:
+    if not summary.operands:
+        return [(summary.sources, summary.labels, summary.question.paired)]
+    pairs = zip(summary.operands, summary.labels, strict=True)
+    return [(each.sources, [name] * 2, each.question.paired) for each, name in pairs]
+
+
+def order_notes(results: Iterable[Rows]) -> list[str]:
     names = {
         name: None
-        for sources, labels in results
+        for sources, labels, paired in results
         for name, dependent in zip(labels, are_dependent(sources, paired), strict=False)
         if dependent
     }

@@ -12,7 +12,19 @@ from numpy.typing import ArrayLike
 from .._support import special
 from .._support.types import FloatArray
 from . import display
-from .canvas import AS_TEXT, GUIDE, axis_label, far, new_axes, padded, show_legend, wrapped
+from .canvas import (
+    AS_TEXT,
+    GUIDE,
+    Ruler,
+    axis_label,
+    draw_equality,
+    label_quantiles,
+    new_axes,
+    null_of,
+    padded,
+    show_legend,
+    wrapped,
+)
 from .summary import Summary
 
 if TYPE_CHECKING:
@@ -56,11 +68,17 @@ def plot(
     drawn = vars(ax).get("_wilks")
     if drawn is None or drawn.named[-1][0].axes is None:  # new, or cleared since
         drawn = vars(ax)["_wilks"] = _Drawn()
-    null = float(summary.scale == "ratio") if hasattr(type(result), "pvalue") else None
+    null = null_of(summary)
     if len(summary.fits) == 1:
         handle = _curve(result, ax, drawn, (float(low[0]), float(high[0])), level, null)
         p = summary.fits[0].p
-        ax.set_xlabel(axis_label(summary) + ("" if p is None else f" at p = {p:.10g}"), **AS_TEXT)
+        ax.set_xlabel(
+            axis_label(summary)
+            + (
+                "" if p is None or display.sets_a_line(summary) else f": {display.quantile_name(p)}"
+            ),
+            **AS_TEXT,
+        )
     else:
         kind = f"{display.percent(level)} {'simultaneous' if simultaneous else 'pointwise'}"
         handle = _across_quantiles(summary, ax, drawn, np.array([low, high]), kind, null)
@@ -83,16 +101,20 @@ def _across_quantiles(
     (ps, estimates), ends = points[order].T, ends[:, order]
     if not drawn.named and ax.has_data():
         drawn.shown += ax.dataLim.intervaly.tolist()
+    if is_diagonal := summary.question.has_diagonal:  # whose curve starts at 0, and ends at 1
+        ps, estimates, *both = (np.concatenate([[0], each, [1]]) for each in (ps, estimates, *ends))
+        ends = np.array(both)
     drawn.shown += [*estimates, *ends.ravel(), *([] if null is None else [null])]
-    limits = padded(drawn.shown, 0.08)
+    ruler = Ruler.of(summary)
+    limits = ruler.limits(drawn.shown, 0.04 if is_diagonal else 0.08)
     # A band suggests that the quantiles in between were computed too.
-    dense = len(ps) >= 7 and np.diff(ps).max() < 0.101
+    dense = is_diagonal or (len(ps) >= 7 and np.diff(ps).max() < 0.101)
     style: dict[str, Any] = {
         "marker": "o" if len(ps) <= 25 else "",
         "linestyle": "-" if dense else "",
     }
     (line,) = ax.plot(ps, estimates, markersize=4 if dense else 5, **style)
-    colour, edges, artists = line.get_color(), far(ends, limits), [line]
+    colour, edges, artists = line.get_color(), ruler.far(ends, limits), [line]
     if dense:
         band = ax.fill_between(ps, *edges, color=colour, alpha=0.22, linewidth=0)
         drawn.parts = [(line, "Estimate"), (band, f"{kind} band")]
@@ -100,22 +122,32 @@ def _across_quantiles(
         gaps = np.full(len(ps), np.nan)
         artists += ax.plot(ps.repeat(3), np.column_stack([*edges, gaps]).ravel(), color=colour)
         drawn.parts = [(line, "Estimate"), (artists[1], f"{kind} intervals")]
-    for side, arrow, name in ((0, "v", "below"), (1, "^", "above")):
-        if len(unbounded := ps[ends[side] == (-np.inf, np.inf)[side]]):
-            edge: dict[str, Any] = {
-                "transform": ax.get_xaxis_transform(),
-                "clip_on": False,
-                "color": colour,
-            }
-            artists += ax.plot(unbounded, np.full(len(unbounded), side), arrow, **edge)
-            drawn.arrows.setdefault(f"Unbounded {name}", artists[-1])
+    arrows = ruler.mark_open_ends(ax, "y", ps, ends, colour)
+    artists += arrows.values()
+    drawn.arrows = arrows | drawn.arrows
+    for p in ps[np.isnan(estimates) & (not dense)]:
+        word = display.unknown_word({"method": summary.fits[0].method})
+        ax.annotate(
+            word,
+            (p, 0.97),
+            (-5, 0),
+            ("data", "axes fraction"),
+            "offset points",
+            ha="right",
+            va="top",
+            color=colour,
+            rotation=90,
+        )
     if null is not None:
         ax.axhline(null, zorder=1, **GUIDE)
     drawn.ps.update(ps.tolist())
     if not dense:
         drawn.bars.append([(artist, artist.get_transform()) for artist in artists])
+    if is_diagonal:
+        drawn.parts.append((draw_equality(ax), "Equality"))
     _arrange(ax, drawn)
-    ax.set(ylim=limits, xlabel="Quantile, p")
+    ruler.set(ax, "y", limits)
+    label_quantiles(ax, summary)
     return line
 
 
@@ -136,7 +168,7 @@ def _arrange(ax: Axes, drawn: _Drawn) -> None:
         ax.set_xlim(padded(ps, 0.04))
         return
     ax.set_xscale("logit")
-    ax.set_xticks(ps, [f"{p:.10g}" for p in ps])
+    ax.set_xticks(ps)
     ax.xaxis.set_minor_locator(ticker.NullLocator())
     ax.set_xlim(special.expit(padded(special.logit(ps), 0.15)))
 
@@ -149,44 +181,65 @@ def _curve(
     level: float,
     null: float | None,
 ) -> Any:
-    fit, (low, high) = result._summary.fits[0], ends
-    estimate, bounds = fit.problem.estimate, fit.problem.bounds
-    finite = [value for value in (estimate, low, high) if math.isfinite(value)]
-    if len(finite) < 3:  # show at least the part of the curve that the data do shape
-        finite += [v for v in np.ravel(result.confidence_interval(0.5)) if math.isfinite(v)]
-    left, right = padded(finite, 0.35 if math.isfinite(high - low) else 1.0)
-    if null is not None and left - (right - left) / 2 < null < right + (right - left) / 2:
-        left, right = min(left, null - (right - left) / 20), max(right, null + (right - left) / 20)
-    left, right = max(left, bounds[0]), min(right, bounds[1])
+    summary, (low, high) = result._summary, ends
+    fit, ruler = summary.fits[0], Ruler.of(summary)
+    estimate, limit = fit.problem.estimate, float(special.chdtri(1, 1 - level))
+    marks, (left, right) = _frame_of_curve(result, ruler, ends, null)
     # The curve goes on beyond the frame, which a later result may widen.
-    beyond = np.linspace(3 * left - 2 * right, 3 * right - 2 * left, 61).clip(*bounds)
-    thetas = np.unique(np.concatenate([np.linspace(left, right, 241), beyond, finite]))
-    limit = float(special.chdtri(1, 1 - level)) * fit.problem.calibration
+    beyond = np.linspace(3 * left - 2 * right, 3 * right - 2 * left, 61)
+    thetas = ruler.back(np.concatenate([np.linspace(left, right, 241), beyond, marks]))
+    thetas = np.unique(thetas.clip(*fit.problem.bounds))
+    left, right = ruler.back([left, right]).tolist()
+    limit *= fit.problem.calibration
     drawn.shown += [left, right]
     drawn.top = max(drawn.top, 2.6 * limit)
+    is_recovered = fit.method == "recovered" and math.isfinite(estimate)
+    curve = _through_ends(result, thetas, drawn.top) if is_recovered else result.deviance(thetas)
     # An infinite statistic leaves through the top of the frame.
-    (line,) = ax.plot(thetas, np.minimum(np.ravel(result.deviance(thetas)), 10 * drawn.top))
+    (line,) = ax.plot(thetas, np.minimum(np.ravel(curve), 10 * drawn.top))
     colour, digits = line.get_color(), display.digits_for(estimate, low, high)
-    span = ax.axvspan(*far(ends, (left, right)), color=colour, alpha=0.15, linewidth=0)
+    span = ax.axvspan(*ruler.far(ends, (left, right)), color=colour, alpha=0.15, linewidth=0)
     ax.axhline(limit, linestyle="--", **GUIDE)
     (point,) = ax.plot([estimate], [0], "o", color=colour, clip_on=False)
     text = ", ".join(display.number(end, digits) for end in ends).replace("inf", "\u221e")
+    unknown = display.unknown_word({"method": fit.method})
     drawn.parts = [
         (line, f"Method: {fit.method}"),
         (span, f"{display.percent(level)} interval [{text}]"),
-        (point, f"Estimate {display.cell('estimate', estimate, digits)}"),
+        (point, f"Estimate {display.cell('estimate', estimate, digits, unknown)}"),
     ]
-    for side, arrow, name in ((0, "<", "below"), (1, ">", "above")):
-        if ends[side] == (-math.inf, math.inf)[side]:
-            edge: dict[str, Any] = {
-                "transform": ax.get_yaxis_transform(),
-                "clip_on": False,
-                "color": colour,
-            }
-            drawn.arrows.setdefault(f"Unbounded {name}", ax.plot([side], [limit], arrow, **edge)[0])
+    drawn.arrows = ruler.mark_open_ends(ax, "x", [limit], [[low], [high]], colour) | drawn.arrows
     if null is not None:
         ax.axvline(null, zorder=1, **GUIDE)
-    ax.set(
-        xlim=padded(drawn.shown, 0), ylim=(0, drawn.top), ylabel="Test statistic (chi-square scale)"
-    )
+    ruler.set(ax, "x", ruler.limits(drawn.shown, 0))
+    ax.set(ylim=(0, drawn.top), ylabel="Test statistic (chi-square scale)")
     return line
+
+
+def _frame_of_curve(
+    result: Drawable, ruler: Ruler, ends: tuple[float, float], null: float | None
+) -> tuple[list[float], tuple[float, float]]:
+    """The points that the curve must pass, and the frame's two sides, as distances on the ruler."""
+    problem = result._summary.fits[0].problem
+    marks = [v for v in ruler.along([problem.estimate, *ends]).tolist() if math.isfinite(v)]
+    if not (is_bounded := len(marks) == 3):  # show at least the part that the data do shape
+        marks += filter(
+            math.isfinite, ruler.along(result.confidence_interval(0.5)).ravel().tolist()
+        )
+    left, right = padded(marks, 0.35 if is_bounded else 1.0)
+    if null is not None and left - (width := right - left) / 2 < 0 < right + width / 2:
+        left, right = min(left, -width / 20), max(right, width / 20)
+    least, most = ruler.along(problem.bounds).tolist()
+    return marks, (max(left, least), min(right, most))
+
+
+def _through_ends(result: Drawable, thetas: FloatArray, top: float) -> FloatArray:
+    """For a comparison of two results, each of whose statistics costs many of their intervals."""
+    roots = np.linspace(0, 1.1 * math.sqrt(top), 8)[1:]
+    lows, highs = (
+        np.array([result.confidence_interval(math.erf(z / 2**0.5)) for z in roots]).reshape(-1, 2).T
+    )
+    knots = np.concatenate([lows[::-1], [result._summary.fits[0].problem.estimate], highs])
+    signed, known = np.concatenate([-roots[::-1], [0], roots]), np.isfinite(knots)
+    edges = np.where(known[[0, -1]], [-np.inf, np.inf], signed[known][[0, -1]])
+    return np.asarray(np.interp(thetas, knots[known], signed[known], *edges) ** 2)

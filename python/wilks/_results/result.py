@@ -30,8 +30,8 @@ from .._support.options import (
 from .._support.parallel import parallel_map, stop_if_abandoned
 from .._support.types import LARGEST, UNDERFLOW, Alternative, lazy
 from . import display
-from .notes import design_notes, order_notes, remarks
-from .summary import Fit, RunReport, Summary, flattened
+from .notes import design_notes, order_notes, remarks, rows_behind
+from .summary import LAST_COLUMNS, Fit, RunReport, Summary, flattened
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -98,7 +98,9 @@ class Result(Stored, tag="Result"):
 
     @property
     def p(self) -> Any:
-        """The quantile's probability; ``None`` for a mean or a jackknife."""
+        """The quantile's probability, or the pair of a trimmed mean; ``None`` if there is none."""
+        if "p_low" in self._summary.fits[0].details:
+            return self._detail("p_low"), self._detail("p_high")
         return self._gather([fit.p for fit in self._summary.fits])
 
     @property
@@ -159,7 +161,7 @@ class Result(Stored, tag="Result"):
 
     @lazy
     def _order_notes(self) -> list[str]:
-        return order_notes([(self._summary.sources, self.labels)], self._summary.question.paired)
+        return order_notes(rows_behind(self._summary))
 
     def with_labels(self: _R, *labels: str) -> _R:
         """The same result with other names for its samples."""
@@ -284,7 +286,7 @@ class Result(Stored, tag="Result"):
             row.update(fit.design.columns() if fit.design else {})
             row.update(flattened("unit", summary.unit and summary.unit[0]))
             row.update(standard_error=errors[i], **flattened("progress", summary.progress))
-            rows.append(row)
+            rows.append({name: row[name] for name in sorted(row, key=LAST_COLUMNS.__contains__)})
         return rows
 
     def plot(
@@ -303,6 +305,56 @@ class Result(Stored, tag="Result"):
 
         return plot(self, ax, confidence_level, simultaneous, label)
 
+    def plot_curves(self, ax: Axes | None = None, *, confidence_level: float = 0.95) -> Axes:
+        """For times with ``events``, draw each sample's curve and band, with its quantiles marked.
+
+        Parameters
+        ----------
+        ax : matplotlib Axes, optional
+            Where to draw; by default, a new figure.
+        confidence_level : float
+            That of the bands, which hold at each time on its own.
+
+        Returns
+        -------
+        matplotlib Axes
+        """
+        from .curve_plot import plot_curves
+
+        return plot_curves([self._summary], ax, confidence_level)
+
+    def summary(
+        self,
+        confidence_level: float = 0.95,
+        alternative: Alternative = "two-sided",
+        *,
+        simultaneous: bool = False,
+    ) -> display.Table:
+        """The result as it is printed, at any level.
+
+        Parameters
+        ----------
+        confidence_level, alternative, simultaneous
+            As in `confidence_interval`.
+
+        Returns
+        -------
+        object
+            It prints as text, shows as HTML in a notebook, and has ``markdown()``.
+
+        Examples
+        --------
+        >>> import wilks
+        >>> wilks.quantile(range(1, 401), [0.025, 0.975]).summary(0.9)
+        """
+        rows = self.to_dicts(confidence_level, alternative, simultaneous=simultaneous)
+        return self._shown(rows, simultaneous, alternative)
+
+    def _shown(
+        self, rows: list[dict[str, Any]], simultaneous: bool, alternative: str
+    ) -> display.Table:
+        return display.estimates(self._summary, rows, self.notes, simultaneous, alternative)
+
     def __repr__(self) -> str:
         return self._table.text()
 
@@ -311,7 +363,7 @@ class Result(Stored, tag="Result"):
 
     @lazy
     def _table(self) -> display.Table:
-        return display.estimates(self._summary, self.to_dicts(), self.notes)
+        return self.summary()
 
     def _gather(self, values: Sequence[Any]) -> Any:
         if self._summary.single:

@@ -100,8 +100,12 @@ class Summary(Stored, tag="summary"):
         return described(self.function)
 
 
+CURVE_METHOD = "kaplan-meier"
 # Programs read CSV by position, so these come after every older column.
-LAST_COLUMNS = ("standard_error", "progress", "events", "events_x", "events_y", "reached")
+LAST_COLUMNS = (
+    "standard_error", "progress", "estimate_x", "estimate_y", "events", "events_x", "events_y",
+    "metric",
+)  # fmt: skip
 
 
 def flattened(name: str, value: Any) -> dict[str, Any]:

@@ -17,8 +17,7 @@ from .._support.types import Alternative, lazy
 from . import display
 from .batch import BatchResult
 from .display import listing
-from .kinds import ComparisonResult
-from .notes import design_notes, order_notes, remarks
+from .notes import design_notes, order_notes, remarks, rows_behind
 from .result import Result
 from .summary import LAST_COLUMNS, Summary
 
@@ -26,8 +25,9 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 _SHOWN = (
-    "segment", "group", "p", "line", "estimate", "low", "high", "change", "pvalue", "pvalue_holm",
-    "quantile_x", "quantile_y", "quantile_low", "quantile_high", "nobs", "nobs_x", "nobs_y",
+    "metric", "segment", "group", "p", "line", "estimate", "low", "high", "change", "pvalue",
+    "pvalue_holm", "quantile_x", "quantile_y", "estimate_x", "estimate_y", "quantile_low",
+    "quantile_high", "nobs", "nobs_x", "nobs_y", "events", "events_x", "events_y",
 )  # fmt: skip
 _MOST_SHOWN = 120
 
@@ -75,9 +75,9 @@ class ResultTable(Stored, Mapping[Any, Result], tag="ResultTable"):
 
     @lazy
     def _order_notes(self) -> list[str]:
-        rows = [(e.sources, e.labels) for e in self._entries.values() if isinstance(e, Deferred)]
-        paired = any(each.question.paired for each in self._summaries)
-        return order_notes([*((e.sources, e.labels) for e in self._summaries), *rows], paired)
+        batched = (e for e in self._entries.values() if isinstance(e, Deferred))
+        rows = [each for summary in self._summaries for each in rows_behind(summary)]
+        return order_notes([*rows, *((e.sources, e.labels, False) for e in batched)])
 
     def __getitem__(self, key: Any) -> Result:
         if key not in self._entries:
@@ -140,6 +140,22 @@ class ResultTable(Stored, Mapping[Any, Result], tag="ResultTable"):
 
         ``pvalue_holm`` allows for all the tests in the table, by Holm's (1979) method. With
         ``simultaneous=True`` the intervals cover the truth in every row at once.
+
+        Parameters
+        ----------
+        confidence_level : float
+            Such as 0.95.
+        alternative : {"two-sided", "less", "greater"}
+            ``"greater"`` gives lower bounds, and ``"less"`` upper ones.
+        simultaneous : bool
+            Whether the level is that of all the intervals together.
+        null : float, optional
+            A value to test, in place of a comparison's test of no difference.
+
+        Returns
+        -------
+        list of dict
+            Ready for ``pandas.DataFrame`` or ``polars.DataFrame``.
         """
         level = each = check_probability("confidence_level", confidence_level)
         if check_flag("simultaneous", simultaneous):
@@ -171,7 +187,23 @@ class ResultTable(Stored, Mapping[Any, Result], tag="ResultTable"):
     def plot(
         self, ax: Axes | None = None, *, confidence_level: float = 0.95, simultaneous: bool = False
     ) -> Axes:
-        """Draw a forest plot. Needs the ``plot`` extra."""
+        """Draw the estimates with their intervals. Needs the ``plot`` extra.
+
+        Five quantiles or more are curves with bands, years and dates run along the x axis, and
+        anything else is a forest plot. Ratios get a logarithmic axis.
+
+        Parameters
+        ----------
+        ax : matplotlib Axes, optional
+            Where to draw; by default, a new figure.
+        confidence_level, simultaneous
+            As in `to_dicts`.
+
+        Returns
+        -------
+        matplotlib Axes
+            Of a figure with several panels, the first.
+        """
         return self._draw(
             self.to_dicts(confidence_level, simultaneous=simultaneous), ax, simultaneous
         )
@@ -183,20 +215,55 @@ class ResultTable(Stored, Mapping[Any, Result], tag="ResultTable"):
         simultaneous: bool,
         offscreen: bool = False,
     ) -> Axes:
-        from .canvas import axis_label, new_axes
-        from .forest import forest, forest_size
+        from .table_plot import plot_table
 
+        return plot_table(rows, self._first._summary, self._subject, ax, simultaneous, offscreen)
+
+    @property
+    def _first(self) -> Result:
         if not self:
             raise ValueError("there is nothing to draw, as no group could be analysed")
-        first, row = next(iter(self.values())), next(r for r in rows if r["note"] is None)
-        summary = first._summary
-        at = f" at p = {row['p']:.10g}" if summary.single and row.get("p") else ""
-        kind = display.interval_note(
-            row["confidence_level"], len(rows) == 1, simultaneous, "two-sided"
-        )
-        null = float(summary.scale == "ratio") if isinstance(first, ComparisonResult) else None
-        ax = new_axes(forest_size(rows), offscreen) if ax is None else ax
-        return forest(rows, ax, self._subject, f"{axis_label(summary)}{at}, with {kind}", null)
+        return next(iter(self.values()))
+
+    def plot_curves(self, ax: Axes | None = None, *, confidence_level: float = 0.95) -> Axes:
+        """For times with ``events``, draw each group's curve and band, with its quantiles marked.
+
+        Parameters
+        ----------
+        ax : matplotlib Axes, optional
+            Where to draw; by default, a new figure.
+        confidence_level : float
+            That of the bands, which hold at each time on its own.
+
+        Returns
+        -------
+        matplotlib Axes
+        """
+        from .curve_plot import plot_curves
+
+        return plot_curves([each._summary for each in self.values()], ax, confidence_level)
+
+    def summary(
+        self,
+        confidence_level: float = 0.95,
+        alternative: Alternative = "two-sided",
+        *,
+        simultaneous: bool = False,
+    ) -> display.Table:
+        """The table as it is printed, at any level and with all its rows.
+
+        Parameters
+        ----------
+        confidence_level, alternative, simultaneous
+            As in `to_dicts`.
+
+        Returns
+        -------
+        object
+            It prints as text, shows as HTML in a notebook, and has ``markdown()``.
+        """
+        rows = self.to_dicts(confidence_level, alternative, simultaneous=simultaneous)
+        return self._shown(rows, simultaneous, alternative)
 
     def __repr__(self) -> str:
         return self._table.text()
@@ -215,13 +282,7 @@ class ResultTable(Stored, Mapping[Any, Result], tag="ResultTable"):
         alternative: str = "two-sided",
         most: int | None = None,
     ) -> display.Table:
-        if self:
-            rows = display.with_changes(next(iter(self.values()))._summary, rows)
-        header = [name for name in _SHOWN if any(row.get(name) is not None for row in rows)]
-        cells = [display.row_cells(header, row) for row in rows[:most]]
-        notes = [f"... and {len(rows) - len(cells):,} more rows, in to_dicts()"] * (
-            len(cells) < len(rows)
-        )
+        header, cells, notes = body(rows, most)
         title = self._subject
         if done := [row for row in rows if row["note"] is None]:
             summary = next(iter(self.values()))._summary
@@ -230,12 +291,18 @@ class ResultTable(Stored, Mapping[Any, Result], tag="ResultTable"):
                 done[0]["confidence_level"], len(done) == 1, simultaneous, alternative
             )
             methods = ", ".join(sorted({row["method"] for row in done}))
-            notes.append(f"{kind}; method {methods}{display.closing_notes(summary, done)}")
+            notes.append(f"{kind}; method {methods}{display.closing_notes(summary)}")
+        own = *design_notes(self._summaries), *self._skipped_notes, *self.notes
+        return display.Table(
+            title, header, cells, "\n".join([*notes, *map(display.printable, own)])
+        )
+
+    @property
+    def _skipped_notes(self) -> list[str]:
         skipped = [f"{listing([key])} was not analysed: {why}" for key, why in self.skipped.items()]
         if len(skipped) > 5:
             skipped[4:] = [f"{len(skipped) - 4:,} more groups were not analysed"]
-        notes += map(display.printable, (*design_notes(self._summaries), *skipped, *self.notes))
-        return display.Table(title, header, cells, "\n".join(notes))
+        return skipped
 
 
 def completed(rows: list[dict[str, Any]]) -> list[dict[str, Any]]:
@@ -249,3 +316,14 @@ def completed(rows: list[dict[str, Any]]) -> list[dict[str, Any]]:
     names = ["segment", "group", *itertools.chain(*kinds), "estimate", "low", "high", "note"]
     columns = dict.fromkeys(sorted(names, key=LAST_COLUMNS.__contains__))
     return [{**columns, **row} for row in rows]
+
+
+def body(
+    rows: list[dict[str, Any]], most: int | None
+) -> tuple[list[str], list[list[str]], list[str]]:
+    """The header, the cells, and a note on any rows that do not fit."""
+    rows = display.with_changes(rows)
+    header = [name for name in _SHOWN if any(row.get(name) is not None for row in rows)]
+    cells = [display.row_cells(header, row) for row in rows[:most]]
+    more = len(rows) - len(cells)
+    return header, cells, [f"... and {more:,} more rows, in to_dicts()"] * bool(more)

@@ -12,6 +12,7 @@ from .._support.numerics import is_finite, share_error
 from .._support.parallel import interruptible, parallel_map
 from .._support.types import LARGEST, LARGEST_BESIDE_INFINITY, FloatArray
 from .arrays import as_floats
+from .censored_rows import CensoredRows
 from .columns import Column, check_size, cleaned
 from .design import Design
 from .designed import DesignedRows
@@ -93,11 +94,15 @@ class OrderedBuilder(Builder):
 @dataclass
 class DesignedBuilder(Builder):
     designs: dict[str, Design]
+    censored: bool  # whether any sample is; then so are all, perhaps with no row censored
 
     def _sample(self, column: Column, values: FloatArray, owned: bool, checked: bool) -> Any:
         if not checked and not is_finite(values):
             raise NotFinite
         values, design = values if owned else values.copy(), self.designs[column.name]
+        if self.censored:
+            events = np.ones(len(values), bool) if (own := column.events) is None else own
+            return CensoredRows(values, column.counts, design, column.rows, self.backend, events)
         return DesignedRows(values, column.counts, design, column.rows, self.backend)
 
 

@@ -145,7 +145,9 @@ class Cells:
         values, counts = np.where(middles > nearest, self.high, self.low), self.sums[:, 0]
         return Sample._owning(values, np.rint(counts).astype(np.int64), unit)
 
-    def with_scores(self, sample: Sample, scores: list[Scores], parts: DesignParts) -> Sample:
+    def with_scores(
+        self, sample: Sample, scores: list[Scores], parts: DesignParts, linear: bool
+    ) -> Sample:
         """The ``sample`` of these cells, with what the engine found of its design."""
         weights = self.sums[:, 1] / self.sums[:, 0] if parts.weights is not None else None
         units = sample._design.clusters
@@ -158,5 +160,6 @@ class Cells:
                 size=self.size,
                 known=scores,
                 clustered=parts.clusters is not None,
+                linear=linear,
             )
         )

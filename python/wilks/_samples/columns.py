@@ -14,6 +14,7 @@ from .._support.numerics import is_finite
 from .._support.options import check_choice
 from .._support.types import LARGEST, FloatArray
 from .arrays import read_array, read_vector
+from .censored import Censored
 from .sample import Sample
 from .source import Source
 from .units import Unit, conversion, rescaled, split_unit
@@ -32,11 +33,17 @@ class Column:
     unit: Unit | None = None
     sample: Sample | None = None  # that it came from, whose arrays never change
 
+    @property
+    def events(self) -> NDArray[np.bool_] | None:
+        if self.sample is None or not isinstance(kind := self.sample._kind, Censored):
+            return None
+        return kind.events if self.rows is None else kind.events[self.rows]
+
     def source(self, values: FloatArray) -> Source:
         """``values`` are the column's, as a result holds them."""
         if self.sample is None:
             return Source(values, places=self.rows)
-        return self.sample._source(values, self.counts, self.rows)
+        return replace(self.sample._source(values, self.counts, self.rows), events=self.events)
 
     def keep(self, rows: NDArray[np.bool_]) -> Column:
         counts = None if self.counts is None else self.counts[rows]
@@ -44,7 +51,7 @@ class Column:
         return replace(self, values=self.values[rows], counts=counts, missing=None, rows=kept)
 
 
-def read_column(data: Any, name: str) -> Column:
+def read_column(data: Any, name: str, censored: bool = False) -> Column:
     """Of a ``Sample``, the rows that count: those in its subgroup, with a count above zero."""
     if not isinstance(data, Sample):
         label = getattr(data, "name", None)
@@ -52,7 +59,7 @@ def read_column(data: Any, name: str) -> Column:
         values, missing = read_vector(data, name)
         label = label if isinstance(label, str) and label else None
         return Column(name, values, missing=missing, label=label, unit=unit)
-    if data._kind.refusal:
+    if data._kind.refusal and not (censored and is_censored(data)):
         raise ValueError(f"{name} {data._kind.refusal}")
     counts, rows = data._counts, data._subgroup
     if counts is not None:
@@ -60,6 +67,10 @@ def read_column(data: Any, name: str) -> Column:
     values, missing = read_vector(data.values if rows is None else data.values[rows], name)
     frequencies = None if counts is None else counts[rows].astype(np.float64)
     return Column(name, values, frequencies, missing, rows=rows, unit=data._full_unit, sample=data)
+
+
+def is_censored(data: Any) -> bool:
+    return isinstance(data, Sample) and isinstance(data._kind, Censored)
 
 
 def in_one_unit(columns: list[Column]) -> list[Column]:

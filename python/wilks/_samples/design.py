@@ -61,6 +61,11 @@ class Design(Stored, tag="design"):
         return units.fractions is None and (self.codes is not None or units.repeats is None)
 
     @property
+    def has_cuts(self) -> bool:
+        """Whether it can give the scores of a share."""
+        return True
+
+    @property
     def kish_size(self) -> float:
         """Kish's effective size if the rows at hand cannot give it, and otherwise 0."""
         return 0.0
@@ -84,13 +89,12 @@ class Design(Stored, tag="design"):
 
     def scores(self, rows: DesignedRows, cut: float, linear: bool) -> Scores:
         """Of the share at or below ``cut``, or with ``linear`` of the mean less ``cut``."""
+        is_share = rows.are_shares or not linear
         if rows.codes is None:
             each = np.ones(len(rows.values)) if rows.each is None else rows.each
             totals = each * rows.terms(cut, linear)
-            return jackknife_scores(self.clusters, rows.ids, each, totals, not linear, self.df)
+            return jackknife_scores(self.clusters, rows.ids, each, totals, is_share, self.df)
         size = self.clusters.size if rows.ids is None else len(rows.ids)
         core = _backends.load(rows.backend)
         sums = core.cluster_totals(rows.values, rows.weights, rows.codes, size, cut, linear)
-        return jackknife_scores(
-            self.clusters, rows.ids, sums[:, 0], sums[:, 1], not linear, self.df
-        )
+        return jackknife_scores(self.clusters, rows.ids, sums[:, 0], sums[:, 1], is_share, self.df)

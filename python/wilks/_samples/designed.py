@@ -1,5 +1,6 @@
 """A sample together with its design."""
 
+import copy
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -36,6 +37,7 @@ class DesignedRows:
             self.each = self.each / self.each.max()  # so that squares stay in range
         self.weights = self.each
         self.memory: dict[Design, Any] = {}  # what the design has worked out for these rows
+        self.are_shares = False  # whether the values stand for 0s and 1s
         self._cuts: dict[float, Scores] = {}
         if self.counts is not None:
             self.weights = self.counts if self.each is None else self.counts * self.each
@@ -59,9 +61,20 @@ class DesignedRows:
             self._cuts[value] = self.design.scores(self, value, linear=False)
         return self._cuts[value]
 
+    def share_at(self, value: float) -> Scores:
+        """Likewise, where that share is itself the answer."""
+        return self.cut(value)
+
     def deviations(self, centre: float) -> Scores:
         """The scores of the mean, less ``centre``."""
         return self.design.scores(self, centre, linear=True)
+
+    def scores_of(self, terms: FloatArray, is_share: bool = False) -> Scores:
+        """The scores of the mean of a term for each row, which may stand for an indicator."""
+        rows = copy.copy(self)
+        rows.values, rows.are_shares = terms, is_share
+        vars(rows)["distribution"] = self.distribution
+        return self.design.scores(rows, 0.0, linear=True)
 
     def terms(self, cut: float, linear: bool) -> FloatArray:
         """Each value less ``cut``, or else whether it is at most that."""

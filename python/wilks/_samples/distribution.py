@@ -14,6 +14,10 @@ class Distribution(Protocol):
         """The total of the counts or weights."""
 
     @property
+    def known(self) -> float:
+        """The share beyond which the values are only lower bounds: 1, unless some are censored."""
+
+    @property
     def values(self) -> FloatArray: ...
 
     @property

@@ -36,6 +36,11 @@ class EngineDesign(Design):
     size: float
     known: list[Scores]
     clustered: bool
+    linear: bool = False  # whether what is known are the scores of a mean
+
+    @property
+    def has_cuts(self) -> bool:
+        return not self.linear
 
     @property
     def noun(self) -> str:

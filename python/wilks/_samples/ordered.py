@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Iterable
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import ClassVar, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -59,6 +59,7 @@ class OrderedSample(Stored, tag="sample"):
     values: FloatArray
     counts: FloatArray | None
     backend: str
+    known: ClassVar[float] = 1.0
 
     def __post_init__(self) -> None:
         self.core = _backends.load(self.backend)

@@ -19,6 +19,7 @@ from .columns import (
     check_nan_policy,
     common_origin,
     in_one_unit,
+    is_censored,
     read_column,
 )
 from .designed import DesignedRows, design_of, has_design, with_weight
@@ -52,6 +53,7 @@ class Prepared:
     designed: Sequence[DesignedRows] = ()
     paired: bool = False
     threads: int = 1
+    censored: bool = False
 
     @property
     def distributions(self) -> Sequence[Distribution]:
@@ -86,11 +88,12 @@ def prepare(
     paired: bool = False,
     movable: bool = True,
     designed: bool = False,
+    censored: bool = False,
     reach: Callable[[float, float], float] | None = None,
 ) -> Prepared:
     """``movable`` allows a change of origin; ``reach(p, n)`` widens the window that is sorted.
 
-    With ``designed``, even plain samples are given a design.
+    With ``designed``, even plain samples are given a design. ``censored`` allows events.
     """
     ps, single = check_probabilities(p)
     check_choice("scale", scale, ("difference", "ratio"))
@@ -105,16 +108,17 @@ def prepare(
         return Prepared(ps, single, Coding(tuple(data)), small, sources, threads=threads)
     if paired:
         data = as_pairs(data, designed)
-    columns = in_one_unit([read_column(data[name], name) for name in data])
+    columns = in_one_unit([read_column(data[name], name, censored) for name in data])
+    censored = censored and any(map(is_censored, data.values()))
     sizes = [len(column.values) for column in columns]
     threads = threads_for(workers, sum(sizes) * len(ps))
-    origin = common_origin(columns) if movable and scale == "difference" else 0
-    designed = designed or any(map(has_design, data.values()))
+    origin = common_origin(columns) if movable and not censored and scale == "difference" else 0
+    designed = designed or censored or any(map(has_design, data.values()))
     builder: Builder
     if designed:
         designs = {column.name: design_of(column.sample, len(column.values)) for column in columns}
         columns = [with_weight(column, designs[column.name]) for column in columns]
-        builder = DesignedBuilder(backend, scale, origin, designs)
+        builder = DesignedBuilder(backend, scale, origin, designs, censored)
     else:
         extra = reach(ps[0], min(sizes) or 1) if reach else 0.0
         builder = OrderedBuilder(backend, scale, origin, ps, extra, max(1, threads // len(columns)))
@@ -122,9 +126,19 @@ def prepare(
     infinite, samples = any(each.infinite for each in built), [each.sample for each in built]
     zeros = tuple(c.sample is not None and c.sample._kind.allows_zero_in_a_ratio for c in columns)
     coding = Coding(labels_of(columns), scale, origin, infinite, columns[0].unit, zeros)
-    if designed:
-        return Prepared(ps, single, coding, designed=samples, paired=paired, threads=threads)
     sources = tuple(each.source for each in built)
+    if designed:
+        sources *= censored and all(each.design.is_plain for each in samples)
+        return Prepared(
+            ps,
+            single,
+            coding,
+            sources=sources,
+            designed=samples,
+            paired=paired,
+            threads=threads,
+            censored=censored,
+        )
     return Prepared(ps, single, coding, samples, sources, paired=paired, threads=threads)
 
 

@@ -22,8 +22,8 @@ class Ranges(Exact, tag="ranges"):
 
     noun = "ranges"
     refusal = (
-        "is known only within ranges, which quantile, quantile_diff, paired_quantile_diff and "
-        "mean can use, but not this function"
+        "is known only within ranges, which quantiles, their differences, means and proportions "
+        "can use, but not this function"
     )
 
     def take(self, rows: NDArray[np.intp]) -> Ranges:

@@ -13,6 +13,7 @@ from .._storage import Stored
 from .._support.parallel import parallel_map, threads_for
 from .._support.types import FloatArray
 from .arrays import read_counts, read_vector
+from .censored import NO_RUNS, read_events
 from .design import Design
 from .exact import Exact
 from .ranges import Ranges, check_ends
@@ -56,6 +57,9 @@ class Sample(Stored, tag="Sample"):
         each row, equal within a stratum. 1 is a stratum that was taken whole, and has no error.
     df : float, optional
         The degrees of freedom that the survey publishes. A small subgroup gets fewer.
+    events : array_like of 0 and 1, or of Booleans, optional
+        For times to an event: 1 where it happened, and 0 where the time is only a lower bound
+        (censored). `quantile`, `quantile_diff` and `proportion` take such a sample.
 
     Examples
     --------
@@ -88,7 +92,10 @@ class Sample(Stored, tag="Sample"):
         runs: ArrayLike | None = None,
         sampling_fraction: ArrayLike | None = None,
         df: float | None = None,
+        events: ArrayLike | None = None,
     ) -> None:
+        if events is not None and runs is not None:
+            raise ValueError(NO_RUNS)
         values, unit = split_unit(values)
         numbers, missing = read_vector(values, "values")
         given = None if counts is None else read_counts(counts, len(numbers))
@@ -112,7 +119,8 @@ class Sample(Stored, tag="Sample"):
         owned, design = parallel_map(lambda job: job(), jobs, threads_for(None, len(numbers)))
         frequencies = None if given is None else given.astype(np.int64)
         self._set(values=owned, _counts=frequencies, _design=design, _subgroup=None)
-        self._set(_unit=unit and unit.stored, _kind=Exact())
+        kind = Exact() if events is None else read_events(events, len(numbers))
+        self._set(_unit=unit and unit.stored, _kind=kind)
 
     def _set(self, **members: Any) -> None:
         for name, member in members.items():
@@ -180,14 +188,31 @@ class Sample(Stored, tag="Sample"):
 
         An end may be infinite, as for a timeout or a value under a detection limit, and equal ends
         make an exact value. Each end of an interval is taken from the least favourable place in
-        the ranges. The other parameters are those of `Sample`.
+        the ranges. For follow-up that ends at different times, use ``events`` instead.
 
+        Parameters
+        ----------
+        low, high : array_like
+            Each range's two ends.
+        counts : array_like of whole numbers, optional
+            How often each occurs.
+        **design
+            Weights, clusters and the other keywords of `Sample`.
+
+        Returns
+        -------
+        Sample
+
+        Examples
+        --------
         >>> import numpy as np, wilks
         >>> low, high = np.arange(1.0, 200), np.arange(1.0, 200)
         >>> low[:9], high[:9] = -np.inf, 9.5
         >>> wilks.quantile(wilks.Sample.between(low, high)).estimate
         100.0
         """
+        if design.get("events") is not None:
+            raise ValueError("events cannot be combined with ranges; give one or the other")
         sample, upper = cls(low, counts, **design), cls(high)
         if len(upper.values) != len(sample.values):
             raise ValueError(

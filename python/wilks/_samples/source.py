@@ -22,6 +22,7 @@ class Source(Stored, tag="source"):
     counts: FloatArray | None = None
     units: Clusters | None = None
     places: Rows | Callable[[], Rows] = None  # among the units; a table finds them when asked
+    events: NDArray[np.bool_] | None = None
 
     @property
     def rows(self) -> Rows:

@@ -1,6 +1,7 @@
 """A weighted sample that sorts only the parts that are asked for."""
 
 import math
+from abc import ABC, abstractmethod
 from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -16,33 +17,18 @@ from .._support.types import SUM_ROUNDING, FloatArray, Window, lazy
 from .ordered import MOST_SCANS, SMALL, spread_rows
 
 
-class _Span(NamedTuple):
+class Span(NamedTuple):
     low: float
     high: float
     window: Window
     repeats: FloatArray  # the observations behind each value
 
 
-@dataclass(eq=False)
-class WeightedSample(Stored, tag="weighted-sample"):
-    """Owns finite ``values`` and their positive ``weights``, each of which is ``counts`` rows'.
+class WeightedWindows(ABC):
+    """A distribution that answers from spans of sorted values, whose weights total ``n``."""
 
-    Weights are measured in units that make their total ``n`` Kish's effective size.
-    """
-
-    values: FloatArray
-    weights: FloatArray
-    counts: FloatArray | None
-    backend: str
-    n: float = 0.0  # unless it is known from rows that are not here
-
-    def __post_init__(self) -> None:
-        self.core, total = _backends.load(self.backend), float(self.weights.sum())
-        if not self.n:
-            each = self.weights if self.counts is None else self.weights / self.counts
-            self.n = total * total / float(np.einsum("i,i->", self.weights, each))
-        self._unit = self.n / total
-        self._spans: list[_Span] = []
+    n: float
+    known = 1.0
 
     def covering(self, low: float, high: float) -> Window:
         return self._covering(low, high).window
@@ -83,7 +69,36 @@ class WeightedSample(Stored, tag="weighted-sample"):
         start, stop = min(max(first - 2, 0), size - 1), min(last + 1, size)
         return span.window.part(start, stop), span.repeats[start:stop]
 
-    def _candidates(self, p: float, half_width: float) -> Iterator[_Span]:
+    @abstractmethod
+    def _candidates(self, p: float, half_width: float) -> Iterator[Span]:
+        """Spans that may hold these shares, of which the last does."""
+
+    @abstractmethod
+    def _covering(self, low: float, high: float) -> Span: ...
+
+
+@dataclass(eq=False)
+class WeightedSample(WeightedWindows, Stored, tag="weighted-sample"):
+    """Owns finite ``values`` and their positive ``weights``, each of which is ``counts`` rows'.
+
+    Weights are measured in units that make their total ``n`` Kish's effective size.
+    """
+
+    values: FloatArray
+    weights: FloatArray
+    counts: FloatArray | None
+    backend: str
+    n: float = 0.0  # unless it is known from rows that are not here
+
+    def __post_init__(self) -> None:
+        self.core, total = _backends.load(self.backend), float(self.weights.sum())
+        if not self.n:
+            each = self.weights if self.counts is None else self.weights / self.counts
+            self.n = total * total / float(np.einsum("i,i->", self.weights, each))
+        self._unit = self.n / total
+        self._spans: list[Span] = []
+
+    def _candidates(self, p: float, half_width: float) -> Iterator[Span]:
         yield from list(self._spans)
         values, shares = self._subsample
         # Heavy weights can fool the subsample, so the margin grows until the window is right.
@@ -101,7 +116,7 @@ class WeightedSample(Stored, tag="weighted-sample"):
         totals = np.cumsum(self.weights[rows])
         return self.values[rows], totals / totals[-1]
 
-    def _covering(self, low: float, high: float) -> _Span:
+    def _covering(self, low: float, high: float) -> Span:
         for span in self._spans:
             if span.low <= low and high <= span.high:
                 return span
@@ -118,5 +133,5 @@ class WeightedSample(Stored, tag="weighted-sample"):
         rows = (
             starts if self.counts is None else np.append(0, np.cumsum(self.counts[order]))[firsts]
         )
-        self._spans.append(span := _Span(low, high, window, np.diff(rows)))
+        self._spans.append(span := Span(low, high, window, np.diff(rows)))
         return span

@@ -2,12 +2,14 @@
 
 import math
 import sys
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
 
 from .types import AS_GOOD_AS_INFINITE, EPSILON, LARGEST, FloatArray
+
+Amount = TypeVar("Amount", float, FloatArray)
 
 
 def is_finite(values: NDArray[Any]) -> bool:
@@ -99,3 +101,12 @@ def tidied(values: FloatArray, sizes: FloatArray) -> FloatArray:
 def positive_pvalue(pvalue: float, statistic: float) -> float:
     """A finite statistic has a positive p-value, even where that underflows."""
     return max(pvalue, sys.float_info.min) if math.isfinite(statistic) else pvalue
+
+
+def are_indicators(values: FloatArray) -> bool:
+    return bool(values[0] in (0, 1) and ((values == 0) | (values == 1)).all())
+
+
+def line_cut(line: Amount, inclusive: bool) -> Amount:
+    """The highest value that is under a line. One within rounding of the line is on it."""
+    return line + (4 * EPSILON * abs(line) + 1e-307) * (1 if inclusive else -1)

@@ -125,6 +125,7 @@ def quantile_diff(
         nan_policy=nan_policy,
         workers=workers,
         designed=method == DESIGN_METHOD,
+        censored=True,
         scale=scale,
         reach=None if method.startswith(("auto", "profile")) and not given else rank_bandwidth,
     )

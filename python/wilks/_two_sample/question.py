@@ -24,4 +24,5 @@ DIFFERENCE = Question(
     batching=BATCHING,
     engine_needs=QuantileNeeds,
     takes_ranges=True,
+    takes_events=True,
 )

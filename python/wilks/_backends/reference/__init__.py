@@ -6,7 +6,7 @@ from .low_income import low_income_pseudo_values, quantile_shifts
 from .mean_vector import mean_vector_pseudo_values
 from .paired_profile import paired_profile
 from .profile import profile_end, profile_ends, profile_statistic, profile_statistics
-from .samples import collapse_ties, select_pairs, split, tabulate_pairs
+from .samples import collapse_ties, risk_table, select_pairs, split, tabulate_pairs
 from .solver import solve_scalar, solve_vector
 from .two_sample import rank_equation, rank_jackknife_root
 
@@ -25,6 +25,7 @@ __all__ = [
     "quantile_shifts",
     "rank_equation",
     "rank_jackknife_root",
+    "risk_table",
     "select_pairs",
     "solve_scalar",
     "solve_vector",

@@ -53,3 +53,11 @@ def tabulate_pairs(x: FloatArray, y: FloatArray, cross: Cross) -> FloatArray:
         for i in range(0, len(x), _CHUNK)
     ]
     return parts[0] if len(parts) == 1 else tabulate(*np.concatenate(parts, axis=1))
+
+
+def risk_table(
+    ended: FloatArray, censored: FloatArray
+) -> tuple[FloatArray, FloatArray, FloatArray]:
+    times, before = collapse_ties(ended)
+    at_risk = len(ended) + len(censored) - before[:-1] - censored.searchsorted(times)
+    return times, np.diff(before), at_risk

@@ -14,7 +14,7 @@ from typing import Any, NamedTuple, TypeAlias
 
 import narwhals.stable.v2 as nw
 
-from .lazy import Table, attach, grouped, how_many, is_number, small_table
+from .lazy import Table, attach, choice, grouped, how_many, is_number, small_table
 from .windows import Labels, Windows
 
 _HALF_A_WORD = 2**31
@@ -26,6 +26,7 @@ class Side(NamedTuple):
     groups: list[int]
     weight: float
     shares: dict[int, float]  # by the number of the cut
+    is_mean: bool = False  # then its one part is of deviations from the mean, whose share is 0
 
 
 # One sample or two, whose cuts are taken in step: the first of each, then the second.
@@ -100,6 +101,20 @@ class DesignRows:
         flags = {f"t{i}": each.cast(nw.Int32) for i, each in enumerate(under)}
         design = (short for short in "nwcs" if short in self.has)
         return rows.select(*design, g=group.cast(nw.Int64), **flags)
+
+    def deviations(self, numbers: dict[Labels, int], moved: dict[Labels, list[float]]) -> Table:
+        """As ``flagged``, with each value moved within two limits, less the mean of those."""
+        columns = dict(
+            zip(("least", "most", "mean"), zip(*moved.values(), strict=True), strict=True)
+        )
+        rows = attach(self.rows, self.keys, list(numbers), {"g": list(numbers.values()), **columns})
+        inside = self.present & nw.col("chosen") if "chosen" in self.has else self.present
+        v, (least, most, mean) = nw.col("v").cast(nw.Float64), map(nw.col, columns)
+        tests = [(v < least).fill_null(False), (v > most).fill_null(False)]
+        term = nw.when(inside).then(choice(tests, [least, most], v) - mean).fill_null(0.0)
+        group = nw.when(inside).then(nw.col("g")).fill_null(-1).cast(nw.Int64)
+        ones = {} if self.has & {"w", "c"} else {"w": nw.lit(1.0)}  # no two rows are alike
+        return rows.select(*(n for n in "nwcs" if n in self.has), g=group, t0=term, **ones)
 
 
 def _counted_in_pairs(rows: Table, keys: Sequence[str], tests: dict[str, Any]) -> Table:

@@ -25,7 +25,7 @@ def checked_needs(source: InEngine, request: Request, unit: Unit | None) -> Quan
     """What the question needs from the engine. Whatever would take every row is refused."""
     options, question = request.options, request.question
     if question.engine_needs is None:
-        raise _refusal(question.name)
+        raise refusal(question.name)
     needs, method = question.engine_needs(options, unit), options.get("method", "auto")
     smoothing = [
         n
@@ -39,15 +39,16 @@ def checked_needs(source: InEngine, request: Request, unit: Unit | None) -> Quan
         "comparing ranges under a design": len(request.values[0]) > 1
         and request.compares_groups
         and not source.design.is_plain,
+        "events": source.design.events is not None,
         "replicate_weights": bool(source.design.parts.replicate_weights),
         "sampling_fraction": source.design.parts.sampling_fraction is not None,
     }
     for what in itertools.compress(refused, refused.values()):
-        raise _refusal(what)
+        raise refusal(what)
     return needs
 
 
-def _refusal(what: str) -> NeedsTheRows:
+def refusal(what: str) -> NeedsTheRows:
     return NeedsTheRows(
         f"{what} is not available on a lazy table, whose rows stay in their engine; "
         "collect the table first"

@@ -21,7 +21,10 @@ def split_with_runs(source: InEngine, request: Request) -> Split:
     # Each group's own samples are needed, even in a run that its baseline lacks.
     question = request.question.of_one_sample
     apart = EngineSplitter(
-        source, replace(request, question=question, within=(*request.within, column))
+        source,
+        replace(
+            request, question=question, within=(*request.within, column), compares_results=False
+        ),
     )
     runs: dict[Key, dict[Any, list[Sample]]] = defaultdict(dict)
     for (labels, group), samples in apart.split().samples.items():
@@ -32,7 +35,7 @@ def split_with_runs(source: InEngine, request: Request) -> Split:
     if apart.groups.unlabelled > pooled.groups.unlabelled:
         raise ValueError(f"column {column!r} has missing labels, but every row needs its run")
     for key in pooled.members:
-        keys = [key, (key[0], split.baseline)][: request.question.samples]
+        keys = [key, (key[0], split.baseline)][: 1 + request.compares_groups]
         for i, sample in enumerate(samples := split.samples[key]):
             step, side = divmod(i, len(keys))
             own = {run: each[step] for run, each in runs[keys[side]].items()}

@@ -160,8 +160,9 @@ class _Finisher:
         (k, cut), name, strata = part, _name(part), self.strata(part)
         side, held, variance = self.contrast[k], self.sum(f"held{k}"), self._variances[part]
         share, weight, under = side.shares[cut], self.sum(f"b{k}").sum(), self.sum(f"t{name}").sum()
+        found = [weight, 0.0 if side.is_mean else under]
         if not np.allclose(
-            [weight, under], [side.weight, share * side.weight], rtol=1e-9, atol=1e-11 * weight
+            found, [side.weight, share * side.weight], rtol=1e-9, atol=1e-11 * weight
         ):
             raise TableChanged
         skewness, beyond = 0.0, math.inf
@@ -174,6 +175,7 @@ class _Finisher:
             beyond = (min(share, 1 - share) * weight) ** 2 / self.sum(f"rr{name}").sum()
         df, count, lonely = cluster_counts(held, self.sizes)
         even = weight * weight / self.sum(f"bb{k}").sum()
+        beyond = even if side.is_mean else beyond
         return Spread(
             share, variance, float(skewness), df, count, float(even), float(beyond), lonely
         )

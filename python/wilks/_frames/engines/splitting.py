@@ -8,13 +8,14 @@ from collections.abc import Iterable
 
 import narwhals.stable.v2 as nw
 
-from ..._driver.engine_needs import WHOLE, Known, Step, calibration_stretch
+from ..._driver.engine_needs import WHOLE, Known, MeanNeeds, Step, calibration_stretch
 from ..._inference.effective import size_of
 from ..._samples.cells import Cells
 from ..._samples.group import Group
 from ..._samples.sample import Sample
 from ..._samples.scores import Scores
 from ..._support.errors import TableChanged
+from ..._support.numerics import are_indicators
 from ..request import (
     FILTERED_ROWS_SET_THE_LINE,
     Key,
@@ -25,9 +26,10 @@ from ..request import (
     counted,
     in_order,
 )
+from .averages import averaged, moved_mean
 from .cluster_sums import DesignRows, Side, by_contrast
 from .lazy import Table, count_rows
-from .rows import FLAWS, checked_needs, plain_rows
+from .rows import FLAWS, checked_needs, plain_rows, refusal
 from .score_queries import ScoreQueries
 from .source import InEngine
 from .windows import Labels, Windows
@@ -49,8 +51,14 @@ class EngineSplitter:
             not source.design.is_plain or self.apart or options.get("method") == "pseudo-el"
         )
         self.sides = self.needs.sides(1 + request.compares_groups)
+        if request.compares_results and self.designed and [s for s, _ in self.sides] != [0, 1]:
+            raise refusal(
+                f"comparing groups' {request.question.name} with a design or a shared line"
+            )
         self.scores: dict[Key, dict[tuple[int, int], Scores]] = {}  # by sample and cut
         self.notes: list[str] = []
+        # For the scores of a mean: the limits onto which values are moved, and then their mean.
+        self.moved: dict[Labels, list[float]] = {}
 
     def split(self) -> Split:
         rows, request = self.rows, self.request
@@ -73,6 +81,8 @@ class EngineSplitter:
             if all(keys.get(each) in self.groups.cells for each in own)
         }
         self._resolve()
+        if isinstance(self.needs, MeanNeeds) and self.groups.cells:
+            self._average(self.needs)
         if self.designed and self.members:
             self._find_scores()
             self._resolve()  # clusters can widen the windows
@@ -87,7 +97,8 @@ class EngineSplitter:
             baseline,
             self.notes,
             [step.options for step in self.needs.steps()],
-            "w" in self.has,
+            is_disjoint=not self.designed,
+            only_weighted="w" in self.has,
         )
 
     def _sound(self, rows: Table) -> Table:
@@ -154,6 +165,16 @@ class EngineSplitter:
             self.wholes.resolve(lambda *whole: self.needs.exact_in_whole(known(True, *whole)))
         self.groups.resolve(of_group)
 
+    def _average(self, needs: MeanNeeds) -> None:
+        cells = self.groups.cells
+        limits = {labels: needs.limits(each) for labels, each in cells.items()}
+        cells.update(averaged(self.groups, limits))
+        are_shares = all(are_indicators(each.low) for each in cells.values())
+        if not (are_shares and needs.takes_shares):
+            self.moved = {
+                labels: [*own, moved_mean(cells[labels], *own)] for labels, own in limits.items()
+            }
+
     def _member(self, members: list[Labels], sample: int) -> tuple[Labels, Cells]:
         """One of a row's samples, by its number."""
         labels = self._whole(members[0]) if sample == WHOLE else members[sample]
@@ -175,11 +196,16 @@ class EngineSplitter:
             shares = {
                 i: float(cells.shares[cells.high.searchsorted(own[i], "right")]) for i in which
             }
-            return Side(groups, float(cells.sums[:, 1].sum()), shares)
+            weight = float(cells.sums[:, 1].sum())
+            return (
+                Side(groups, weight, {0: 0.0}, True) if self.moved else Side(groups, weight, shares)
+            )
 
         rows = DesignRows(self._sound(self.rows), self.keys, self.groups)
         contrasts = [[side(own, *each) for each in self.sides] for own in self.members.values()]
-        if len(contrasts) == 1 and "c" in self.has and not self.apart:
+        if self.moved:
+            table = by_contrast(rows.deviations(numbers, self.moved), 1, contrasts)
+        elif len(contrasts) == 1 and "c" in self.has and not self.apart:
             table = rows.by_cluster(contrasts[0], list(cuts.items()))
         else:
             flagged = rows.flagged(numbers, self.segments, segments, cuts)
@@ -205,7 +231,7 @@ class EngineSplitter:
         if not (found := self.scores.get(key)):
             return sample
         scores = [found[number, cut] for cut in step.cuts if (number, cut) in found]
-        sample = cells.with_scores(sample, scores, self.source.design.parts)
+        sample = cells.with_scores(sample, scores, self.source.design.parts, bool(self.moved))
         if number != WHOLE and self.request.shares_a_line:
             return Group.of(sample, self._sample(key, WHOLE, step))
         return sample

@@ -100,7 +100,7 @@ class Windows:
         highs = np.append(
             bounds[1:-1] - 1 if self.whole else np.nextafter(bounds[1:-1], -np.inf), bounds[-1]
         )
-        for labels, (row,) in _by_labels(found, self.keys).items():
+        for labels, (row,) in by_labels(found, self.keys).items():
             if None in labels:
                 self.unlabelled += int(found["size"][row])
                 continue
@@ -122,7 +122,7 @@ class Windows:
             )
         return True
 
-    def _sums(self) -> dict[str, tuple[Any, str]]:
+    def sums(self) -> dict[str, tuple[Any, str]]:
         n = nw.col("n").cast(nw.Float64) if "n" in self.has else None
         sums = {"size": (nw.lit(1), "len") if n is None else (n, "sum")}
         if "w" in self.has:
@@ -134,20 +134,16 @@ class Windows:
         """A bucket is a step in the logarithm of a value's size. Only its ends are relied on."""
         v = nw.col("v").cast(nw.Float64) if self.whole else nw.col("v")
         present = is_number(nw.col("v"), self.whole)
-        # Each sign has its own buckets, as have zeros and infinities, which are often ties.
-        steps = (nw.col("size").log() * _BUCKETS_AN_E_FOLD).floor() - 400_000 * (v < 0).cast(
-            nw.Int32
-        )
-        bucket = nw.when(present).then(steps).otherwise(nw.lit(_MISSING))
+        bucket = nw.when(present).then(bucket_of(v)).otherwise(nw.lit(_MISSING))
         if "w" in self.has:
             bucket = nw.when(nw.col("w") == 0).then(nw.lit(_WEIGHTLESS)).otherwise(bucket)
-        rows = self._all.with_columns(size=v.abs().clip(1e-300, 1e308)).with_columns(bucket=bucket)
+        rows = self._all.with_columns(bucket=bucket)
         if self.whole:
             rows = rows.with_columns(nw.col("v").fill_null(0))
         ends = {"low": (nw.col("v"), "min"), "high": (nw.col("v"), "max")}
         checks = {"flawed": (nw.col("flawed"), "max")} if "flawed" in self.has else {}
         checks |= {"rows": (nw.lit(1), "len")} if "n" in self.has else {}
-        sums = ends | self._sums() | checks
+        sums = ends | self.sums() | checks
         found = fetch(grouped(rows, [*self.keys, "bucket"], **sums))
         self.flaw = int(found["flawed"].max(initial=0)) if "flawed" in found else 0
         counts, buckets = (
@@ -155,7 +151,7 @@ class Windows:
             found["bucket"].astype(np.float64),
         )
         self.total = int(counts.sum())
-        for labels, own in _by_labels(found, self.keys).items() if not self.flaw else ():
+        for labels, own in by_labels(found, self.keys).items() if not self.flaw else ():
             if None in labels:
                 self.unlabelled += int(counts[own].sum())
                 continue
@@ -218,14 +214,14 @@ class Windows:
         if divide:
             part = choice(inside, [self._part(i) for i in range(len(inside))])
             ends = {"low": (v, "min"), "high": (v, "max")}
-            query = grouped(rows.with_columns(part=part), ["g", "part"], **ends, **self._sums())
+            query = grouped(rows.with_columns(part=part), ["g", "part"], **ends, **self.sums())
         else:
             query = rows if self.whole else rows.with_columns(v + 0.0)  # which turns -0 into 0
             # Where the rows are few, it is quicker to count their ties here than in the engine.
             few = held <= _MOST_FETCHED and not self.has & {"n", "w"}
-            query = query.select("g", "v") if few else grouped(query, ["g", "v"], **self._sums())
+            query = query.select("g", "v") if few else grouped(query, ["g", "v"], **self.sums())
         found = fetch(query)
-        places = _by_labels(found, ["g"])
+        places = by_labels(found, ["g"])
         for g, (labels, own) in enumerate(runs.items()):
             at = places.get((g,), np.zeros(0, np.intp))
             at = at[found["size"][at] > 0] if "size" in found else at
@@ -274,7 +270,13 @@ class Windows:
 _MISSING, _WEIGHTLESS = 1e6, 2e6  # beyond every bucket
 
 
-def _by_labels(
+def bucket_of(v: Any) -> Any:
+    """Each sign has its own buckets, as have zeros and infinities, which are often ties."""
+    steps = (v.abs().clip(1e-300, 1e308).log() * _BUCKETS_AN_E_FOLD).floor()
+    return steps - 400_000 * (v < 0).cast(nw.Int32)
+
+
+def by_labels(
     found: dict[str, NDArray[Any]], keys: Sequence[str]
 ) -> dict[Labels, NDArray[np.intp]]:
     size = len(next(iter(found.values())))

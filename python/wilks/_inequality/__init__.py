@@ -1,0 +1,1 @@
+"""How unequally a total is shared."""

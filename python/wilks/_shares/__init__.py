@@ -1,0 +1,1 @@
+"""The share of values beyond a limit."""
