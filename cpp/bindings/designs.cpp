@@ -3,6 +3,7 @@
 #include <climits>
 
 #include "bindings.hpp"
+#include "wilks/cluster_scores.hpp"
 
 namespace wilks::bindings {
 
@@ -19,6 +20,13 @@ void bind_designs(py::module_& module) {
     return py::make_tuple(codes, Labels(static_cast<Index>(distinct.size()), distinct.data()));
   });
 
+  module.def("first_rows", [](const Codes& codes, Index count) {
+    Labels rows(count);
+    std::int64_t* out = rows.mutable_data();
+    without_gil([&] { first_rows(codes.data(), codes.size(), count, out); });
+    return rows;
+  });
+
   module.def("sort_by_code",
              [](const std::optional<Labels>& items, const Codes& codes, Index groups) {
                require(groups >= 0 && (!items || items->size() == codes.size()),
@@ -32,19 +40,43 @@ void bind_designs(py::module_& module) {
                return py::make_tuple(sorted[py::slice(0, firsts[groups], 1)], starts);
              });
 
-  module.def("cluster_totals", [](const Doubles& values, const std::optional<Doubles>& weights,
-                                  const Codes& codes, Index clusters, double cut, bool linear) {
-    require(codes.size() == values.size() && (!weights || weights->size() == values.size()),
-            "one code and one weight are needed for each value");
-    Doubles totals({clusters, Index{2}});
-    double* out = totals.mutable_data();
-    const double* each = weights ? weights->data() : nullptr;
-    const bool in_range = without_gil([&] {
-      return cluster_totals(values.data(), each, codes.data(), values.size(), cut, linear, clusters,
-                            out);
+  module.def("cluster_totals",
+             [](const Doubles& values, const std::optional<Doubles>& weights,
+                const std::optional<Codes>& codes, Index clusters, double cut, bool linear) {
+               require((codes ? codes->size() : clusters) == values.size() &&
+                           (!weights || weights->size() == values.size()),
+                       "one code and one weight are needed for each value");
+               Doubles totals({clusters, Index{2}});
+               double* out = totals.mutable_data();
+               const double* each = weights ? weights->data() : nullptr;
+               const bool in_range = without_gil([&] {
+                 return cluster_totals(values.data(), each, codes ? codes->data() : nullptr,
+                                       values.size(), cut, linear, clusters, out);
+               });
+               require(in_range, "a cluster's code is out of range");
+               return totals;
+             });
+
+  module.def("cluster_scores", [](const Doubles& sums, const std::optional<Doubles>& repeats,
+                                  const std::optional<Codes>& strata, const Doubles& sizes,
+                                  const Doubles& unsampled, bool is_share) {
+    const Index count = sums.size() / 2, groups = sizes.size();
+    require((!repeats || repeats->size() == count) &&
+                (strata ? strata->size() == count : groups == 1) && groups > 0 &&
+                unsampled.size() == groups,
+            "the clusters and the strata do not match");
+    Doubles terms({Index{2}, count}), background({Index{2}, groups}), held(groups);
+    double *own = terms.mutable_data(), *usual = background.mutable_data(),
+           *counts = held.mutable_data();
+    const ClusterSums clusters{sums.data(), repeats ? repeats->data() : nullptr,
+                               strata ? strata->data() : nullptr, count};
+    const ScoreSummary found = without_gil([&] {
+      return cluster_scores(clusters, {sizes.data(), unsampled.data(), groups}, is_share, own,
+                            usual, counts);
     });
-    require(in_range, "a cluster's code is out of range");
-    return totals;
+    return py::make_tuple(terms, background, held,
+                          py::make_tuple(found.ratio, found.variance, found.skewness, found.even,
+                                         found.beyond, found.unsampled, found.instability));
   });
 
   module.def("split_weighted",

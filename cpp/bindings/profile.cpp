@@ -2,13 +2,14 @@
 
 #include "bindings.hpp"
 #include "wilks/profile_walks.hpp"
+#include "wilks/two_roots.hpp"
 
 namespace wilks::bindings {
 namespace {
 
 using AroundArrays = std::tuple<WindowArrays, double, double, double>;
 using Integers = py::array_t<std::int64_t, py::array::c_style | py::array::forcecast>;
-using RowArrays = std::tuple<Doubles, Integers, Integers, Doubles>;
+using RowArrays = std::tuple<Doubles, Integers, Integers, Doubles, Doubles>;
 
 Around to_around(const AroundArrays& arrays) {
   const auto& [window, n, centre, inset] = arrays;
@@ -16,16 +17,22 @@ Around to_around(const AroundArrays& arrays) {
 }
 
 Rows to_rows(const RowArrays& arrays, Index count) {
-  const auto& [values, starts, sizes, centres] = arrays;
-  require(starts.size() == count && sizes.size() == count && centres.size() == count,
+  const auto& [values, starts, sizes, centres, insets] = arrays;
+  require(starts.size() == count && sizes.size() == count && centres.size() == count &&
+              insets.size() == count,
           "each problem needs one row");
-  const Rows rows{values.data(), starts.data(), sizes.data(), centres.data()};
+  const Rows rows{values.data(), starts.data(), sizes.data(), centres.data(), insets.data()};
   const Index total = values.size();
   for (Index i = 0; i < count; ++i) {
     require(rows.starts[i] >= 0 && rows.sizes[i] > 0 && rows.starts[i] + rows.sizes[i] <= total,
             "a row is out of range");
   }
   return rows;
+}
+
+Rungs to_rungs(const Doubles& values, const Doubles& roots) {
+  require(values.size() > 0 && values.size() == roots.size(), "each value needs one root");
+  return {values.data(), roots.data(), values.size()};
 }
 
 void check_end(int side, double limit) {
@@ -35,6 +42,25 @@ void check_end(int side, double limit) {
 }  // namespace
 
 void bind_profile(py::module_& module) {
+  module.def(
+      "rung_roots", [](const Doubles& cumulative, double n, double p, double size, bool middles) {
+        require(cumulative.size() > 1, "a window needs two totals");
+        Doubles roots(cumulative.size() - middles);
+        rung_roots(cumulative.data(), cumulative.size(), n, p, size, middles, roots.mutable_data());
+        return roots;
+      });
+
+  module.def("two_roots_end", [](const Doubles& up, const Doubles& r, const Doubles& down,
+                                 const Doubles& s, double rho, double reach, bool lines) {
+    require(std::abs(rho) < 1 && reach > 0 && reach < kInfinity, "the limit must be finite");
+    return two_roots_end(to_rungs(up, r), to_rungs(down, s), rho, reach, lines);
+  });
+
+  module.def("two_roots_cost", [](const Doubles& up, const Doubles& r, const Doubles& down,
+                                  const Doubles& s, double rho, double theta) {
+    return two_roots_cost(to_rungs(up, r), to_rungs(down, s), rho, theta);
+  });
+
   module.def("profile_statistic",
              [](const AroundArrays& x, const AroundArrays& y, double p, int side, double total) {
                require(total > 0 && std::abs(side) == 1, "the distance must be positive");

@@ -18,6 +18,17 @@ void bind_samples(py::module_& module) {
                               parts.at_high, parts.finite);
       });
 
+  module.def("copy_numbers", [](const Doubles& values) {
+    Doubles copy(values.size());
+    py::array_t<bool> kept(values.size());
+    double* numbers = copy.mutable_data();
+    bool* marks = kept.mutable_data();
+    const Copied found = without_gil(
+        [&] { return loops->passes.copy_numbers(values.data(), values.size(), numbers, marks); });
+    return py::make_tuple(copy[py::slice(0, found.kept, 1)], kept, found.infinite, found.least,
+                          found.largest);
+  });
+
   module.def("collapse_ties", [](Output ascending) {
     Doubles cumulative(ascending.size() + 1);
     double *values = ascending.mutable_data(), *totals = cumulative.mutable_data();

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <cfloat>
 #include <cstring>
 
 #include "masks.hpp"
@@ -35,6 +36,33 @@ struct Passes final : PassLoops {
       for (Mask rest = under_high & ~to_low & valid; rest; rest &= rest - 1) {
         inside[result.inside++] = block[lowest_bit(rest)];
       }
+    }
+    return result;
+  }
+
+  Copied copy_numbers(const double* values, Index size, double* copy, bool* kept) const override {
+    Copied result{0, 0, 1, 0};
+    for (Index start = 0; start < size; start += kBlockRows) {
+      const Index stop = size - start < kBlockRows ? size : start + kBlockRows;
+      double least = result.least, largest = result.largest, infinite = 0;
+      WILKS_SIMD(reduction(min : least) reduction(max : largest) reduction(+ : infinite))
+      for (Index i = start; i < stop; ++i) {
+        const double value = values[i] == values[i] ? values[i] : 1;
+        const double magnitude = value < 0 ? -value : value;
+        const double finite = magnitude <= DBL_MAX ? magnitude : 0;
+        least = value < least ? value : least;
+        largest = finite > largest ? finite : largest;
+        infinite += magnitude <= DBL_MAX ? 0 : 1;
+      }
+      result.least = least, result.largest = largest;
+      result.infinite += static_cast<Index>(infinite);
+      Index next = result.kept;
+      for (Index i = start; i < stop; ++i) {
+        const double value = values[i], capped = value < kLargest ? value : kLargest;
+        copy[next] = capped > -kLargest ? capped : -kLargest;
+        next += kept[i] = value == value;
+      }
+      result.kept = next;
     }
     return result;
   }

@@ -85,6 +85,13 @@ std::vector<std::int64_t> encode_hashed(const std::int64_t* labels, Index size, 
 template <class Weights>
 bool add_to_clusters(const double* values, Weights weights, const Code* codes, Index size,
                      double cut, bool linear, Index clusters, double* totals) {
+  if (!codes) {
+    for (Index i = 0; i < size; ++i) {
+      totals[2 * i] = weights[i];
+      totals[2 * i + 1] = weights[i] * (linear ? values[i] - cut : values[i] <= cut);
+    }
+    return true;
+  }
   std::fill(totals, totals + 2 * clusters, 0.);
   for (Index i = 0; i < size; ++i) {
     if (codes[i] < 0 || codes[i] >= clusters) return false;
@@ -115,6 +122,16 @@ bool cluster_totals(const double* values, const double* weights, const Code* cod
     return add_to_clusters(values, each, codes, size, cut, linear, clusters, totals);
   };
   return weights ? add(weights) : add(UnitCounts{});
+}
+
+void first_rows(const Code* codes, Index size, Index count, std::int64_t* rows) {
+  std::fill(rows, rows + count, -1);
+  std::vector<bool> seen(
+      static_cast<std::size_t>(count));  // one bit each, which stays in the cache
+  for (Index i = 0, left = count; i < size && left > 0; ++i) {
+    if (codes[i] < 0 || codes[i] >= count) throw std::invalid_argument("a code is out of range");
+    if (!seen[codes[i]]) seen[codes[i]] = true, rows[codes[i]] = i, --left;
+  }
 }
 
 void sort_by_code(const std::int64_t* items, const Code* codes, Index size, Index groups,

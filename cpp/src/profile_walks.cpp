@@ -168,7 +168,7 @@ class RowWindow {
     const double reach = std::sqrt(limit * n * p * (1 - p)) + limit / 3 + 3;
     const double first = n * p - (side < 0 ? reach : 2), last = n * p + (side > 0 ? reach : 3);
     return {between(rows.values + rows.starts[i], rows.sizes[i], first, last), n, rows.centres[i],
-            0.5};
+            rows.insets[i]};
   }
 
  private:

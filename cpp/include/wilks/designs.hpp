@@ -15,9 +15,12 @@ std::vector<std::int64_t> encode_labels(const std::int64_t* labels, Index size, 
 
 // Adds each row's weight to totals[2 c], and to totals[2 c + 1] times its term: whether the value
 // is at most `cut`, or with `linear` the value less `cut`. Returns false for a code out of range.
-// Null weights are all one.
+// Null weights are all one, and with null codes each row is a cluster.
 bool cluster_totals(const double* values, const double* weights, const Code* codes, Index size,
                     double cut, bool linear, Index clusters, double* totals);
+
+// Writes the first row that has each of `count` codes, or -1.
+void first_rows(const Code* codes, Index size, Index count, std::int64_t* rows);
 
 // A stable counting sort of `items`, or of the row numbers if that is null. Rows with a negative
 // code are left out. `starts` has one more entry than there are groups.

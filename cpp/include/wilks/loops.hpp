@@ -19,6 +19,11 @@ struct Split {
   bool finite;
 };
 
+struct Copied {
+  Index kept, infinite;
+  double least, largest;  // of the numbers and 1, and the greatest size of a finite one
+};
+
 // A strip of x and a strip of y, which cross.
 struct Cross {
   double x_low, x_high, y_low, y_high;
@@ -30,6 +35,8 @@ struct PassLoops {
   // null.
   virtual Split split(const double* values, Index size, double low, double high, double* inside,
                       double* copy) const = 0;
+  // Copies all but NaN, with the largest allowed value for infinity. Marks the rows that it kept.
+  virtual Copied copy_numbers(const double* values, Index size, double* copy, bool* kept) const = 0;
   // Keeps the rows from low to high, and returns their number. Adds the weight under low to
   // `below`.
   virtual Index select_weighted(const double* values, const double* weights, Index size, double low,

@@ -27,7 +27,7 @@ std::pair<double, double> profile_end(const Around& x, const Around& y, double p
 struct Rows {
   const double* values;
   const std::int64_t *starts, *sizes;
-  const double* centres;
+  const double *centres, *insets;
 };
 
 // For each problem, the statistic for a difference that lies its gap beyond the estimate.

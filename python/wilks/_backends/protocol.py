@@ -5,7 +5,7 @@ from typing import NamedTuple, Protocol, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from .._support.types import Codes, FloatArray, Piece, Window
+from .._support.types import Codes, FloatArray, Mask, Piece, Window
 
 Cross: TypeAlias = tuple[float, float, float, float]  # a strip of x, then a strip of y
 # Pairs, and the numbers left out in each quadrant: the index is 2 (x is above) + (y is above).
@@ -30,8 +30,8 @@ class PairedSettings(NamedTuple):
 # A window, its sample's size and quantile, and how far inside a tie's ends its two knots stand:
 # 0.5 gives the broken line through (i - 1/2)/n, and 0 the steps.
 Around: TypeAlias = tuple[Window, float, float, float]
-# Many samples, each sorted: all their values, and each one's start, size and quantile.
-Rows: TypeAlias = tuple[FloatArray, NDArray[np.int64], NDArray[np.int64], FloatArray]
+# Many samples, each sorted: all their values, and each one's start, size, quantile and inset.
+Rows: TypeAlias = tuple[FloatArray, NDArray[np.int64], NDArray[np.int64], FloatArray, FloatArray]
 
 
 class Backend(Protocol):
@@ -40,11 +40,20 @@ class Backend(Protocol):
     ) -> tuple[FloatArray, int, int, int, bool]:
         """Values strictly inside; numbers below, at ``low`` and at ``high``; whether all finite."""
 
+    def copy_numbers(self, values: FloatArray, /) -> tuple[FloatArray, Mask, int, float, float]:
+        """A copy without NaN, in which ``LARGEST`` stands for infinity, and which rows it has.
+
+        Also how many are infinite, the least of them and 1, and the largest size of a finite one.
+        """
+
     def collapse_ties(self, ascending: FloatArray, /) -> tuple[FloatArray, FloatArray]:
         """The fields of a ``Window``. May overwrite its argument."""
 
     def encode_labels(self, labels: NDArray[np.int64], /) -> tuple[Codes, NDArray[np.int64]]:
         """Each label's position among the distinct ones, and those, in any order."""
+
+    def first_rows(self, codes: Codes, count: int, /) -> NDArray[np.int64]:
+        """The first row that has each code, or -1."""
 
     def sort_by_code(
         self, items: NDArray[np.int64] | None, codes: Codes, groups: int, /
@@ -55,13 +64,33 @@ class Backend(Protocol):
         self,
         values: FloatArray,
         weights: FloatArray | None,
-        codes: Codes,
+        codes: Codes | None,
         clusters: int,
         cut: float,
         linear: bool,
         /,
     ) -> FloatArray:
-        """Each cluster's weight, and its weighted sum of value <= cut, or of value - cut."""
+        """Each cluster's weight, and its weighted sum of value <= cut, or of value - cut.
+
+        Without codes, each row is a cluster.
+        """
+
+    def cluster_scores(
+        self,
+        sums: FloatArray,
+        repeats: FloatArray | None,
+        strata: Codes | None,
+        sizes: FloatArray,
+        unsampled: FloatArray,
+        is_share: bool,
+        /,
+    ) -> tuple[FloatArray, FloatArray, FloatArray, tuple[float, ...]]:
+        """The jackknife of the ratio of ``cluster_totals``, in strata of these sizes.
+
+        Gives the terms and the background of ``ClusterScores``; the clusters held in each stratum;
+        and the ratio, its variance and skewness, the even clusters, those beyond the cut, the
+        share that is unsampled, and the variance's instability.
+        """
 
     def split_weighted(
         self, values: FloatArray, weights: FloatArray, low: float, high: float, /
@@ -127,6 +156,36 @@ class Backend(Protocol):
         self, x: Rows, y: Rows, p: float, side: int, limits: FloatArray, /
     ) -> FloatArray:
         """The difference that ``profile_end`` gives for each pair of rows."""
+
+    def rung_roots(
+        self, cumulative: FloatArray, n: float, p: float, size: float, middles: bool, /
+    ) -> FloatArray:
+        """The signed binomial root at each running total of n, or midway between each two."""
+
+    def two_roots_end(
+        self,
+        up: FloatArray,
+        r: FloatArray,
+        down: FloatArray,
+        s: FloatArray,
+        rho: float,
+        reach: float,
+        lines: bool,
+        /,
+    ) -> tuple[float, float]:
+        """The two values that are farthest apart while their roots r and s are within ``reach``."""
+
+    def two_roots_cost(
+        self,
+        up: FloatArray,
+        r: FloatArray,
+        down: FloatArray,
+        s: FloatArray,
+        rho: float,
+        theta: float,
+        /,
+    ) -> float:
+        """With roots that are linear between the values, the least cost of a distance theta."""
 
     def kernel_sums(
         self, window: Window, points: FloatArray, h: float, kernel: int, /

@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .. import _backends
-from .._inference.many import Batching, are_ordinary
+from .._inference.many import Batching, are_heavily_tied, have_cliffs, have_enough_beyond
 from .._results.batch import BatchComparison, BatchResult, Together
 from .._results.result import Result
 from .._results.summary import Summary
@@ -32,7 +32,7 @@ _ENDS = np.array([[1], [np.inf]])  # the ranks of each row's least and greatest 
 def is_default(options: Options) -> bool:
     free = "p", "scale", "nan_policy", "backend", "workers"
     return all(
-        value is None or (isinstance(value, str) and value == "auto")
+        value is None or (isinstance(value, str) and value in ("auto", "all"))
         for name, value in options.items()
         if name not in free
     )
@@ -42,7 +42,7 @@ def is_default(options: Options) -> bool:
 def together(
     batching: Batching, samples: list[SortedRows], usable: Mask, options: Options, threads: int
 ) -> Together:
-    """Those of the ``usable`` rows on which the default would choose its usual method."""
+    """Those of the ``usable`` rows on which the default would choose a method that is batched."""
     ps, scale = check_probabilities(options["p"])[0], options.get("scale", "difference")
     check_choice("scale", scale, ("difference", "ratio"))
     check_nan_policy(options.get("nan_policy", "raise"))
@@ -55,14 +55,22 @@ def together(
     working = (
         [replace(each, values=np.log(each.values)) for each in own] if scale == "ratio" else own
     )
-    chosen = np.ones(len(rows), bool)
-    for each, p in itertools.product(working, ps) if len(rows) else ():
-        chosen &= are_ordinary(each, p, batching.cliff_errors)
+    chosen, steps = np.ones(len(rows), bool), np.zeros((len(ps), len(rows)), bool)
+    for each, (i, p) in itertools.product(working, enumerate(ps)) if len(rows) else ():
+        chosen &= have_enough_beyond(each, p)
+        steps[i] |= are_heavily_tied(each, p) | have_cliffs(each, p, batching.cliff_errors)
+    chosen &= bool(batching.method_on_steps) | ~steps.any(axis=0)
     own, working = ([each.take(chosen) for each in kind] for kind in (own, working))
-    backend = _backends.resolve(options.get("backend", "cpp"))
-    problems = [batching.build(working, p, backend, threads) for p in ps if chosen.any()]
-    quantiles = np.array([[each.quantile(p) for p in ps] for each in own])
-    return Together(rows[chosen], working, problems, quantiles, batching.method)
+    backend, places = (
+        _backends.resolve(options.get("backend", "cpp")),
+        list(zip(ps, steps[:, chosen], strict=True)),
+    )
+    problems = [batching.build(working, *at, backend, threads) for at in places if chosen.any()]
+    quantiles = np.array([[each.estimate(*at) for at in places] for each in own])
+    methods = np.array([batching.method, batching.method_on_steps], object)[
+        steps[:, chosen].astype(np.intp)
+    ]
+    return Together(rows[chosen], working, problems, quantiles, methods)
 
 
 def batch_of(

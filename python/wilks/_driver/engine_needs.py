@@ -26,6 +26,16 @@ _STATISTIC = 42.0  # a little over that of the level 1 - 1e-9
 WHOLE = -1  # in place of a sample's number: the rows that set its line
 
 
+def exact_half_width(p: float, size: float, stretch: float = 1.0) -> float:
+    """The shares around p that an interval at any level can reach."""
+    return near_half_width(p, size, _STATISTIC * stretch**2)
+
+
+def smoothing_options(options: Mapping[str, Any]) -> list[str]:
+    names = "bandwidth", "quantile_bandwidth", "kernel", "reference"
+    return [name for name in names if options.get(name) not in (None, "auto")]
+
+
 @dataclass
 class Known:
     """A sample's cells, and what its scores show once they have been found."""
@@ -39,7 +49,7 @@ class Known:
 
     def near(self, p: float, cut: int, extra: float = 0.0) -> range:
         """The cells that the quantile's interval can reach; ``extra`` is a bandwidth."""
-        reach = near_half_width(p, self.size(cut), _STATISTIC * self.stretch**2) + extra
+        reach = exact_half_width(p, self.size(cut), self.stretch) + extra
         return self.cells.between_shares(p - reach, p + reach)
 
 

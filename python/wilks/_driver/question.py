@@ -14,10 +14,12 @@ from .._samples.ranges import Ranges
 from .._samples.runs import Runs
 from .._samples.sample import Sample
 from .._samples.units import Unit
+from .._support.options import check_choice
 from .engine_needs import QuantileNeeds
 from .flags import BACKEND, SCALE, Command, Flag
 from .ranges import between_ends
 from .runs import over_runs
+from .windows import KEEP
 
 P = ParamSpec("P")
 R = TypeVar("R")
@@ -59,7 +61,9 @@ class Question(Description):
 
         @wraps(function)
         def answer(*arguments: P.args, **options: P.kwargs) -> R:
-            for each in (*arguments[:2], options.get("x"), options.get("y")):
+            for each in (
+                arguments[:2] if len(arguments) >= self.samples else (*arguments, *options.values())
+            ):
                 if isinstance(each, Sample) and (
                     isinstance(each._design, Runs) or each._kind.refusal
                 ):
@@ -71,6 +75,9 @@ class Question(Description):
 
     def _answer_in_parts(self, function: Callable[..., Any], named: dict[str, Any]) -> Any:
         samples = [each for each in map(named.get, "xy") if isinstance(each, Sample)]
+        if named.get("keep", "all") != "all":
+            check_choice("keep", named["keep"], KEEP)
+            raise ValueError("keep='window' cannot be used with runs, ranges or events")
         if self.takes_ranges and any(isinstance(each._kind, Ranges) for each in samples):
             return between_ends(self.function, named)
         if any(isinstance(each._design, Runs) for each in samples):

@@ -156,7 +156,11 @@ def _in_user_units(fit: Fit, data: Prepared, question: Description) -> Fit:
     if data.coding.scale == "ratio":
         ps = (fit.p, fit.p) if fit.p else (fit.details["p_high"], fit.details["p_low"])
         x, y = map(_antilog, ps, (data.distributions[0], data.distributions[-1]), quantiles)
-        plain = not np.any(fit.bandwidth) and fit.method != "harrell-davis" and 0 < y < math.inf
+        plain = (
+            fit.bandwidth in (None, 0, (0, 0))
+            and fit.method != "harrell-davis"
+            and 0 < y < math.inf
+        )
         problem = Exponentiated(problem, tidy(x / y, EPSILON * x / y) if plain else None)
     else:
         x, y = (restored_infinity(q) if data.coding.infinite else q for q in quantiles)
@@ -166,9 +170,9 @@ def _in_user_units(fit: Fit, data: Prepared, question: Description) -> Fit:
 
 def _antilog(p: float, sample: Distribution, quantile: float) -> float:
     """A quantile of logarithms, interpolated again in the data's own units as a median is."""
-    values = sample.around(p, 0.0).values
+    values = sample.beside(p).values
     above = min(int(values.searchsorted(quantile)), len(values) - 1)
-    a, b = float(values[max(above - 1, 0)]), float(values[above])
+    a, b = values.item(max(above - 1, 0)), values.item(above)
     if not a < quantile < b:
         return exponential(quantile)
     return exponential(a) + (quantile - a) / (b - a) * (exponential(b) - exponential(a))

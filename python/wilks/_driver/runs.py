@@ -11,7 +11,7 @@ import numpy as np
 
 from .._inference.approximations import Normal
 from .._inference.calibration import calibrate, calibrated
-from .._inference.guards import Widened
+from .._inference.guards import Floored
 from .._inference.problem import Problem
 from .._inference.reliability import AT, FEWEST_BEYOND
 from .._inference.runs import RunEstimates
@@ -148,7 +148,7 @@ def contrast_of_runs(sides: Sequence[RunEstimates], ratio: bool, pooled: Problem
     if math.isinf(centre) and all(_all_agree_if_infinite(side) for side in sides):
         problem = pooled  # every run of one side timed out
     elif math.isfinite(error) and (0 if ratio else -math.inf) < pooled.estimate < math.inf:
-        problem = Widened(problem, [Recentred(pooled, problem.estimate, ratio)])
+        problem = Floored(problem, [Recentred(pooled, problem.estimate, ratio)])
     counts = tuple(len(side.values) for side in sides)
     count = counts if len(counts) > 1 else counts[0]
     report = RunReport(count, count, calibration.df, influence, list(sides), pooled)

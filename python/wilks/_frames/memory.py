@@ -95,9 +95,10 @@ def plain_labels(labels: NDArray[Any]) -> list[Any]:
 def crossed(parts: Sequence[tuple[Codes, list[Any]]]) -> tuple[Codes, list[Any]]:
     codes, labels = parts[0][0], [(label,) for label in parts[0][1]]
     for more, names in parts[1:]:
-        pairs = np.ma.array(
-            codes.astype(np.int64) * len(names) + more, mask=(codes < 0) | (more < 0)
-        )
+        pairs = np.multiply(codes, len(names), dtype=np.int64)
+        pairs += more
+        if min(codes.min(initial=0), more.min(initial=0)) < 0:
+            pairs = np.ma.array(pairs, mask=(codes < 0) | (more < 0))
         codes, distinct = factorise(pairs)
         labels = [(*labels[k // len(names)], names[k % len(names)]) for k in distinct.tolist()]
     return codes, labels

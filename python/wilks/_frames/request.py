@@ -14,7 +14,7 @@ import numpy as np
 
 from .._driver.question import Question
 from .._results.display import listing, shown_label
-from .._samples.read_design import DesignParts
+from .._samples.read_design import DesignParts, Stacked
 from .._samples.sample import Sample
 from .._support.options import check_choice
 
@@ -49,7 +49,9 @@ class DesignColumns(NamedTuple):
         """With each name replaced by its column."""
         parts = self.parts._asdict() | {part: column(name) for part, name in self._columns.items()}
         if replicates := self.parts.replicate_weights:
-            parts["replicate_weights"] = np.array([column(n) for n in replicates], np.float64).T
+            parts["replicate_weights"] = Stacked(
+                [np.asarray(column(n), np.float64) for n in replicates]
+            )
         return DesignParts(**parts)
 
     @property

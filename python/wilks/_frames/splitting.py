@@ -44,8 +44,8 @@ class Splitter:
         self.size = len(source.table)
         # Each is a pass that copies a column, so a large table's run side by side.
         reads: list[Any] = [self._groups, *(partial(self._values, n) for n in request.values)]
-        threads = threads_for(request.options.get("workers"), self.size)
-        found = parallel_map(lambda read: read(), reads, threads)
+        self.threads = threads_for(request.options.get("workers"), self.size)
+        found = parallel_map(lambda read: read(), reads, self.threads)
         self.codes: Codes = found[0][0]
         self.keys: list[Key] = found[0][1]
         self.wholes: list[tuple[Sample, Mask | None]] = found[1:]
@@ -211,12 +211,15 @@ class Splitter:
                     )
                 kept = ~gaps if kept is None else kept & ~gaps
         rows = None if kept is None else np.flatnonzero(kept)
-        design = self._design(rows)
-        if design.codes is None:  # the units are the table's rows, in every call on it
-            design.clusters.token = self.source.token + ("" if rows is None else f" {len(rows)}")
         if rows is not None:
             codes, all_codes = codes[rows], all_codes[rows]
-        members = self._sorted(None, codes, len(self.keys))
+        jobs: list[Any] = [
+            partial(self._design, rows),
+            partial(self._sorted, None, codes, len(self.keys)),
+        ]
+        design, members = parallel_map(lambda job: job(), jobs, self.threads)
+        if design.codes is None:  # the units are the table's rows, in every call on it
+            design.clusters.token = self.source.token + ("" if rows is None else f" {len(rows)}")
         columns: list[list[Sample]] = []
         for whole, missing in self.wholes:
             whole = whole._with(values=whole.values.copy()) if rows is None else whole._take(rows)

@@ -8,11 +8,10 @@ from typing import Any, cast
 import numpy as np
 
 from .._driver.batches import batch_of, is_default, keep_their_digits, together
-from .._driver.run import each_answerable
+from .._driver.windows import in_steps
 from .._results.batch import BatchResult
 from .._results.display import listing, shown_label
 from .._results.result import Result
-from .._results.summary import Fit
 from .._results.table import Deferred, ResultTable
 from .._samples.designed import has_design
 from .._samples.exact import Exact
@@ -22,43 +21,31 @@ from .._samples.source import Source
 from .._support.errors import Unanswerable, collected_warnings, warn, warn_once_a_kind
 from .._support.parallel import threads_for
 from .contrasts import against_baseline, against_control
-from .request import Request, Split
+from .request import Key, Request, Split
 
 # Below so many groups a loop is as quick, and above this size windows beat sorting everything.
 _FEWEST_BATCHED, _LARGEST_BATCHED = 16, 50_000
 
 
 def tabulate(request: Request, split: Split) -> ResultTable:
-    values = [names[0] for names in request.values]
-    segmented = bool(request.within and request.by)
-    entries: dict[Any, Result | Deferred | str] = {}
-    troubles, (batch, places) = [], _batch(request, split)
-
+    keys, (batch, places) = list(split.samples), _batch(request, split)
     function = (
         against_baseline(request, split) if request.compares_results else request.question.function
     )
 
-    def solve(samples: list[Sample], labels: list[str], segment: Any) -> Result:
-        result = _result(function, samples, request, split)
-        place = "" if segment is None else shown_label(segment)
-        return type(result)(replace(result._summary, labels=tuple(labels), place=place))
-
-    for i, ((segment, group), samples) in enumerate(split.samples.items()):
-        key, named = (
-            (segment, group) if segmented else segment if request.within else values[0],
-            values,
+    def solve(key: Key) -> Result:
+        result = _result(function, split.samples[key], request, split)
+        place = "" if key[0] is None else shown_label(key[0])
+        return type(result)(
+            replace(result._summary, labels=_labels(key, request, split), place=place)
         )
-        if request.by and not segmented:
-            key = group
-        if request.by and (len(values) == 1 or request.compares_results):
-            named = [group, split.baseline][: 1 + request.compares_groups]
-        labels = list(map(shown_label, named))
+
+    def entry(i: int) -> tuple[Result | Deferred | str, list[str]]:
+        """With its warnings."""
+        samples, labels = split.samples[keys[i]], list(_labels(keys[i], request, split))
         if batch is not None and i in places:
             rows = tuple(Source(sample.values) for sample in samples)
-            entries[key] = Deferred(
-                batch, places[i], labels, rows, partial(solve, samples, labels, segment)
-            )
-            continue
+            return Deferred(batch, places[i], labels, rows, partial(solve, keys[i])), []
         try:
             _check_sizes(
                 samples[:: request.question.samples if request.compares_results else 1],
@@ -66,17 +53,38 @@ def tabulate(request: Request, split: Split) -> ResultTable:
                 split,
             )
             with collected_warnings() as messages:
-                entries[key] = solve(samples, labels, segment)
-            troubles += [(listing([key]), message) for message in messages]
+                return solve(keys[i]), messages
         except Unanswerable as error:
-            entries[key] = str(error)
+            return str(error), []
+
+    found = {_name(key, request): entry(i) for i, key in enumerate(keys)}
+    troubles = [
+        (listing([name]), each) for name, (_, messages) in found.items() for each in messages
+    ]
     if request.by or request.within:
         warn_once_a_kind(troubles, "group")
     else:
         for _, message in troubles:
             warn(message)
+    entries, segmented = (
+        {name: own for name, (own, _) in found.items()},
+        bool(request.within and request.by),
+    )
     table = ResultTable(entries, segmented, _subject(request, split), tuple(split.notes))
     return table if request.control is None else against_control(table, request)
+
+
+def _name(key: Key, request: Request) -> Any:
+    """By which the table knows a result."""
+    if request.by:
+        return key if request.within else key[1]
+    return key[0] if request.within else request.values[0][0]
+
+
+def _labels(key: Key, request: Request, split: Split) -> tuple[str, ...]:
+    if request.by and (len(request.values) == 1 or request.compares_results):
+        return tuple(map(shown_label, [key[1], split.baseline][: 1 + request.compares_groups]))
+    return tuple(shown_label(names[0]) for names in request.values)
 
 
 def _batch(request: Request, split: Split) -> tuple[BatchResult | None, dict[int, int]]:
@@ -113,19 +121,11 @@ def _result(function: Any, samples: list[Sample], request: Request, split: Split
     width = len(samples) // max(len(split.steps), 1)
     if len(split.steps) < 2:
         return cast(Result, function(*samples, **request.options))
-    parts: list[Result] = []
 
-    def fit_at(i: int) -> Fit:
-        options = {**request.options, **split.steps[i]}
-        parts.append(function(*samples[i * width : (i + 1) * width], **options))
-        return parts[-1]._summary.fits[0]
+    def answer(i: int) -> Any:
+        return function(*samples[i * width : (i + 1) * width], **request.options | split.steps[i])
 
-    fits = each_answerable(fit_at, range(len(split.steps)), [step["p"] for step in split.steps])
-    # Each step has samples of its own, which are exact only near its quantile.
-    grids = tuple(each for part in parts for each in part._summary.distributions)
-    grids = grids if len(parts) == len(fits) else ()
-    summary = replace(parts[0]._summary, fits=tuple(fits), single=False, distributions=grids)
-    return type(parts[0])(summary)
+    return cast(Result, in_steps(answer, [step["p"] for step in split.steps]))
 
 
 def _check_sizes(samples: list[Sample], labels: list[str], split: Split) -> None:

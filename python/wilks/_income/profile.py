@@ -6,11 +6,11 @@ from functools import partial
 
 import numpy as np
 
-from .._inference.margin import Margin, least_cost, nested_correlation, quadrant_cost
+from .._inference.margin import Margin, least_cost, nested_correlation
 from .._inference.problem import SearchedProblem
 from .._inference.search import find_end
 from .._samples.distribution import Distribution
-from .._support.numerics import line_cut, share_error, signed_roots
+from .._support.numerics import line_cut, quadrant_cost, share_error, signed_roots
 from .._support.types import EPSILON, LARGEST, MOST_CORRELATION, FloatArray, lazy
 
 

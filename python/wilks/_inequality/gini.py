@@ -8,8 +8,9 @@ from numpy.typing import ArrayLike
 
 from .._driver.linearised import Linearised, prepare_measure
 from .._driver.run import summarise, warn_at
+from .._inference.shape import tail_share
 from .._results.result import Result
-from .._samples.averages import Averages
+from .._samples.averages import BLOCK, Averages, Terms
 from .._samples.sample import Sample
 from .._support.errors import Unanswerable
 from .._support.parallel import interruptible
@@ -53,17 +54,26 @@ def gini(
     >>> import numpy as np, wilks
     >>> wilks.gini(np.random.default_rng(0).lognormal(10, 0.6, 5000))
     """
+    # The only window that is read is the upper tail.
     data, rows = prepare_measure(
-        x, 0.5, GINI.name, backend=backend, nan_policy=nan_policy, workers=workers
+        x,
+        1 - 1e-9,
+        GINI.name,
+        reach=lambda _, n: tail_share(n),
+        backend=backend,
+        nan_policy=nan_policy,
+        workers=workers,
     )
     if rows.weights is None and not rows.designed:  # then the order of the rows does not matter
         rows = replace(rows, values=interruptible(lambda: np.sort(rows.values), len(rows.values)))
     mean = positive_mean(rows)
-    distances = _mean_distances(rows, mean)
-    estimate = max(rows.mean(lambda _, at: distances[at]) / (2 * mean), 0.0)
-    measure = Linearised(
-        rows, estimate, lambda values, at: (distances[at] - estimate * (values + mean)) / mean
-    )
+    (distances, between) = _mean_distances(rows, mean)
+    estimate = max(between / (2 * mean), 0.0)
+
+    def influence(values: FloatArray, at: slice) -> FloatArray:
+        return distances(values, at) - estimate * (values + mean)
+
+    measure = Linearised(rows, estimate, influence, 1 / mean)
     for message in measure.troubles("the Gini coefficient"):
         warn_at(message, ())
     negative = bool(rows.values.min() < 0)
@@ -78,31 +88,34 @@ def positive_mean(rows: Averages) -> float:
     return mean
 
 
-def _mean_distances(rows: Averages, mean: float) -> FloatArray:
-    """Each value's from all the values.
+def _mean_distances(rows: Averages, mean: float) -> tuple[Terms, float]:
+    """Each value's from all the values, and the mean of those.
 
     That is (x - mean) (2 F - 1) - 2 S, with F the share up to x, and S its sum of x - mean.
     """
     if rows.weights is None and not rows.designed:
-        return _of_ascending(rows.values, mean)
+        return _of_ascending(rows, mean)
     order = interruptible(rows.values.argsort, len(rows.values))
     shares = (np.ones(len(order)) if rows.weights is None else rows.weights[order]) / rows.total
     centred, distances = rows.values[order] - mean, np.empty(len(order))
     distances[order] = centred * (2 * shares.cumsum() - 1) - 2 * (shares * centred).cumsum()
-    return distances
+    return (lambda _, at: distances[at]), rows.mean(lambda _, at: distances[at])
 
 
-def _of_ascending(values: FloatArray, mean: float, block: int = 1 << 15) -> FloatArray:
-    """The same for equal weights, in blocks that stay in the cache."""
-    n, distances, before = len(values), np.empty(len(values)), 0.0
-    ranks = np.arange(1.0, block + 1) * (2 / n)
-    for start in range(0, n, block):
-        centred = values[start : start + block] - mean
-        sums = centred.cumsum()
-        sums += before
-        before = sums[-1]
-        centred *= ranks[: len(centred)] + (2 * start / n - 1)
-        np.subtract(
-            centred, np.multiply(sums, 2 / n, out=sums), out=distances[start : start + block]
-        )
-    return distances
+def _of_ascending(rows: Averages, mean: float) -> tuple[Terms, float]:
+    """The same for equal weights, a block at a time, so that it stays in the cache."""
+    n, ranks = len(rows.values), np.arange(1.0, min(BLOCK, len(rows.values)) + 1)
+    starts = np.arange(0, n, BLOCK)
+    blocks = (rows.values[start : start + BLOCK] - mean for start in starts)
+    sums, ranked = np.array([(c.sum(), np.einsum("i,i->", c, ranks[: len(c)])) for c in blocks]).T
+    before = sums.cumsum() - sums
+
+    def distances(values: FloatArray, at: slice) -> FloatArray:
+        centred = values - mean
+        found = centred.cumsum()
+        centred *= ranks[: len(values)] + (at.start - n / 2)
+        centred -= found
+        centred -= before[at.start // BLOCK]
+        return np.multiply(centred, 2 / n, out=centred)
+
+    return distances, 4 * float((ranked + (starts - (n + 1) / 2) * sums).sum()) / n / n

@@ -4,8 +4,6 @@ import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-import numpy as np
-
 from .._samples.designed import DesignedRows
 from .._samples.distribution import Distribution
 from .._samples.scores import Scores, Spread, effective_size
@@ -23,9 +21,10 @@ FOLLOWED_FAR_ENOUGH = 1.96  # standard errors beyond the quantile, as a 95% inte
 def informative_cut(sample: Distribution, p: float) -> float:
     """At the quantile or just under it, whichever leaves a share nearer p; a tie can leave 1."""
     values, cumulative = sample.beside(p)
-    shares = cumulative[1:] / sample.n
-    distances = np.where(shares < 1 - SUM_ROUNDING, np.abs(shares - p), 2.0)
-    return float(values[(distances <= distances.min() + SUM_ROUNDING).argmax()])
+    shares = [total / sample.n for total in cumulative.tolist()[1:]]
+    distances = [abs(share - p) if share < 1 - SUM_ROUNDING else 2.0 for share in shares]
+    least = min(distances) + SUM_ROUNDING
+    return values.item(next(i for i, distance in enumerate(distances) if distance <= least))
 
 
 @dataclass(eq=False)

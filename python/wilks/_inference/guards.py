@@ -45,15 +45,20 @@ class Widened(Problem, tag="widened"):
     def estimate(self) -> float:
         return self.inner.estimate
 
-    @property
-    def standard_error(self) -> float:
-        return max(each.standard_error for each in (self.inner, *self.others))
-
     def root(self, theta: float) -> float:
         return reduce(nearest_zero, (each.root(theta) for each in (self.inner, *self.others)))
 
     def end(self, side: int, z: float) -> float:
         return side * max(side * each.end(side, z) for each in (self.inner, *self.others))
+
+
+@dataclass(eq=False)
+class Floored(Widened, tag="floored"):
+    """The ``others`` set a least length, and so a least standard error."""
+
+    @property
+    def standard_error(self) -> float:
+        return max(each.standard_error for each in (self.inner, *self.others))
 
 
 @dataclass(eq=False)

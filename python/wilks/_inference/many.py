@@ -1,6 +1,5 @@
 """The default method for many samples at once, in arrays."""
 
-import math
 from collections.abc import Callable
 from typing import NamedTuple, Protocol
 
@@ -29,37 +28,38 @@ class Batching(NamedTuple):
 
     method: str
     cliff_errors: float
-    build: Callable[[list[SortedRows], float, str, int], ManyProblems]
+    # From the samples, p, the rows whose distribution functions stay steps, the backend, threads.
+    build: Callable[[list[SortedRows], float, Mask, str, int], ManyProblems]
+    method_on_steps: str = ""  # without one, those rows are solved one by one
 
 
-def are_ordinary(rows: SortedRows, p: float, errors: float) -> Mask:
-    """Where there are surely enough observations, and neither heavy ties nor a cliff near p."""
+def are_heavily_tied(rows: SortedRows, p: float) -> Mask:
+    """As ``heavily_tied``: a value within two errors of p spans over half an error's ranks."""
     n = rows.sizes
-    spread = np.sqrt(n * p * (1 - p))
-    ordinary = n * min(p, 1 - p) >= FEWEST_BEYOND - 1e-6
+    error = np.sqrt(p * (1 - p) / n)
+    span = np.floor(0.5 * n * error) + 1
+    first = np.ceil(np.maximum((p - 2 * error) * (n - 1) - 1, 1))
+    last = np.ceil(np.minimum((p + 2 * error) * n + 2, n))
+    starts, stops = np.maximum(first - span, 1), np.minimum(last, n - span)
+    ranks = starts + np.arange(max(int((stops - starts).max(initial=0)) + 1, 1))[:, None]
+    found: Mask = ((rows.order(ranks) == rows.order(ranks + span)) & (ranks <= stops)).any(axis=0)
+    return found
 
-    # The ranks of has_cliff, with the last repeated where there are fewer than 17.
+
+def have_enough_beyond(rows: SortedRows, p: float) -> Mask:
+    return rows.sizes * min(p, 1 - p) >= FEWEST_BEYOND - 1e-6
+
+
+def have_cliffs(rows: SortedRows, p: float, errors: float) -> Mask:
+    """As ``has_cliff``, with the last rank repeated where there are fewer than 17."""
+    n = rows.sizes
     reach = errors * n * np.sqrt(p * (1 - p) / n) + 1
-    first, last = (
-        np.maximum(np.trunc(n * p + 0.5 - reach), 1),
-        np.minimum(np.ceil(n * p + 0.5 + reach), n),
-    )
+    first = np.maximum(np.trunc(n * p + 0.5 - reach), 1)
+    last = np.minimum(np.ceil(n * p + 0.5 + reach), n)
     steps = (last - first).clip(1, 16)
-    gaps = np.diff(
-        rows.order(
-            np.rint(first + (last - first) * np.minimum(np.arange(17)[:, None], steps) / steps)
-        ),
-        axis=0,
-    )
-    gaps = np.sort(np.ascontiguousarray(gaps.T))
+    ranks = np.rint(first + (last - first) * np.minimum(np.arange(17)[:, None], steps) / steps)
+    gaps = np.sort(np.ascontiguousarray(np.diff(rows.order(ranks), axis=0).T))
     positive, each = (gaps > 0).sum(axis=1), np.arange(len(n))
     usual = gaps[each, (16 - positive + (positive - 1) // 2).clip(0, 15)]
-    ordinary &= gaps[:, -1] / (CLIFF * np.maximum(positive, 1)) <= usual
-
-    # A heavy tie near p spans a whole step of this grid.
-    stride = np.maximum((np.floor(spread / 2) + 1) // 2, 1)
-    count = math.ceil(((4 * spread + 8) / stride).max(initial=0)) + 4
-    ranks = np.floor(n * p - 2 * spread - 3) + (np.arange(count)[:, None] - 2) * stride
-    tied = (np.diff(rows.order(ranks), axis=0) == 0) & (ranks[:-1] >= 1) & (ranks[1:] <= n)
-    found: Mask = ordinary & ~tied.any(axis=0)
+    found: Mask = gaps[:, -1] / (CLIFF * np.maximum(positive, 1)) > usual
     return found

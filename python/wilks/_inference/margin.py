@@ -1,8 +1,10 @@
 """One quantile's signed binomial root at each observed value."""
 
 import math
+from bisect import bisect_right
 from collections.abc import Callable
 from dataclasses import dataclass
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -10,7 +12,7 @@ import numpy as np
 from .._samples.distribution import Distribution
 from .._samples.ordered import OrderedSample
 from .._storage import Stored
-from .._support.numerics import share_error, signed_roots
+from .._support.numerics import share_error
 from .._support.types import SUM_ROUNDING, FloatArray, lazy
 from .binomial import NEAR, near_half_width, share_at, signed_root
 from .problem import Problem
@@ -41,6 +43,7 @@ class Margin(Stored, tag="margin"):
         # The roots of a quantile below all the data, and beyond all that is known of them.
         last = max(signed_root(self.sample.known, self.p, self.size), 0.0)
         self.edges = signed_root(0, self.p, self.size), last
+        self.core = self.sample.core
         self._rungs: dict[float, Rungs] = {}
 
     @lazy
@@ -56,19 +59,22 @@ class Margin(Stored, tag="margin"):
     def at_share(self, share: float) -> float:
         """The interpolated quantile function."""
         values, cumulative = self.sample.beside(min(max(share, 0.0), 1.0))
-        middles = (cumulative[:-1] + cumulative[1:]) / 2
-        return float(np.interp(share * self.sample.n, middles, values))
+        # These are so few that Python's own numbers are quicker than NumPy's.
+        totals, at = cumulative.tolist(), share * self.sample.n
+        middles = [(a + b) / 2 for a, b in pairwise(totals)]
+        if not 0 < (i := bisect_right(middles, at)) < len(middles):
+            return values.item(max(i - 1, 0))
+        low, high = values.item(i - 1), values.item(i)
+        return float(low + (high - low) / (middles[i] - middles[i - 1]) * (at - middles[i - 1]))
 
     def rungs(self, statistic: float) -> Rungs:
         """Every value whose squared root can be at most ``statistic``."""
         if statistic not in self._rungs:
             half_width = min(near_half_width(self.p, self.size, statistic), 1.0)
             values, cumulative = self.sample.around(self.p, half_width)
-            shares = np.minimum(cumulative / self.sample.n, 1.0)
-            shares[np.abs(shares - self.p) <= SUM_ROUNDING * self.p] = self.p
-            if self.interpolate:
-                shares = (shares[:-1] + shares[1:]) / 2
-            roots = np.maximum.accumulate(signed_roots(shares, self.p, self.size))
+            roots = self.core.rung_roots(
+                cumulative, self.sample.n, self.p, self.size, self.interpolate
+            )
             low, high = (roots, roots) if self.interpolate else (roots[:-1], roots[1:])
             self._rungs[statistic] = Rungs(values, low, high)
         return self._rungs[statistic]
@@ -83,15 +89,6 @@ class RowMargin(Margin, tag="row-margin"):
     @lazy
     def estimate(self) -> float:
         return self.sample.quantile(self.p) if self.interpolate else self.sample.middle(self.p)
-
-
-def quadrant_cost(at_least: FloatArray, at_most: FloatArray, correlation: float) -> FloatArray:
-    """The least (r² - 2 rho r s + s²) / (1 - rho²) with r >= ``at_least`` and s <= ``at_most``."""
-    r, s = at_least, at_most
-    corner = (r * r - 2 * correlation * r * s + s * s) / (1 - correlation * correlation)
-    r_alone, s_alone = np.maximum(r, 0), np.minimum(s, 0)
-    cost = np.where(correlation * s_alone >= r, s_alone * s_alone, corner)
-    return np.where(correlation * r_alone <= s, r_alone * r_alone, cost)
 
 
 def least_cost(cost: Callable[[float], float], most: float) -> float:

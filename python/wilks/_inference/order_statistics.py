@@ -15,7 +15,7 @@ from .binomial import exact_depth, exact_root
 from .guards import Widened
 from .transforms import Mirrored
 
-_COARSE = 100  # with this many beyond the quantile, steps cost at most about 0.01 of coverage
+COARSE = 100  # with this many beyond the quantile, steps cost at most about 0.01 of coverage
 
 
 @dataclass(eq=False)
@@ -85,10 +85,12 @@ def with_exact_intervals(
     Where only one quantile varies, a step likelihood is a small binomial's, and covers as little
     as 0.89. Pairing can cancel that variation, so there the other margin must be constant.
     """
+    if min(x.n, y.n) * min(p, 1 - p) >= COARSE:
+        return steps
     first, second = OrderStatistics(x, p, True), OrderStatistics(y, p, True)
     exact = [Anchored(first, second.estimate), Mirrored(Anchored(second, first.estimate))]
     needed = [
-        varied.n * min(p, 1 - p) < _COARSE
+        varied.n * min(p, 1 - p) < COARSE
         and not (paired and len(fixed.around(p, 2 * share_error(p, fixed.n)).values) > 1)
         for varied, fixed in ((x, y), (y, x))
     ]

@@ -2,7 +2,7 @@
 
 import math
 from abc import ABC, abstractmethod
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, cast
 
 from .._storage import Stored
 from .._support.types import Piece
@@ -39,10 +39,9 @@ class Problem(Stored, ABC):
 
     def usual_end(self, side: int) -> float:
         """That of the 95% interval, which is kept, since the standard error needs it too."""
-        ends = vars(self).setdefault("_usual_ends", {})
-        if side not in ends:
-            ends[side] = self.end(side, USUAL_LIMIT)
-        return float(ends[side])
+        if (end := self.__dict__.get(name := "_usual_high" if side > 0 else "_usual_low")) is None:
+            end = self.__dict__[name] = self.end(side, USUAL_LIMIT)
+        return cast(float, end)
 
     @property
     def standard_error(self) -> float:

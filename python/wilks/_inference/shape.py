@@ -25,17 +25,22 @@ def slope_breaks(sample: Distribution, p: float, width: float = 0.0) -> FloatArr
     n = max(round(sample.n), 1)
     if n < 3:
         return np.zeros(len(_CENTRES))
+    ranks, counts, errors = _break_ranks(n, p, width)
+    values = sample.at_positions(ranks).reshape(3, -1)
+    spacings = np.log(np.maximum((values[1:] - values[:-1]) / counts, 1e-307))
+    breaks: FloatArray = (spacings[1] - spacings[0]) / errors
+    return breaks
+
+
+@lru_cache(1024)  # a loop over genes or days asks the same again and again
+def _break_ranks(n: int, p: float, width: float) -> tuple[NDArray[np.intp], FloatArray, FloatArray]:
+    """Each point with its two neighbours, the spacings between them, and each break's error."""
     reach = n * (width or 2 * share_error(p, n))
     centres = np.rint(n * p + 0.5 + reach / 2 * _CENTRES).clip(2, n - 1)
     block = max(2, round(reach))
     ranks = np.array([np.maximum(centres - block, 1), centres, np.minimum(centres + block, n)])
-    values, counts = (
-        sample.at_positions(ranks.ravel().astype(np.intp)).reshape(3, -1),
-        np.diff(ranks, axis=0),
-    )
-    spacings = np.log(np.maximum(np.diff(values, axis=0) / counts, 1e-307))
-    breaks: FloatArray = (spacings[1] - spacings[0]) / np.sqrt((1 / (counts - 0.45)).sum(axis=0))
-    return breaks
+    counts = ranks[1:] - ranks[:-1]
+    return ranks.ravel().astype(np.intp), counts, np.sqrt((1 / (counts - 0.45)).sum(axis=0))
 
 
 def is_abrupt(breaks: FloatArray) -> bool:
@@ -70,12 +75,17 @@ def has_gap(sample: Distribution, p: float) -> bool:
     return len(gaps) > 2 and bool(gaps[-1] > max(12, 0.29 * len(gaps)) * gaps[len(gaps) // 2])
 
 
+def tail_share(n: float) -> float:
+    """Of the values from which a tail is judged: ever more of them, but ever farther out."""
+    return min(math.pow(n, -0.4), 0.25)
+
+
 def has_a_heavy_tail(sample: Distribution) -> bool:
     """Whether Hill's (1975) estimate of the upper tail's index is under 2, as for no variance.
 
     A sample that missed the rare large values shows no skew, but it still shows this.
     """
-    share = min(math.pow(sample.n, -0.4), 0.25)
+    share = tail_share(sample.n)
     values, cumulative = sample.around(1 - share / 2, share / 2)
     weights = np.diff(np.maximum(cumulative, (1 - share) * sample.n))
     threshold = values.item(int((weights > 0).argmax()))

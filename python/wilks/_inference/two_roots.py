@@ -5,20 +5,16 @@ from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
-import numpy as np
-
-from .._support.numerics import count_exceeded, difference, favouring
-from .._support.types import LARGEST, MOST_CORRELATION, FloatArray
-from .bandwidths import balance, search_step
+from .._support.numerics import count_exceeded, difference, favouring, quadrant_cost
+from .._support.types import LARGEST, MOST_CORRELATION
+from .bandwidths import balance
 from .binomial import NEAR
-from .margin import Margin, Rungs, least_cost, quadrant_cost
-from .problem import SearchedProblem
-
-_BLOCKS = 128
+from .margin import Margin, Rungs, least_cost
+from .problem import Problem
 
 
 @dataclass(eq=False)
-class TwoRoots(SearchedProblem, tag="two-roots"):
+class TwoRoots(Problem, tag="two-roots"):
     """The least (r² - 2 rho r s + s²) / (1 - rho²) over the nuisance quantile.
 
     Values are compared as they are, never as distances from the estimate, so a timeout of any size
@@ -30,13 +26,13 @@ class TwoRoots(SearchedProblem, tag="two-roots"):
     correlation: float = 0.0
     correction: float = 1.0  # the root is divided by this
 
-    @property
-    def estimate(self) -> float:
-        return difference(self.x.estimate, self.y.estimate)
+    def __post_init__(self) -> None:
+        self.quantiles = self.x.estimate, self.y.estimate
+        self._estimate = difference(*self.quantiles)
 
     @property
-    def step(self) -> float:
-        return search_step(self.x.error, self.y.error) * math.sqrt(1 - self.correlation)
+    def estimate(self) -> float:
+        return self._estimate
 
     def root(self, theta: float) -> float:
         if theta == self.estimate:
@@ -50,15 +46,12 @@ class TwoRoots(SearchedProblem, tag="two-roots"):
         reach, rho = z * self.correction, self.correlation
         if self._most(side) <= reach * reach:
             return side * math.inf
-        if self.x.interpolate:
-            return super().end(side, z)
         up, down = self._oriented(side, max(NEAR / 2, reach * reach))
-        usable = int(up.low.searchsorted(reach, "right"))
-        r = np.maximum(up.low[:usable], -rho * reach)
-        s = rho * r - np.sqrt((1 - rho * rho) * np.maximum(reach * reach - r * r, 0))
-        partners = down.values.take(down.high.searchsorted(s), mode="clip")
-        best = int((up.values[:usable] - partners).argmax())
-        return 0.0 + side * difference(float(up.values[best]), float(partners[best]))
+        ends = self.x.core.two_roots_end(
+            up.values, up.low, down.values, down.high, rho, reach, self.x.interpolate
+        )
+        end = 0.0 + side * difference(*ends)
+        return side * max(side * end, side * self.estimate) if self.x.interpolate else end
 
     def _most(self, side: int) -> float:
         """The cost of a quantile beyond all the data."""
@@ -67,7 +60,7 @@ class TwoRoots(SearchedProblem, tag="two-roots"):
     def _oriented(self, side: int, limit: float) -> tuple[Rungs, Rungs]:
         """The sample whose quantile must rise, and the one whose quantile must fall."""
         up, down = (self.x.rungs(limit), self.y.rungs(limit))[::side]
-        if max(-up.values[0], down.values[-1]) < LARGEST:
+        if max(-up.values.item(0), down.values.item(-1)) < LARGEST:
             return up, down
         rising, falling = favouring(up.values, down.values)
         return up._replace(values=rising), down._replace(values=falling)
@@ -79,34 +72,9 @@ class TwoRoots(SearchedProblem, tag="two-roots"):
         return float(costs.min(where=passed > 0, initial=math.inf))
 
     def _line_cost(self, side: int, theta: float, limit: float) -> float:
-        """Between observations the roots are linear, so each stretch has a closed form."""
-        (up, down), rho = self._oriented(side, limit), self.correlation
-        moved = down.values + theta
-
-        def between(values: FloatArray, first: float, last: float) -> FloatArray:
-            return values[values.searchsorted(first) : values.searchsorted(last, "right")]
-
-        def roots(at: FloatArray) -> tuple[FloatArray, FloatArray]:
-            return np.interp(at, up.values, up.low), np.interp(at, moved, down.high)
-
-        first, last = moved[0], up.values[-1]
-        if len(own := between(up.values, first, last)) > 4 * _BLOCKS:
-            # Both roots rise, so the ends of a block bound its cost. Most blocks drop out.
-            ends = np.concatenate([[first], own[:: len(own) // _BLOCKS], [last]])
-            r, s = roots(ends)
-            bounds, best = quadrant_cost(r[:-1], s[1:], rho), quadrant_cost(r, s, rho).min()
-            kept = np.flatnonzero(bounds <= best * (1 + 1e-9) + 1e-12)
-            first, last = ends[kept[0]], ends[kept[-1] + 1]
-        knots = np.concatenate([between(each, first, last) for each in (up.values, moved)])
-        if not len(knots):
-            return math.inf
-        r, s = roots(np.sort(knots, kind="stable"))
-        dr, ds = np.append(r[1:] - r[:-1], 0.0), np.append(s[1:] - s[:-1], 0.0)
-        slope = dr * (r - rho * s) + ds * (s - rho * r)
-        curvature = np.maximum(dr * dr - 2 * rho * dr * ds + ds * ds, 1e-300)
-        part = np.clip(-slope, 0, curvature) / curvature
-        r, s = np.concatenate([r, r + part * dr]), np.concatenate([s, s + part * ds])
-        return float(quadrant_cost(r, s, rho).min())
+        up, down = self._oriented(side, limit)
+        cost = self.x.core.two_roots_cost
+        return cost(up.values, up.low, down.values, down.high, self.correlation, theta)
 
 
 def dip_depth(balanced: Any, beyond: Any) -> Any:

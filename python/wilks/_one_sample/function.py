@@ -1,12 +1,13 @@
 """``quantile``."""
 
-from typing import Literal, cast
+from typing import Any, Literal, cast
 
 from numpy.typing import ArrayLike
 
 from .._driver.batches import along_axis
 from .._driver.designs import DESIGN_METHOD, design_call
 from .._driver.run import run
+from .._driver.windows import on_windows
 from .._results.result import Result
 from .._samples.prepare import prepare
 from .._samples.sample import Sample
@@ -39,6 +40,7 @@ def quantile(
     nan_policy: NanPolicy = "raise",
     backend: BackendName = "cpp",
     workers: int | None = None,
+    keep: Literal["all", "window"] = "all",
 ) -> Result:
     """The p-th quantile of one sample.
 
@@ -76,9 +78,16 @@ def quantile(
     given = METHODS.check(method, bandwidth=bandwidth, kernel=kernel)
     rule = check_bandwidth(bandwidth, ("auto",))
     shape = choose_kernel(kernel, "zhou-jing" if method in ("auto", "zhou-jing") else "biweight")
-    if axis is not None:
-        options = {"p": p, "method": method, "bandwidth": bandwidth, "kernel": kernel}
+    if axis is not None or keep != "all":
+        options: dict[str, Any] = {
+            "p": p,
+            "method": method,
+            "bandwidth": bandwidth,
+            "kernel": kernel,
+        }
         options.update(nan_policy=nan_policy, backend=backend, workers=workers)
+        if keep != "all" or axis is None:
+            return on_windows(quantile, {"x": x}, keep=keep, axis=axis, **options)
         return cast(Result, along_axis(QUANTILE, BATCHING, {"x": x}, axis, options))
     data = prepare(
         {"x": x},

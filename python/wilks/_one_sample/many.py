@@ -9,7 +9,7 @@ from .._inference.many import Batching, ManyProblems
 from .._samples.rows import SortedRows
 from .._storage import Stored
 from .._support.numerics import signed_roots
-from .._support.types import FloatArray
+from .._support.types import FloatArray, Mask
 from .methods import CLIFF_ERRORS
 
 
@@ -41,7 +41,9 @@ class ManyQuantiles(Stored, tag="many-quantiles"):
         return np.where(np.isinf(shares), shares, self.x.quantile(shares.clip(0, 1)))
 
 
-def many_quantiles(rows: list[SortedRows], p: float, backend: str, threads: int) -> ManyProblems:
+def many_quantiles(
+    rows: list[SortedRows], p: float, steps: Mask, backend: str, threads: int
+) -> ManyProblems:
     return ManyQuantiles(rows[0], p)
 
 

@@ -28,13 +28,13 @@ _B = TypeVar("_B", bound="BatchResult")
 
 @dataclass(eq=False)
 class Together(Stored, tag="together"):
-    """The ``rows`` of a batch that take the usual default, and so are solved in arrays."""
+    """The ``rows`` of a batch that take a usual default, and so are solved in arrays."""
 
     rows: NDArray[np.intp]
     samples: list[SortedRows]  # of logarithms, for a ratio
     problems: list[ManyProblems]  # one for each p; none if there are no rows
     quantiles: FloatArray  # in the data's own units, by sample, p and row
-    method: str
+    method: Any  # by p and row; in format 2, one for all
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -219,6 +219,13 @@ class BatchResult(Result, tag="BatchResult"):
     @property
     def _is_ratio(self) -> bool:
         return self._summary.scale == "ratio"
+
+    def _is_on_steps(self, row: int) -> bool:
+        """Only then can its interval collapse onto a grid."""
+        return any(
+            getattr(each, "steps", None) is not None and cast(Any, each).steps[row]
+            for each in self._together.problems
+        )
 
     def _batch_columns(self) -> dict[str, Any]:
         return {}

@@ -64,7 +64,9 @@ class ResultTable(Stored, Mapping[Any, Result], tag="ResultTable"):
     @property
     def notes(self) -> tuple[str, ...]:
         """The rows and subjects that were left out, and anything else to be aware of."""
-        return *self._left_out, *remarks(self._summaries), *self._order_notes
+        batched = (e for e in self._entries.values() if isinstance(e, Deferred))
+        on_steps = [e.result()._summary for e in batched if e.batch._is_on_steps(e.row)]
+        return *self._left_out, *remarks([*self._summaries, *on_steps]), *self._order_notes
 
     @property
     def _summaries(self) -> list[Summary]:

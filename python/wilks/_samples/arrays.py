@@ -1,7 +1,7 @@
 """From whatever the user holds to arrays of numbers."""
 
 from numbers import Integral, Real
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -61,6 +61,22 @@ def read_array(data: Any, name: str) -> tuple[NDArray[Any], NDArray[np.bool_] | 
         }.get(array.dtype.kind, "text")
         raise TypeError(f"{name} must hold real numbers, not {found}")
     return array, missing if missing is not None and missing.any() else None
+
+
+def plain_floats(data: Any, most: int) -> FloatArray | None:
+    """Those of an array or a pandas column of 2 to ``most`` numbers that floats hold exactly."""
+    if type(data) is not np.ndarray:
+        is_series = type(data).__name__ == "Series" and type(data).__module__.startswith("pandas")
+        if not is_series or type(data := data.values) is not np.ndarray:
+            return None
+    if data.ndim != 1 or not 2 <= len(data) <= most:
+        return None
+    if data.dtype.char == "d" and data.dtype.isnative:
+        return cast(FloatArray, data)
+    if data.dtype.kind not in "iu":
+        return None
+    floats: FloatArray = data.astype(np.float64)
+    return floats if floats.dot(floats) <= 2.0**80 else None  # larger ones may need an origin
 
 
 def _is_whole(cell: Any) -> bool:

@@ -19,7 +19,7 @@ from .scores import Scores
 # One term for each value in a block of the rows, which also says where the block is.
 Terms: TypeAlias = Callable[[FloatArray, slice], NDArray[Any]]
 
-_BLOCK = 1 << 16  # values, whose temporaries stay in the cache
+BLOCK = 1 << 15  # values, whose temporaries stay in the cache
 
 
 @dataclass(eq=False)
@@ -72,11 +72,11 @@ class Averages:
 
     def _sums(self, columns: Callable[[FloatArray, slice], list[FloatArray]]) -> FloatArray:
         def one(start: int) -> list[float]:
-            at = slice(start, min(start + _BLOCK, len(self.values)))
+            at = slice(start, min(start + BLOCK, len(self.values)))
             found = columns(self.values[at], at)
             if self.weights is None:
                 return [each.sum() for each in found]
             return [np.einsum("i,i->", each, self.weights[at]) for each in found]
 
-        parts = parallel_map(one, range(0, len(self.values), _BLOCK), self.threads)
+        parts = parallel_map(one, range(0, len(self.values), BLOCK), self.threads)
         return np.asarray(np.sum(parts, axis=0))

@@ -1,6 +1,7 @@
 """From a call's columns to the samples that its methods work on."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import partial
@@ -8,6 +9,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from .. import _backends
 from .._support.numerics import is_finite, share_error
 from .._support.parallel import interruptible, parallel_map
 from .._support.types import LARGEST, LARGEST_BESIDE_INFINITY, FloatArray
@@ -16,7 +18,8 @@ from .censored_rows import CensoredRows
 from .columns import Column, check_size, cleaned
 from .design import Design
 from .designed import DesignedRows
-from .ordered import NotFinite, OrderedSample
+from .logarithms import Logarithms
+from .ordered import SMALL, NotFinite, OrderedSample
 from .source import Source
 
 _MOST_WINDOWS = 6  # with more quantiles than this, one sort serves them all
@@ -33,12 +36,16 @@ class Builder(ABC):
     backend: str
     scale: str
     origin: int
+    borrows: bool  # whether the samples will be gone before the caller can change the values
 
     def build_all(
         self, columns: list[Column], nan_policy: str, paired: bool, threads: int
     ) -> list[Built]:
         def attempt(checked: bool) -> list[Built]:
             ready = columns
+            if checked and not paired:
+                with suppress(NotFinite):
+                    return parallel_map(partial(self._in_one_pass, nan_policy), columns, threads)
             if checked:
                 groups = [columns] if paired else [[column] for column in columns]
                 ready = [c for group in groups for c in cleaned(group, nan_policy, infinite=True)]
@@ -52,8 +59,14 @@ class Builder(ABC):
                 return interruptible(partial(attempt, False), size)
         return interruptible(partial(attempt, True), size)
 
+    def _in_one_pass(self, nan_policy: str, column: Column) -> Built:
+        """Raises ``NotFinite`` to leave the column to the slower steps, which say what is wrong."""
+        raise NotFinite
+
     def _build_once(self, checked: bool, column: Column) -> Built:
-        build = partial(self._build, checked, column)
+        return self._once(partial(self._build, checked, column), column)
+
+    def _once(self, build: Callable[[], Built], column: Column) -> Built:
         key = type(self), self.backend, self.scale, self.origin
         return build() if column.sample is None else column.sample._remembered(key, build)
 
@@ -65,7 +78,7 @@ class Builder(ABC):
             values = _logarithms(values, column.name)
         if infinite := checked and not is_finite(values):
             values = with_stand_ins(values, column.name)
-        owned = values is not column.values or column.sample is not None
+        owned = self.borrows or values is not column.values or column.sample is not None
         sample = self._sample(column, values, owned, checked)
         return Built(
             sample, column.source(sample.values if column.counts is None else values), infinite
@@ -81,6 +94,37 @@ class OrderedBuilder(Builder):
     ps: list[float]
     extra: float  # how much wider than usual the sorted window must be
     threads: int
+
+    def _in_one_pass(self, nan_policy: str, column: Column) -> Built:
+        if column.missing is not None or column.counts is not None or len(column.values) <= SMALL:
+            raise NotFinite
+        return self._once(partial(self._copied, nan_policy, column), column)
+
+    def _copied(self, nan_policy: str, column: Column) -> Built:
+        """Only the windows then meet the logarithms of a ratio."""
+        core, ratio = _backends.load(self.backend), self.scale == "ratio"
+        values, kept, infinite, least, largest = core.copy_numbers(
+            as_floats(column.values, self.origin)
+        )
+        is_whole, most = (
+            len(values) == len(kept),
+            LARGEST_BESIDE_INFINITY if infinite else LARGEST / 2,
+        )
+        if (
+            largest > most
+            or (ratio and least < 0)
+            or len(values) <= SMALL
+            or not (is_whole or nan_policy == "omit")
+        ):
+            raise NotFinite
+        sample = self._sample(column, values, True, True)
+        sample = Logarithms(sample) if ratio else sample
+        source = (
+            column.source(lambda: sample.values)
+            if is_whole
+            else column.source_of(lambda: sample.values, kept)
+        )
+        return Built(sample, source, bool(infinite or (ratio and least == 0)))
 
     def _sample(self, column: Column, values: FloatArray, owned: bool, checked: bool) -> Any:
         if column.counts is not None:

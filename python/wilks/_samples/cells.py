@@ -146,9 +146,14 @@ class Cells:
         return Sample._owning(values, np.rint(counts).astype(np.int64), unit)
 
     def with_scores(
-        self, sample: Sample, scores: list[Scores], parts: DesignParts, linear: bool
+        self,
+        sample: Sample,
+        scores: list[Scores],
+        parts: DesignParts,
+        linear: bool = False,
+        size: float = 0.0,
     ) -> Sample:
-        """The ``sample`` of these cells, with what the engine found of its design."""
+        """The ``sample`` of these cells, with what is known of its design and Kish's ``size``."""
         weights = self.sums[:, 1] / self.sums[:, 0] if parts.weights is not None else None
         units = sample._design.clusters
         return sample._with(
@@ -157,7 +162,7 @@ class Cells:
                 None,
                 weights,
                 parts.df,
-                size=self.size,
+                size=size or self.size,
                 known=scores,
                 clustered=parts.clusters is not None,
                 linear=linear,

@@ -34,6 +34,10 @@ class Clusters(Stored, tag="clusters"):
     def stratum_sizes(self) -> FloatArray:
         return self.by_stratum(None, self.repeats if self.repeats is not None else 1.0)
 
+    @lazy
+    def unsampled(self) -> FloatArray:
+        return np.ones(len(self.stratum_sizes)) if self.fractions is None else 1 - self.fractions
+
     def by_stratum(self, ids: Codes | None, terms: FloatArray | float) -> FloatArray:
         """The sum in each stratum of the terms of these clusters, or of all."""
         count = self.size if ids is None else len(ids)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -16,7 +17,7 @@ from .._support.types import LARGEST, FloatArray
 from .arrays import read_array, read_vector
 from .censored import Censored
 from .sample import Sample
-from .source import Source
+from .source import Source, Values
 from .units import Unit, conversion, rescaled, split_unit
 
 
@@ -39,16 +40,25 @@ class Column:
             return None
         return kind.events if self.rows is None else kind.events[self.rows]
 
-    def source(self, values: FloatArray) -> Source:
+    def source(self, values: Values) -> Source:
         """``values`` are the column's, as a result holds them."""
         if self.sample is None:
             return Source(values, places=self.rows)
         return replace(self.sample._source(values, self.counts, self.rows), events=self.events)
 
+    def source_of(self, values: Values, kept: NDArray[np.bool_]) -> Source:
+        """For some of its rows, whose places are found only if they are asked for."""
+        whole = self.source(values)
+        return replace(whole, places=partial(_kept_places, whole, kept))
+
     def keep(self, rows: NDArray[np.bool_]) -> Column:
         counts = None if self.counts is None else self.counts[rows]
         kept = np.flatnonzero(rows) if self.rows is None else self.rows[rows]
         return replace(self, values=self.values[rows], counts=counts, missing=None, rows=kept)
+
+
+def _kept_places(whole: Source, kept: NDArray[np.bool_]) -> NDArray[np.intp]:
+    return np.flatnonzero(kept) if (rows := whole.rows) is None else rows[kept]
 
 
 def read_column(data: Any, name: str, censored: bool = False) -> Column:
@@ -64,7 +74,7 @@ def read_column(data: Any, name: str, censored: bool = False) -> Column:
     counts, rows = data._counts, data._subgroup
     if counts is not None:
         rows = np.flatnonzero(counts) if rows is None else rows[counts[rows] > 0]
-    values, missing = read_vector(data.values if rows is None else data.values[rows], name)
+    values, missing = read_vector(data.values if rows is None else data.values.take(rows), name)
     frequencies = None if counts is None else counts[rows].astype(np.float64)
     return Column(name, values, frequencies, missing, rows=rows, unit=data._full_unit, sample=data)
 

@@ -95,7 +95,7 @@ class Curve(WeightedWindows, Stored, tag="curve"):
     design_effect: float = 1.0  # the variance over Greenwood's, in the middle of the curve
 
     def __post_init__(self) -> None:
-        table, count = self.table, len(self.table.times)
+        self.core, table, count = _backends.load(self.backend), self.table, len(self.table.times)
         shares = table.survival(spare=1)
         np.subtract(1, shares, out=shares)
         self.known, self.n = shares.item(count), 1.0

@@ -5,8 +5,6 @@ from __future__ import annotations
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
-import numpy as np
-
 from .. import _backends
 from .._storage import Stored, restore
 from .._support.types import Codes, FloatArray, lazy
@@ -89,12 +87,12 @@ class Design(Stored, tag="design"):
 
     def scores(self, rows: DesignedRows, cut: float, linear: bool) -> Scores:
         """Of the share at or below ``cut``, or with ``linear`` of the mean less ``cut``."""
-        is_share = rows.are_shares or not linear
-        if rows.codes is None:
-            each = np.ones(len(rows.values)) if rows.each is None else rows.each
-            totals = each * rows.terms(cut, linear)
-            return jackknife_scores(self.clusters, rows.ids, each, totals, is_share, self.df)
-        size = self.clusters.size if rows.ids is None else len(rows.ids)
-        core = _backends.load(rows.backend)
-        sums = core.cluster_totals(rows.values, rows.weights, rows.codes, size, cut, linear)
-        return jackknife_scores(self.clusters, rows.ids, sums[:, 0], sums[:, 1], is_share, self.df)
+        core, size = (
+            _backends.load(rows.backend),
+            self.clusters.size if rows.ids is None else len(rows.ids),
+        )
+        weights = rows.each if rows.codes is None else rows.weights  # then counts repeat the row
+        sums = core.cluster_totals(rows.values, weights, rows.codes, size, cut, linear)
+        return jackknife_scores(
+            self.clusters, rows.ids, sums, rows.are_shares or not linear, self.df, core
+        )

@@ -43,7 +43,7 @@ class DesignedRows:
             self.weights = self.counts if self.each is None else self.counts * self.each
         self.codes, self.ids = design.codes, None if rows is None else rows.astype(np.int32)
         if design.codes is not None and rows is not None:
-            self.codes, ids = encode(design.codes[rows])
+            self.codes, ids = encode(design.codes.take(rows))
             self.ids = ids.astype(np.int32)
 
     @lazy
@@ -82,7 +82,7 @@ class DesignedRows:
 
     def own(self, array: FloatArray) -> FloatArray:
         """These rows' entries, of an array that has one for each row of the design."""
-        return array if self.rows is None else array[self.rows]
+        return array if self.rows is None else array.take(self.rows, axis=0)
 
 
 def design_of(data: Any, size: int) -> Design:

@@ -5,6 +5,7 @@ from typing import Protocol
 import numpy as np
 from numpy.typing import NDArray
 
+from .._backends.protocol import Backend
 from .._support.types import FloatArray, Window
 
 
@@ -22,6 +23,9 @@ class Distribution(Protocol):
 
     @property
     def backend(self) -> str: ...
+
+    @property
+    def core(self) -> Backend: ...
 
     def around(self, p: float, half_width: float) -> Window:
         """The values within ``half_width`` of p on the probability scale, and the next rows'."""

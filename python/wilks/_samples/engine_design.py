@@ -1,5 +1,7 @@
 """The design of a lazy table, of whose clusters' scores only the sums come back."""
 
+import os
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 from .._storage import Stored
@@ -24,9 +26,19 @@ class SummedScores(Stored, tag="summed-scores"):
         if not (isinstance(other, SummedScores) and other.name in self.overlaps):
             raise ValueError(
                 "compare needs the clusters that two results share, but those of a lazy table stay "
-                "in its engine; use Frame.quantile_diff, or collect the table"
+                "in its engine, and keep='window' drops them; give a baseline, or keep the rows"
             )
         return Overlap._make(self.overlaps[other.name])
+
+
+def summed(scores: Sequence[Scores]) -> list[Scores]:
+    """Without their clusters: only what each shares with itself and with the others is kept."""
+    names = [os.urandom(8).hex() for _ in scores]
+    pairs = list(zip(names, scores, strict=True))
+    return [
+        SummedScores(name, tuple(own.spread), {n: tuple(own.overlap(each)) for n, each in pairs})
+        for name, own in pairs
+    ]
 
 
 @dataclass(eq=False, kw_only=True)

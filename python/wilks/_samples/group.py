@@ -12,7 +12,7 @@ from .._support.types import FloatArray
 from .clusters import Clusters
 from .design import Design
 from .sample import Sample
-from .source import Rows, Source
+from .source import Rows, Source, Values
 
 T = TypeVar("T")
 
@@ -42,7 +42,7 @@ class Group(Sample):
         own: dict[str, Any] = {"_memory": {}, "_line_setter": line_setter, "_places": places}
         return cls._made({**vars(sample), **own})
 
-    def _source(self, values: FloatArray, counts: FloatArray | None, rows: Rows) -> Source:
+    def _source(self, values: Values, counts: FloatArray | None, rows: Rows) -> Source:
         if self._places is None:
             return super()._source(values, counts, rows)
         units, find = self._places

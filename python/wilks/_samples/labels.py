@@ -3,15 +3,19 @@
 import datetime
 import sys
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from .. import _backends
+from .._support.parallel import parallel_map, threads_for
 from .._support.types import Codes
 from .arrays import is_missing
 from .containers import computed, only_column, type_name, unwrapped_array
+
+_ROWS_A_TASK = 1 << 19
 
 
 def read_labels(data: Any, name: str, size: int) -> tuple[Codes, NDArray[Any]]:
@@ -42,7 +46,12 @@ def factorise(data: Any) -> tuple[Codes, NDArray[Any]]:
         # Polars' own codes will do if every name is used, which a sample of the rows usually shows.
         if any(np.bincount(numbers[::step], minlength=len(names)).all() for step in (101, 1)):
             return numbers.astype(np.int32), names
-    if (coded := _own_codes(data)) is not None:
+    is_polars_text = type_name(data) == "string" and hasattr(data, "to_physical") and len(data)
+    if is_polars_text and (hashed := _by_hash(data)):
+        if not data.null_count():
+            return hashed
+        (codes, distinct), absent = hashed, np.equal(hashed[1], np.array(None))
+    elif (coded := _own_codes(data)) is not None:
         codes, numbers = encode(coded[0])
         distinct, absent = np.asarray(coded[1](np.maximum(numbers, 0))), numbers < 0
     else:
@@ -94,6 +103,33 @@ def _own_codes(data: Any) -> tuple[NDArray[Any], Callable[[Any], Any]] | None:
 
         return physical.cast(polars.Int64).fill_null(-1).to_numpy(), labels_of
     return None
+
+
+def _by_hash(texts: Any) -> tuple[Codes, NDArray[Any]] | None:
+    """For Polars, which hashes text many times sooner than it makes categories of it.
+
+    Every row is then compared with its code's label. None if two labels had one hash.
+    """
+    polars, size = sys.modules["polars"], len(texts)
+    parts = [slice(start, start + _ROWS_A_TASK) for start in range(0, size, _ROWS_A_TASK)]
+    threads = threads_for(None, size)
+    hashes = np.empty(size, np.uint64)
+
+    def hash_part(rows: slice) -> None:
+        hashes[rows] = texts[rows].hash().to_numpy()
+
+    parallel_map(hash_part, parts, threads)
+    codes, distinct = encode(hashes)
+    labels = (
+        texts.gather(_backends.fastest().first_rows(codes, len(distinct))) + ""
+    )  # which puts their bytes side by side, for the cache
+
+    def agree(rows: slice) -> bool:
+        return bool(labels.gather(polars.Series(codes[rows].view(np.uint32))).equals(texts[rows]))
+
+    jobs: list[Callable[[], Any]] = [labels.to_numpy, *(partial(agree, rows) for rows in parts)]
+    distinct, *checks = parallel_map(lambda job: job(), jobs, threads)
+    return (codes, distinct) if all(checks) else None
 
 
 def encode(labels: NDArray[Any]) -> tuple[Codes, NDArray[Any]]:

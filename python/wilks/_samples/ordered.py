@@ -27,7 +27,7 @@ class NotFinite(Exception):
     """The pass that copies a sample met a value that is missing or too large."""
 
 
-class _Span(NamedTuple):
+class Span(NamedTuple):
     """A window that holds every observation from ``low`` to ``high``."""
 
     low: float
@@ -62,21 +62,25 @@ class OrderedSample(Stored, tag="sample"):
     known: ClassVar[float] = 1.0
 
     def __post_init__(self) -> None:
-        self.core = _backends.load(self.backend)
-        self.n = len(self.values)
-        self._spans: list[_Span] = []
-        self._orders: dict[int, float] = {}
-        self.whole: Window | None = None  # once everything is sorted
-        # Some ascending values of which no two are equal, and how many observations are below them.
-        self._untied: tuple[FloatArray, int] = _NO_VALUES, 0
+        self._start(len(self.values))
         if self.counts is not None:
             cumulative = np.concatenate([[0.0], np.cumsum(self.counts)])
             self.n = int(cumulative[-1])
             self._hold_whole(Window(self.values, cumulative))
 
+    def _start(self, n: int) -> None:
+        self.core, self.n = _backends.load(self.backend), n
+        self._spans: list[Span] = []
+        self._orders: dict[int, float] = {}
+        self.whole: Window | None = None  # once everything is sorted
+        # Some ascending values of which no two are equal, and how many observations are below them.
+        self._untied: tuple[FloatArray, int] = _NO_VALUES, 0
+
     @classmethod
     def from_counts(cls, values: FloatArray, counts: FloatArray, backend: str) -> OrderedSample:
         occurs = counts > 0
+        if occurs.all() and (values[1:] > values[:-1]).all():  # as from an engine
+            return cls(values.copy(), counts.astype(np.float64), backend)
         distinct, positions = interruptible(
             lambda: np.unique(values[occurs], return_inverse=True), len(values)
         )
@@ -101,6 +105,8 @@ class OrderedSample(Stored, tag="sample"):
             sample.values = values if owned else values.copy()
             sample._hold_whole(Window(*sample.core.collapse_ties(ascending)))
             return sample
+        if not -LARGEST <= sample._subsample.item(0) <= sample._subsample.item(-1) <= LARGEST:
+            raise NotFinite  # before a pass is spent on them
         copy = None if owned else np.empty_like(values)
         if focus is None:
             sample._split(math.inf, math.inf, copy, threads)
@@ -136,7 +142,7 @@ class OrderedSample(Stored, tag="sample"):
         distinct, cumulative = sample.core.collapse_ties(near)
         if len(distinct) > 2:  # the outer two may have ties beyond the partitions
             window = Window(distinct[1:-1], cumulative[1:-1] + first)
-            sample._spans.append(_Span(distinct.item(1), distinct.item(-2), window))
+            sample._spans.append(Span(distinct.item(1), distinct.item(-2), window))
             sample._note_if_untied(window)
         return sample
 
@@ -144,7 +150,7 @@ class OrderedSample(Stored, tag="sample"):
         return self.whole or self._hold_whole(self._sorted(self.values))
 
     def _hold_whole(self, window: Window) -> Window:
-        self._spans.insert(0, _Span(-math.inf, math.inf, window))
+        self._spans.insert(0, Span(-math.inf, math.inf, window))
         self.whole = window
         self._note_if_untied(window)
         return window
@@ -183,8 +189,11 @@ class OrderedSample(Stored, tag="sample"):
         return self.ranks(*self._ranks_around(p, half_width))
 
     def beside(self, p: float) -> Window:
-        cumulative = self.around(p, 0.0).cumulative
-        return self.ranks(cumulative.item(0), cumulative.item(-1) + 1)
+        if self.whole is None:
+            cumulative = self.around(p, 0.0).cumulative
+            return self.ranks(cumulative.item(0), cumulative.item(-1) + 1)
+        start, stop = self.whole.cumulative.searchsorted(self._ranks_around(p, 0.0)).tolist()
+        return self.whole.part(max(start - 2, 0), stop + 1)
 
     def covering_around(self, p: float, half_width: float) -> Window:
         """Some window that holds those of ``around``."""
@@ -276,11 +285,16 @@ class OrderedSample(Stored, tag="sample"):
         window = self.everything()
         return np.repeat(window.values, window.counts.astype(np.intp))
 
-    def _holding(self, first: float, last: float) -> Window:
+    def _held(self, first: float, last: float) -> Window | None:
         for span in self._spans:
             cumulative = span.window.cumulative
             if cumulative.item(0) < first and last <= cumulative.item(-1):
                 return span.window
+        return None
+
+    def _holding(self, first: float, last: float) -> Window:
+        if (window := self.whole or self._held(first, last)) is not None:
+            return window
         if self.n > SMALL and len(self._spans) < MOST_SCANS and last - first < self.n / 2:
             window = self._scan(*self._bounds(first, last))
             if window.cumulative[0] < first and last <= window.cumulative[-1]:
@@ -328,7 +342,7 @@ class OrderedSample(Stored, tag="sample"):
         cumulative[0] = below
         cumulative[-1] += max(at_high - 1, 0)
         window = Window(values, cumulative)
-        self._spans.append(_Span(low, high, window))
+        self._spans.append(Span(low, high, window))
         return window
 
     def _sorted(self, values: FloatArray) -> Window:

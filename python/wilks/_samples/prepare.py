@@ -13,6 +13,7 @@ from .._support.errors import Unanswerable
 from .._support.options import check_choice, check_probabilities
 from .._support.parallel import threads_for
 from .._support.types import AS_GOOD_AS_INFINITE
+from .arrays import plain_floats
 from .builders import Builder, DesignedBuilder, OrderedBuilder
 from .columns import (
     Column,
@@ -89,23 +90,22 @@ def prepare(
     movable: bool = True,
     designed: bool = False,
     censored: bool = False,
+    borrowed: bool = False,
     reach: Callable[[float, float], float] | None = None,
 ) -> Prepared:
     """``movable`` allows a change of origin; ``reach(p, n)`` widens the window that is sorted.
 
     With ``designed``, even plain samples are given a design. ``censored`` allows events.
+    ``borrowed`` samples may be the caller's own arrays, so no result may keep them.
     """
     ps, single = check_probabilities(p)
     check_choice("scale", scale, ("difference", "ratio"))
     check_nan_policy(nan_policy)
     backend = _backends.resolve(backend)
-    if (
-        scale == "difference"
-        and not (paired or designed)
-        and (small := _small_arrays(data, ps, backend))
-    ):
+    if not (paired or designed) and (small := _small_arrays(data, ps, backend, scale)):
+        labels = _distinct([getattr(each, "name", None) for each in data.values()], tuple(data))
         sources, threads = tuple([Source(each.values) for each in small]), threads_for(workers, 0)
-        return Prepared(ps, single, Coding(tuple(data)), small, sources, threads=threads)
+        return Prepared(ps, single, Coding(labels, scale), small, sources, threads=threads)
     if paired:
         data = as_pairs(data, designed)
     columns = in_one_unit([read_column(data[name], name, censored) for name in data])
@@ -118,10 +118,12 @@ def prepare(
     if designed:
         designs = {column.name: design_of(column.sample, len(column.values)) for column in columns}
         columns = [with_weight(column, designs[column.name]) for column in columns]
-        builder = DesignedBuilder(backend, scale, origin, designs, censored)
+        builder = DesignedBuilder(backend, scale, origin, borrowed, designs, censored)
     else:
         extra = reach(ps[0], min(sizes) or 1) if reach else 0.0
-        builder = OrderedBuilder(backend, scale, origin, ps, extra, max(1, threads // len(columns)))
+        builder = OrderedBuilder(
+            backend, scale, origin, borrowed, ps, extra, max(1, threads // len(columns))
+        )
     built = builder.build_all(columns, nan_policy, paired, threads)
     infinite, samples = any(each.infinite for each in built), [each.sample for each in built]
     zeros = tuple(c.sample is not None and c.sample._kind.allows_zero_in_a_ratio for c in columns)
@@ -142,20 +144,29 @@ def prepare(
     return Prepared(ps, single, coding, samples, sources, paired=paired, threads=threads)
 
 
-def _small_arrays(data: dict[str, Any], ps: list[float], backend: str) -> list[OrderedSample]:
-    """Short arrays of finite floats need none of the other steps, which would double their cost."""
-    for each in data.values():
-        if type(each) is not np.ndarray or each.dtype.char != "d" or each.ndim != 1:
-            return []
-        if not (2 <= len(each) <= SMALL and each.dtype.isnative):
-            return []
+def _small_arrays(
+    data: dict[str, Any], ps: list[float], backend: str, scale: str
+) -> list[OrderedSample]:
+    """Short columns of plain numbers need none of the other steps, which would double the cost."""
+    arrays = [floats for each in data.values() if (floats := plain_floats(each, SMALL)) is not None]
+    if len(arrays) < len(data):
+        return []
+    if scale == "ratio":
+        with np.errstate(all="ignore"):  # what has no finite logarithm is refused next
+            arrays = list(map(np.log, arrays))
     try:
-        return [OrderedSample.take_small(each, ps, backend) for each in data.values()]
+        return [OrderedSample.take_small(each, ps, backend) for each in arrays]
     except NotFinite:
         return []
 
 
 def labels_of(columns: Sequence[Column]) -> tuple[str, ...]:
+    return _distinct([column.label for column in columns], tuple(column.name for column in columns))
+
+
+def _distinct(labels: list[Any], names: tuple[str, ...]) -> tuple[str, ...]:
     """The columns' own names, where they tell them apart."""
-    labels = tuple(column.label or column.name for column in columns)
-    return labels if len(set(labels)) == len(labels) else tuple(c.name for c in columns)
+    if labels.count(None) == len(labels):
+        return names
+    own = tuple(a if isinstance(a, str) and a else b for a, b in zip(labels, names, strict=True))
+    return own if len(set(own)) == len(own) else names

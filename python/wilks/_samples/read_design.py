@@ -1,18 +1,35 @@
 """From a ``Sample``'s arguments to a checked design."""
 
-from typing import Any, NamedTuple
+import math
+from dataclasses import dataclass
+from typing import Any, NamedTuple, cast
 
 import numpy as np
 
-from .._support.numerics import is_finite
+from .. import _backends
 from .._support.options import check_number, check_positive
-from .._support.types import LARGEST, FloatArray
+from .._support.parallel import parallel_map, threads_for
+from .._support.types import LARGEST, Codes, FloatArray
 from .arrays import read_array, read_vector
 from .clusters import Clusters
 from .design import Design
 from .labels import encode, read_labels
 from .replicates import Replicates
 from .runs import Runs
+
+
+@dataclass
+class Stacked:
+    """Columns that stand for a matrix, so that a table's are copied only once."""
+
+    columns: list[FloatArray]
+
+    @property
+    def shape(self) -> tuple[int, ...]:
+        return len(self.columns[0]), len(self.columns)
+
+    def __getitem__(self, rows: slice) -> FloatArray:
+        return np.array([column[rows] for column in self.columns]).T
 
 
 class DesignParts(NamedTuple):
@@ -52,7 +69,18 @@ def read_design(size: int, counts: FloatArray | None, parts: DesignParts) -> Des
     weights, clusters, strata, replicate_weights, replicate_scale = parts[:5]
     design = Design.independent(size, counts if clusters is None else None)
     units = design.clusters
-    design.weights = None if weights is None else _read_weights(weights, "weights", size, 1)
+    # Each is a pass over memory, so a large sample's share the cores.
+    reads: list[tuple[Any, ...]] = [
+        (read_labels, clusters, "clusters"),
+        (read_labels, strata, "strata"),
+        (_read_weights, weights, "weights"),
+    ]
+    found: list[Any] = parallel_map(
+        lambda job: None if job[1] is None else job[0](*job[1:], size),
+        reads,
+        threads_for(None, size),
+    )
+    by_cluster, by_stratum, design.weights = found
     design.df = None if parts.df is None else _read_df(parts.df)
     if replicate_weights is not None:
         return Replicates(
@@ -63,21 +91,36 @@ def read_design(size: int, counts: FloatArray | None, parts: DesignParts) -> Des
             scale=_read_scale(replicate_scale, columns.shape[1]),
         ).checked()
     if strata is not None:
-        units.strata, units.stratum_labels = read_labels(strata, "strata", size)
+        units.strata, units.stratum_labels = by_stratum
     if parts.sampling_fraction is not None:
         units.fractions = _read_fractions(parts.sampling_fraction, units)
     if clusters is None:
         return design
-    design.codes, units.labels = read_labels(clusters, "clusters", size)
-    if units.strata is not None and units.stratum_labels is not None:
-        # Many surveys number the clusters 1 and 2 in each stratum.
-        count = len(units.stratum_labels)
-        design.codes, pairs = encode(design.codes.astype(np.int64) * count + units.strata)
-        units.labels, units.strata = units.labels[pairs // count], (pairs % count).astype(np.int32)
+    design.codes, units.labels = by_cluster
+    if units.strata is not None:
+        design.codes = _nested(design.codes, units)
     units.size = len(units.labels)
     if counts is not None and not counts.all():  # a cluster whose counts are all zero is not there
         units.repeats = (np.bincount(design.codes, counts) > 0).astype(np.float64)
     return design
+
+
+def _nested(codes: Codes, units: Clusters) -> Codes:
+    """Gives each cluster its stratum, in place of each row. Returns the rows' clusters."""
+    labels, strata, count = (
+        cast(Any, units.labels),
+        cast(Codes, units.strata),
+        len(cast(Any, units.stratum_labels)),
+    )
+    own = strata[_backends.fastest().first_rows(codes, len(labels))]
+    blocks = (slice(start, start + 65536) for start in range(0, len(codes), 65536))
+    if all(np.array_equal(own.take(codes[rows]), strata[rows]) for rows in blocks):
+        units.strata = own
+        return codes
+    # Many surveys number the clusters 1 and 2 in each stratum.
+    codes, pairs = encode(codes.astype(np.int64) * count + strata)
+    units.labels, units.strata = labels[pairs // count], (pairs % count).astype(np.int32)
+    return codes
 
 
 def _check_replicates(parts: DesignParts) -> None:
@@ -144,16 +187,21 @@ def _read_fractions(given: Any, rows: Clusters) -> FloatArray:
     return fractions
 
 
-def _read_weights(data: Any, name: str, size: int, dimensions: int) -> FloatArray:
-    numbers, missing = (read_vector if dimensions == 1 else read_array)(data, name)
-    if numbers.ndim != dimensions or len(numbers) != size or min(numbers.shape[1:], default=2) < 2:
+def _read_weights(data: Any, name: str, size: int, dimensions: int = 1) -> FloatArray:
+    numbers, missing = (
+        (data, None)
+        if isinstance(data, Stacked)
+        else (read_vector if dimensions == 1 else read_array)(data, name)
+    )
+    shape = numbers.shape
+    if len(shape) != dimensions or shape[0] != size or min(shape[1:], default=2) < 2:
         wanted = f"{size} entries" if dimensions == 1 else f"{size} rows and at least 2 columns"
         raise ValueError(f"{name} must have {wanted}, not shape {numbers.shape}")
-    weights = np.array(numbers, np.float64)
+    weights, (least, most) = _copy_in_blocks(numbers)
     if missing is not None:
-        weights[missing] = np.nan
+        weights[missing] = least = np.nan
     # Successive-difference replicates, such as the US ACS's, can be negative.
-    if not is_finite(weights) or (dimensions == 1 and weights.min(initial=0) < 0):
+    if not (least >= (0 if dimensions == 1 else -LARGEST) and most <= LARGEST):
         bad = ~(np.abs(weights) <= LARGEST) | ((weights < 0) & (dimensions == 1))
         raise ValueError(
             f"{name} must not be negative, infinite or missing, but row "
@@ -161,3 +209,15 @@ def _read_weights(data: Any, name: str, size: int, dimensions: int) -> FloatArra
         )
     weights.flags.writeable = False
     return weights
+
+
+def _copy_in_blocks(numbers: Any) -> tuple[FloatArray, tuple[float, float]]:
+    """As dense rows, with the least and the greatest, which are found while a block is cached."""
+    copy, step = np.empty(numbers.shape), max(65536 // math.prod(numbers.shape[1:]), 2048)
+
+    def one(start: int) -> tuple[float, float]:
+        (block := copy[start : start + step])[:] = numbers[start : start + step]
+        return block.min(), block.max()
+
+    ends = parallel_map(one, range(0, len(copy), step), threads_for(None, copy.size))
+    return copy, (float(np.min(ends, initial=0)), float(np.max(ends, initial=0)))

@@ -8,10 +8,12 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
+from .._support.parallel import parallel_map, threads_for
 from .._support.types import FloatArray, lazy
 from .clusters import Clusters
 from .design import Design
 from .scores import ClusterScores, Scores, Spread
+from .source import Rows
 
 if TYPE_CHECKING:
     from .designed import DesignedRows
@@ -20,12 +22,13 @@ if TYPE_CHECKING:
 # Rounded or calibrated weights wobble a little even within a cluster. Two clusters, of which one
 # has a thirtieth of the rows, show more than this.
 _LEAST_SEEN = 0.05
-_BLOCK = 2048  # rows whose departures stay in the cache
+_BLOCK = 1024  # rows whose replicates stay in the cache
 
 
 class Reach(NamedTuple):
     """What the replicates can show of a subgroup's variance."""
 
+    totals: FloatArray
     scales: FloatArray  # zero for a replicate that gives it no weight
     df: float
 
@@ -38,11 +41,12 @@ class Replicates(Design, tag="replicates"):
     def checked(self) -> Replicates:
         """A row's replicates average about its weight. Factors average about 1 in every row."""
         assert self.weights is not None
-        means = self.replicates.mean(axis=1)
-        if not (len(means) and 0.5 < means.mean() < 2 and self.weights.any()):
+        rows = slice(None, None, len(self.weights) // 20_000 + 1)
+        means, weights = self.replicates[rows].mean(axis=1), self.weights[rows]
+        if not (len(means) and 0.5 < means.mean() < 2 and weights.any()):
             return self
         means /= means.mean()
-        from_weights = np.abs(means - self.weights / self.weights.mean()).mean()
+        from_weights = np.abs(means - weights / weights.mean()).mean()
         if from_weights > max(2 * np.abs(means - 1).mean(), 0.02):
             raise ValueError(
                 "replicate_weights look like factors, as they average about 1 whatever a row's "
@@ -67,16 +71,17 @@ class Replicates(Design, tag="replicates"):
 
     def scores(self, rows: DesignedRows, cut: float, linear: bool) -> Scores:
         """Samples with like replicates are taken to share them, as two with like labels are."""
-        if (own := rows.memory.get(self)) is None:
-            own = rows.memory[self] = self._subgroup(rows)
-        weights, totals, reach = own
         terms, count = rows.terms(cut, linear), self.replicates.shape[1]
         estimate = float(np.average(terms, weights=rows.weights))
         terms -= estimate
+        if (reach := rows.memory.get(self)) is None:
+            reach, sums = self._subgroup(rows, terms)
+            rows.memory[self] = reach
+        else:
+            (sums,), _ = self._sums(rows.rows, rows.counts, terms[None], None)
         scores, variance = np.zeros((2, count)), math.inf
         if reach.df:
-            sums = (terms if rows.counts is None else terms * rows.counts) @ weights
-            scores[0] = -np.sqrt(reach.scales) * sums / totals
+            scores[0] = -np.sqrt(reach.scales) * sums / reach.totals
             variance = float(scores[0] @ scores[0])
         df, size = max(reach.df, 1.0), rows.distribution.n
         # The clusters that the replicates see are about one more than their degrees of freedom.
@@ -85,51 +90,73 @@ class Replicates(Design, tag="replicates"):
         units = Clusters(f"{count} replicates, scaled by {scales}", count)
         return ClusterScores(tuple(spread), units, None, scores, np.zeros((2, 1)))
 
-    def _subgroup(self, rows: DesignedRows) -> tuple[FloatArray, FloatArray, Reach]:
-        """Its replicate weights, their totals and their reach.
+    def _subgroup(self, rows: DesignedRows, terms: FloatArray) -> tuple[Reach, FloatArray]:
+        """Its reach, and from the same pass each replicate's sum of the terms.
 
         With D the departures of the replicates' normalised weights from the sample's, and G their
         scaled products, the degrees of freedom are tr(G)² / tr(G²). And tr(G) says how much of the
         variance of independent rows they see: in few clusters, less than in the whole sample.
         """
         assert self.weights is not None
-        weights, whole = (
-            rows.own(self.replicates),
-            len(rows.values) == np.count_nonzero(self.weights),
-        )
-        products, totals, scales = self._products(weights, rows.own(self.weights), rows.counts)
+        weights, is_whole = rows.own(self.weights), len(terms) == self._weighted_rows
+        shares, own, total = _normalised(weights, rows.counts)
+        vectors = np.array([np.ones(len(terms)), shares, terms])
+        (totals, shared, sums), squares = self._sums(rows.rows, rows.counts, vectors, "all")
+        totals, scales = self._usable(totals, total)
+        shared, roots = shared / totals, np.sqrt(scales)
+        products = squares / np.outer(totals, totals) - shared - shared[:, None] + own
+        products *= np.outer(roots, roots) / own
         trace = float(products.trace())
-        seen = 1.0 if whole else min(trace / max(self._seen_in_whole, 1e-300), 1.0)
-        if seen < _LEAST_SEEN or trace < 1e-12:
-            return weights, totals, Reach(scales, 0.0)
+        seen = 1.0 if is_whole else min(trace / max(self._seen_in_whole, 1e-300), 1.0)
+        if seen < _LEAST_SEEN or trace < 1e-10:
+            return Reach(totals, scales, 0.0), sums
         df = min(trace * trace / float((products * products).sum()), len(scales) - 1)
         if self.df is not None:
-            df = self.df if whole else min(df, self.df)
-        return weights, totals, Reach(scales / seen, df)
+            df = self.df if is_whole else min(df, self.df)
+        return Reach(totals, scales / seen, df), sums
+
+    @lazy
+    def _weighted_rows(self) -> int:
+        return len(self.replicates) if self.weights is None else int(np.count_nonzero(self.weights))
 
     @lazy
     def _seen_in_whole(self) -> float:
         """Below 1 if the survey has corrected for a finite population, which must stay so."""
         assert self.weights is not None
-        return float(
-            self._products(self.replicates, self.weights, self.clusters.repeats)[0].trace()
-        )
+        shares, own, total = _normalised(self.weights, counts := self.clusters.repeats)
+        vectors = np.array([np.ones(len(shares)), shares])
+        (totals, shared), squares = self._sums(None, counts, vectors, "own")
+        totals, scales = self._usable(totals, total)
+        return float(scales @ (squares / totals**2 - 2 * shared / totals + own)) / own
 
-    def _products(
-        self, replicates: FloatArray, weights: FloatArray, counts: FloatArray | None
-    ) -> tuple[FloatArray, FloatArray, FloatArray]:
-        """G over the squared weights' sum; and each replicate's total and scale."""
-        counts = np.ones(len(weights)) if counts is None else counts
-        totals, whole = counts @ replicates, counts @ weights
-        # A replicate that gives the rows no weight is left out, and the rest make up for it.
-        kept, given = np.abs(totals) > 1e-9 * whole, np.broadcast_to(self.scale, len(totals))
-        totals, scales = np.where(kept, totals, 1.0), given * kept
-        scales = scales * (given.sum() / (scales.sum() or 1.0))
-        shares, products = weights / whole, np.zeros((len(totals), len(totals)))
-        for start in range(0, len(weights), _BLOCK):
-            block = slice(start, start + _BLOCK)
-            departures = replicates[block] * (1 / totals) - shares[block, None]
-            departures *= np.sqrt(counts[block, None])
-            products += departures.T @ departures
-        roots = np.sqrt(scales)
-        return products * np.outer(roots, roots) / (counts @ shares**2), totals, scales
+    def _usable(self, totals: FloatArray, total: float) -> tuple[FloatArray, FloatArray]:
+        """A replicate that gives the rows no weight is left out, and the rest make up for it."""
+        kept, given = np.abs(totals) > 1e-9 * total, np.broadcast_to(self.scale, len(totals))
+        scales = given * kept
+        return np.where(kept, totals, 1.0), scales * (given.sum() / (scales.sum() or 1.0))
+
+    def _sums(
+        self, rows: Rows, counts: FloatArray | None, vectors: FloatArray, products: str | None
+    ) -> tuple[FloatArray, Any]:
+        """Each replicate's product with each vector, and with "all" the replicates or its "own"."""
+        vectors = vectors if counts is None else vectors * counts
+
+        def one(start: int) -> tuple[FloatArray, Any]:
+            at = slice(start, start + _BLOCK)
+            block = self.replicates[at] if rows is None else self.replicates.take(rows[at], axis=0)
+            sums = vectors[:, at] @ block
+            block = block if counts is None else block * np.sqrt(counts[at, None])
+            if products == "own":
+                return sums, np.einsum("ij,ij->j", block, block)
+            return sums, block.T @ block if products else 0.0
+
+        threads = threads_for(None, size := vectors.shape[1])
+        sums, squares = zip(*parallel_map(one, range(0, size, _BLOCK), threads), strict=True)
+        return np.sum(sums, axis=0), np.sum(squares, axis=0)
+
+
+def _normalised(weights: FloatArray, counts: FloatArray | None) -> tuple[FloatArray, float, float]:
+    """The weights over their total, the sum of the squares of those, and the total."""
+    total = float(weights.sum() if counts is None else (counts * weights).sum())
+    shares = weights / total
+    return shares, float((shares * shares * (1 if counts is None else counts)).sum()), total

@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 
 from .._storage import Stored
 from .._support.parallel import interruptible, parallel_map
-from .._support.types import EPSILON, FloatArray
+from .._support.types import EPSILON, FloatArray, Mask
 
 
 @dataclass(eq=False)
@@ -73,6 +73,15 @@ class SortedRows(Stored, tag="sorted-rows"):
         rank = np.floor(position + rounding)
         low, part = self.order(rank), position - rank
         return np.where(part > rounding, low + part * (self.order(rank + 1) - low), low)
+
+    def estimate(self, p: float, steps: Mask) -> FloatArray:
+        """That quantile, or for the rows with ``steps``, as ``OrderedSample.middle``."""
+        if not steps.any():
+            return self.quantile(p)
+        rank = np.maximum(np.ceil(p * self.sizes * (1 - 2 * EPSILON)), 1)
+        is_whole = np.abs(p * self.sizes - rank) <= 4 * EPSILON * rank
+        middles = (self.order(rank) + self.order(rank + is_whole)) / 2
+        return np.where(steps, middles, self.quantile(p))
 
     def count(self, values: FloatArray, inclusive: bool) -> NDArray[np.int64]:
         """Bisects every row at once."""

@@ -18,7 +18,7 @@ from .design import Design
 from .exact import Exact
 from .ranges import Ranges, check_ends
 from .read_design import DesignParts, read_design
-from .source import Rows, Source
+from .source import Rows, Source, Values
 from .units import Unit, conversion, rescaled, split_unit
 
 S = TypeVar("S", bound="Sample")
@@ -171,7 +171,7 @@ class Sample(Stored, tag="Sample"):
         """What ``make`` gives. Only a table's groups keep it for the next call."""
         return make()
 
-    def _source(self, values: FloatArray, counts: FloatArray | None, rows: Rows) -> Source:
+    def _source(self, values: Values, counts: FloatArray | None, rows: Rows) -> Source:
         """Where these ``rows`` of the sample, which have these values, came from."""
         return Source(values, counts, self._design.clusters, rows)
 

@@ -4,13 +4,13 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass
-from functools import partial
-from typing import Any, NamedTuple, Protocol
+from typing import Any, NamedTuple, Protocol, cast
 
 import numpy as np
 
+from .._backends.protocol import Backend
 from .._storage import Stored
-from .._support.types import Codes, FloatArray
+from .._support.types import Codes, FloatArray, Mask, lazy
 from .clusters import Clusters
 from .labels import encode_together, matches
 
@@ -65,20 +65,28 @@ class ClusterScores(Stored, tag="cluster-scores"):
     ids: Codes | None
     terms: FloatArray
     background: FloatArray
+    instability: float | None = None  # the sum of the squares of row 1, if it is known
 
-    @property
+    @lazy
     def spread(self) -> Spread:
         return Spread(*self.summary)  # type: ignore[arg-type]
 
     def overlap(self, other: Scores) -> Overlap:
         if not isinstance(other, ClusterScores):
             return other.overlap(self)
+        if other is self and self.instability is not None:
+            variance = self.spread.variance
+            return Overlap(
+                variance if variance < math.inf else 0.0, self.instability, self.spread.df
+            )
         if self.units.is_same(other.units):
             sums, common = self._within_one_design(other)
         elif self.units.labels is None or other.units.labels is None:
             return NO_OVERLAP
         else:
             mine, theirs = matches(*self._shared_codes(other))
+            if not len(mine):
+                return NO_OVERLAP
             sums = _products(self.terms.take(mine, axis=1), other.terms.take(theirs, axis=1))
             common = len(mine)
         share = common / min(self.terms.shape[1], other.terms.shape[1])
@@ -101,6 +109,20 @@ class ClusterScores(Stored, tag="cluster-scores"):
     def _within_one_design(self, other: ClusterScores) -> tuple[FloatArray, int]:
         """Each term is its stratum's background, plus a departure that is zero for most."""
         units = self.units
+        if self.ids is other.ids:
+            repeats = repeats_of(units, self.ids)
+            sums = np.array([_sum(repeats, self.terms[k], other.terms[k]) for k in range(2)])
+            if self.ids is not None:
+                sums += (self.background * other.background) @ (
+                    units.stratum_sizes - units.by_stratum(self.ids, repeats)
+                )
+            return sums, self.terms.shape[1]
+        ids = (
+            np.arange(units.size, dtype=np.int32) if s.ids is None else s.ids for s in (self, other)
+        )
+        here, there = matches(*encode_together(*ids))
+        if units.strata is None and not len(here):
+            return np.zeros(2), 0
         mine, theirs = self._departures(), other._departures()
         weighted = mine if units.repeats is None else mine * repeats_of(units, self.ids)
         sums = (self.background * other.background) @ units.stratum_sizes
@@ -109,12 +131,6 @@ class ClusterScores(Stored, tag="cluster-scores"):
                 sums[k] += units.by_stratum(self.ids, weighted[k]) @ other.background[k]
                 terms = theirs[k] * repeats_of(units, other.ids)
                 sums[k] += units.by_stratum(other.ids, terms) @ self.background[k]
-        if self.ids is other.ids:
-            return sums + _products(weighted, theirs), mine.shape[1]
-        ids = (
-            np.arange(units.size, dtype=np.int32) if s.ids is None else s.ids for s in (self, other)
-        )
-        here, there = matches(*encode_together(*ids))
         return sums + _products(weighted[:, here], theirs[:, there]), len(here)
 
     def _departures(self) -> FloatArray:
@@ -138,95 +154,52 @@ def repeats_of(units: Clusters, ids: Codes | None) -> FloatArray | float:
     return 1.0 if units.repeats is None else units.repeats if ids is None else units.repeats[ids]
 
 
-class Strata(NamedTuple):
-    """A cluster with weight b and total u has the score (u - centre) / (room - b) / sqrt(boost)."""
-
-    centre: FloatArray
-    room: FloatArray
-    boost: FloatArray
-
-    @classmethod
-    def of(cls, sizes: FloatArray, weights: FloatArray, totals: FloatArray) -> Strata:
-        # A stratum with one cluster is centred on the overall mean, which is zero.
-        shares = np.where(sizes < 2, 0, 1 / np.maximum(sizes, 1))
-        centre = totals * shares * (len(sizes) > 1)
-        return cls(centre, 1 - shares + weights * shares, 1 / (1 - shares))
-
-    @property
-    def background(self) -> FloatArray:
-        """The score of a cluster without weight."""
-        scores: FloatArray = -self.centre / self.room / np.sqrt(self.boost)
-        return scores
-
-
-def cluster_counts(held: FloatArray, sizes: FloatArray) -> tuple[float, float, int]:
+def cluster_counts(
+    held: FloatArray, sizes: FloatArray, sampled: Mask | None = None
+) -> tuple[float, float, int]:
     """The most degrees of freedom, the clusters that hold data, and the strata with just one."""
+    if len(sizes) == 1 and sampled is None:
+        return max(held.item() - 1, 1.0), held.item(), 0
+    count, held = float(held.sum()), held if sampled is None else held * sampled
     df = float(np.minimum(held, sizes - 1).sum()) - (not (held == sizes).any())
     lonely = int(np.count_nonzero((sizes < 2) & (held > 0))) * (len(sizes) > 1)
-    return max(df, 1.0), float(held.sum()), lonely
+    return max(df, 1.0), count, lonely
 
 
 def jackknife_scores(
     units: Clusters,
     ids: Codes | None,
-    weights: FloatArray,
-    totals: FloatArray,
-    is_cut: bool,
-    most_df: float | None = None,
+    sums: FloatArray,
+    is_share: bool,
+    most_df: float | None,
+    core: Backend,
 ) -> ClusterScores:
-    """For the ratio of the sums of ``totals`` and ``weights``, which have one entry a cluster.
+    """For the ratio of the totals to the weights, which ``sums`` has for each cluster.
 
     A score is the change in the ratio when its cluster is deleted and the rest of the stratum is
     scaled up, times -sqrt((1 - f) (G - 1)/G) for a stratum of G that has the sampling fraction f.
     """
-    repeats, sizes = repeats_of(units, ids), units.stratum_sizes
-    whole = _sum(repeats, weights)
-    ratio = _sum(repeats, totals) / whole
-    b, u = weights * (1 / whole), totals * (1 / whole)
-    u -= ratio * b
-    held = units.by_stratum(ids, repeats)
-    sums = (
-        units.by_stratum(ids, each if units.repeats is None else repeats * each) for each in (b, u)
+    repeats, strata = (
+        a if a is None or ids is None else a[ids] for a in (units.repeats, units.strata)
     )
-    strata = Strata.of(sizes, *sums)
-    spread, empty = partial(units.spread, ids), sizes - held
-    terms, background = np.empty((2, len(b))), np.zeros((2, len(sizes)))
-    left = spread(strata.room) - b
-    np.subtract(u, spread(strata.centre), out=terms[0])
-    terms[0] /= np.maximum(left, 1e-100, out=left)
-    unsampled = np.ones(len(sizes)) if units.fractions is None else 1 - units.fractions
-    terms[0] *= spread(np.sqrt(unsampled / strata.boost))
-    background[0], boost = strata.background * np.sqrt(unsampled) * (empty > 0), strata.boost
-    left_out = (
-        1.0 if units.fractions is None else float(units.by_stratum(ids, repeats * b) @ unsampled)
+    sizes, unsampled = units.stratum_sizes, units.unsampled
+    terms, background, held, found = core.cluster_scores(
+        sums, cast(Any, repeats), cast(Any, strata), sizes, unsampled, is_share
     )
-    (j, influence), j0 = terms, background[0]
-    variance = _sum(repeats, j, j) + _sum(empty, j0, j0)
-    skewness, beyond = 0.0, math.inf
-    informative = 0 < ratio < 1 and is_cut
-    if held.sum() < 2 and left_out:
-        variance, terms[:], background[:] = math.inf, 0, 0
-    elif variance > 0:
-        np.multiply(j, j, out=influence)
-        influence /= variance
-        influence -= b
-        skewness = (_sum(repeats, j, j, j) + _sum(empty, j0, j0, j0)) / variance**1.5
-        if informative:
-            tilt = (1 - 2 * ratio) / (ratio * (1 - ratio))
-            influence -= tilt * u
-            skewness -= tilt * math.sqrt(variance)
-        # Within a stratum, G scores have G - 1 degrees of freedom.
-        influence *= spread(np.sqrt(boost) * (unsampled > 0))
-        background[1] = j0 * j0 / variance * np.sqrt(boost)
-    else:
-        influence[:] = 0
-    if informative:
-        rarer = totals if ratio < 0.5 else weights - totals
-        beyond = _sum(repeats, rarer) ** 2 / _sum(repeats, rarer, rarer)
-    df, _, lonely = cluster_counts(held * (unsampled > 0), sizes)  # a census has no error to count
-    df, even = min(df, most_df or df), 1 / _sum(repeats, b, b)
-    beyond = beyond if is_cut else even
-    summary = Spread(
-        ratio, variance, skewness, df, float(held.sum()), even, beyond, lonely, left_out
+    ratio, variance, skewness, even, beyond, left_out, instability = found
+    # A census has no error to count.
+    df, count, lonely = cluster_counts(
+        held, sizes, None if units.fractions is None else unsampled > 0
     )
-    return ClusterScores(tuple(summary), units, ids, terms, background)
+    summary = (
+        ratio,
+        variance,
+        skewness,
+        min(df, most_df or df),
+        count,
+        even,
+        beyond,
+        lonely,
+        left_out,
+    )
+    return ClusterScores(summary, units, ids, terms, background, instability)

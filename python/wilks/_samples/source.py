@@ -12,17 +12,22 @@ from .._support.types import FloatArray
 from .clusters import Clusters
 
 Rows: TypeAlias = NDArray[np.intp] | None  # None stands for all
+Values: TypeAlias = FloatArray | Callable[[], FloatArray]  # logarithms are taken when asked for
 
 
 @dataclass(eq=False)
 class Source(Stored, tag="source"):
-    """``values`` are in their original order. A bare array belongs to no known ``units``."""
+    """The values are in their original order. A bare array belongs to no known ``units``."""
 
-    values: FloatArray
+    held: Values
     counts: FloatArray | None = None
     units: Clusters | None = None
     places: Rows | Callable[[], Rows] = None  # among the units; a table finds them when asked
     events: NDArray[np.bool_] | None = None
+
+    @property
+    def values(self) -> FloatArray:
+        return self.held() if callable(self.held) else self.held
 
     @property
     def rows(self) -> Rows:
@@ -31,5 +36,5 @@ class Source(Stored, tag="source"):
     def __reduce__(self) -> tuple[Any, ...]:
         rows = self.rows
         return Stored.__reduce__(
-            replace(self, places=None if rows is None else rows.astype(np.int32))
+            replace(self, held=self.values, places=None if rows is None else rows.astype(np.int32))
         )

@@ -44,6 +44,10 @@ class WeightedWindows(ABC):
         window, repeats = self._around(p, half_width)
         return float((window.counts * (1 - 1 / repeats)).max())
 
+    def repeats(self, p: float, half_width: float) -> FloatArray:
+        """The observations behind each value of ``around``."""
+        return self._around(p, half_width)[1]
+
     def at_positions(self, positions: NDArray[np.intp]) -> FloatArray:
         shares = (positions - 0.5) / self.n
         first, last = float(shares[0]), float(shares[-1])

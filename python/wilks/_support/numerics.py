@@ -110,3 +110,12 @@ def are_indicators(values: FloatArray) -> bool:
 def line_cut(line: Amount, inclusive: bool) -> Amount:
     """The highest value that is under a line. One within rounding of the line is on it."""
     return line + (4 * EPSILON * abs(line) + 1e-307) * (1 if inclusive else -1)
+
+
+def quadrant_cost(at_least: FloatArray, at_most: FloatArray, correlation: float) -> FloatArray:
+    """The least (r² - 2 rho r s + s²) / (1 - rho²) with r >= ``at_least`` and s <= ``at_most``."""
+    r, s = at_least, at_most
+    corner = (r * r - 2 * correlation * r * s + s * s) / (1 - correlation * correlation)
+    r_alone, s_alone = np.maximum(r, 0), np.minimum(s, 0)
+    cost = np.where(correlation * s_alone >= r, s_alone * s_alone, corner)
+    return np.where(correlation * r_alone <= s, r_alone * r_alone, cost)

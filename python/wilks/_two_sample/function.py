@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 from .._driver.batches import along_axis
 from .._driver.designs import DESIGN_METHOD, design_call
 from .._driver.run import run
+from .._driver.windows import on_windows
 from .._inference.bandwidths import rank_bandwidth
 from .._results.kinds import ComparisonResult
 from .._samples.prepare import prepare
@@ -44,6 +45,7 @@ def quantile_diff(
     nan_policy: NanPolicy = "raise",
     backend: BackendName = "cpp",
     workers: int | None = None,
+    keep: Literal["all", "window"] = "all",
 ) -> ComparisonResult:
     """The p-th quantile of x minus that of y, for independent samples.
 
@@ -83,6 +85,10 @@ def quantile_diff(
         The compiled core, or the NumPy reference, which gives the same answers.
     workers : int, optional
         Threads for large inputs; all cores by default. Results do not depend on it.
+    keep : {"all", "window"}
+        With ``"window"``, the result holds only the values near each quantile, and no copy is made.
+        Intervals are the same, but the p-value of a far null is only an upper bound, methods that
+        smooth are refused, and `compare` cannot see what two results share.
 
     References
     ----------
@@ -107,7 +113,7 @@ def quantile_diff(
     rule = check_bandwidth(bandwidth, ("auto",) if method == "normal" else ("auto", "cv"))
     check_choice("reference", reference, ("auto", "x", "y"))
     shape = choose_kernel(kernel, "epanechnikov")
-    if axis is not None:
+    if axis is not None or keep != "all":
         options: dict[str, Any] = {
             "p": p,
             "method": method,
@@ -116,6 +122,8 @@ def quantile_diff(
         }
         options.update(reference=reference, scale=scale, n_resamples=n_resamples, rng=rng)
         options.update(nan_policy=nan_policy, backend=backend, workers=workers)
+        if keep != "all" or axis is None:
+            return on_windows(quantile_diff, {"x": x, "y": y}, keep=keep, axis=axis, **options)
         batch = along_axis(DIFFERENCE, BATCHING, {"x": x, "y": y}, axis, options)
         return cast(ComparisonResult, batch)
     data = prepare(

@@ -60,8 +60,16 @@ class TwoSampleCall(Call):
             return validated_bandwidth(ranked, among, p, self.kernel, self.fresh_random())
         return self.rule if isinstance(self.rule, float) else rank_bandwidth(p, self.n, self.kernel)
 
-    def fit(self, problem: Problem, name: str, p: float, h: float = 0.0, **details: str) -> Fit:
-        quantiles = self.x.quantile(p), self.y.quantile(p)
+    def fit(
+        self,
+        problem: Problem,
+        name: str,
+        p: float,
+        h: float = 0.0,
+        quantiles: tuple[float, float] | None = None,
+        **details: str,
+    ) -> Fit:
+        quantiles = quantiles or (self.x.quantile(p), self.y.quantile(p))
         named = {"kernel": None, "reference": None, **details}
         return Fit(problem, name, p, h, named, quantiles, ceiling(p, self.x.n, self.y.n))
 
@@ -93,10 +101,9 @@ def _automatic(call: TwoSampleCall, _: str, p: float) -> Fit:
         fit = _jackknife(call, "jel", p)
         return replace(fit, problem=Capped(fit.problem, ceiling(p, x.n, y.n)))
     if call.tied[p] or has_cliff(x, p) or has_cliff(y, p):
-        fit = _steps(call, "profile", p, 1.0)
-        return replace(
-            fit, problem=screened(with_exact_intervals(fit.problem, x, y, p, False), x, y, p)
-        )
+        steps = _steps(call, p, 1.0)
+        problem = screened(with_exact_intervals(steps, x, y, p, False), x, y, p)
+        return call.fit(problem, "profile", p, quantiles=steps.quantiles)
     name = "profile" if too_few_beyond(p, call.n) else "profile-corrected"
     return call.fit(
         screened(Capped(_interpolated(call, name, p), ceiling(p, x.n, y.n)), x, y, p), name, p
@@ -107,7 +114,8 @@ def _profile(call: TwoSampleCall, name: str, p: float) -> Fit:
     if call.tied[p] or (
         call.data.coding.infinite and (has_cliff(call.x, p) or has_cliff(call.y, p))
     ):
-        return _steps(call, name, p, _correction(call, name, p))
+        steps = _steps(call, p, _correction(call, name, p))
+        return call.fit(steps, name, p, quantiles=steps.quantiles)
     return call.fit(_interpolated(call, name, p), name, p)
 
 
@@ -119,10 +127,10 @@ def _interpolated(call: TwoSampleCall, name: str, p: float) -> Problem:
     return TwoSampleProfile(call.x, call.y, p, True, _correction(call, name, p))
 
 
-def _steps(call: TwoSampleCall, name: str, p: float, correction: float) -> Fit:
-    x, y = (Margin(sample, p, sample.n, interpolate=False) for sample in call.data.samples)
-    fit = call.fit(TwoRoots(x, y, 0.0, correction), name, p)
-    return replace(fit, quantiles=(x.estimate, y.estimate))
+def _steps(call: TwoSampleCall, p: float, correction: float) -> TwoRoots:
+    return TwoRoots(
+        Margin(call.x, p, call.x.n, False), Margin(call.y, p, call.y.n, False), 0.0, correction
+    )
 
 
 def _harrell_davis(call: TwoSampleCall, name: str, p: float) -> Fit:

@@ -1,19 +1,24 @@
 """The NumPy backend: the reference for the C++ core, and its baseline for speed."""
 
-from .designs import cluster_totals, encode_labels, sort_by_code, split_weighted
+from .cluster_scores import cluster_scores
+from .designs import cluster_totals, encode_labels, first_rows, sort_by_code, split_weighted
 from .kernel_sums import kernel_sums
 from .low_income import low_income_pseudo_values, quantile_shifts
 from .mean_vector import mean_vector_pseudo_values
 from .paired_profile import paired_profile
 from .profile import profile_end, profile_ends, profile_statistic, profile_statistics
-from .samples import collapse_ties, risk_table, select_pairs, split, tabulate_pairs
+from .samples import collapse_ties, copy_numbers, risk_table, select_pairs, split, tabulate_pairs
 from .solver import solve_scalar, solve_vector
+from .two_roots import rung_roots, two_roots_cost, two_roots_end
 from .two_sample import rank_equation, rank_jackknife_root
 
 __all__ = [
+    "cluster_scores",
     "cluster_totals",
     "collapse_ties",
+    "copy_numbers",
     "encode_labels",
+    "first_rows",
     "kernel_sums",
     "low_income_pseudo_values",
     "mean_vector_pseudo_values",
@@ -26,6 +31,7 @@ __all__ = [
     "rank_equation",
     "rank_jackknife_root",
     "risk_table",
+    "rung_roots",
     "select_pairs",
     "solve_scalar",
     "solve_vector",
@@ -33,4 +39,6 @@ __all__ = [
     "split",
     "split_weighted",
     "tabulate_pairs",
+    "two_roots_cost",
+    "two_roots_end",
 ]

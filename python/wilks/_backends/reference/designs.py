@@ -14,12 +14,13 @@ def encode_labels(labels: NDArray[np.int64]) -> tuple[Codes, NDArray[np.int64]]:
 def cluster_totals(
     values: FloatArray,
     weights: FloatArray | None,
-    codes: Codes,
+    codes: Codes | None,
     clusters: int,
     cut: float,
     linear: bool,
 ) -> FloatArray:
     terms = values - cut if linear else (values <= cut).astype(np.float64)
+    codes = np.arange(clusters, dtype=np.int32) if codes is None else codes
     columns = weights, terms if weights is None else terms * weights
     return np.column_stack([np.bincount(codes, column, clusters) for column in columns])
 
@@ -38,3 +39,10 @@ def sort_by_code(
     starts = codes[order].searchsorted(np.arange(groups + 1))
     rows = order[starts[0] :]
     return rows if items is None else items[rows], starts - starts[0]
+
+
+def first_rows(codes: Codes, count: int) -> NDArray[np.int64]:
+    rows = np.full(count, -1, np.int64)
+    found, firsts = np.unique(codes, return_index=True)
+    rows[found] = firsts
+    return rows

@@ -131,9 +131,9 @@ def _farthest_moves(
 
 
 def _rows(rows: Rows) -> Iterator[Around]:
-    values, starts, sizes, centres = rows
-    for start, size, centre in zip(starts.tolist(), sizes.tolist(), centres.tolist(), strict=True):
-        yield Window(*collapse_ties(values[start : start + size])), size, centre, 0.5
+    values, *columns = rows
+    for start, size, centre, inset in zip(*(each.tolist() for each in columns), strict=True):
+        yield Window(*collapse_ties(values[start : start + size])), size, centre, inset
 
 
 def profile_statistics(x: Rows, y: Rows, p: float, gaps: FloatArray) -> FloatArray:

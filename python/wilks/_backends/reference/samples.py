@@ -3,7 +3,7 @@
 import numpy as np
 
 from ..._support.numerics import is_finite
-from ..._support.types import FloatArray
+from ..._support.types import LARGEST, FloatArray, Mask
 from ..protocol import Cross, Pairs
 
 _CHUNK = 1 << 20
@@ -20,6 +20,13 @@ def split(
     at_low = int(np.count_nonzero(closed == low))
     at_high = len(closed) - len(inside) - at_low
     return inside, int(np.count_nonzero(below)), at_low, at_high, is_finite(values)
+
+
+def copy_numbers(values: FloatArray) -> tuple[FloatArray, Mask, int, float, float]:
+    numbers = values[kept := ~np.isnan(values)]
+    sizes, least = np.abs(numbers), float(numbers.min(initial=1))
+    infinite, largest = np.isinf(sizes), float(sizes.max(where=np.isfinite(sizes), initial=0))
+    return numbers.clip(-LARGEST, LARGEST), kept, int(infinite.sum()), least, largest
 
 
 def collapse_ties(ascending: FloatArray) -> tuple[FloatArray, FloatArray]:

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 
 import narwhals.stable.v2 as nw
 
-from ..._driver.engine_needs import QuantileNeeds
+from ..._driver.engine_needs import QuantileNeeds, smoothing_options
 from ..._samples.units import Unit
 from ..._support.errors import NeedsTheRows
 from ..._support.types import LARGEST
@@ -27,11 +27,7 @@ def checked_needs(source: InEngine, request: Request, unit: Unit | None) -> Quan
     if question.engine_needs is None:
         raise refusal(question.name)
     needs, method = question.engine_needs(options, unit), options.get("method", "auto")
-    smoothing = [
-        n
-        for n in ("bandwidth", "quantile_bandwidth", "kernel", "reference")
-        if options.get(n) not in (None, "auto")
-    ]
+    smoothing = smoothing_options(options)
     refused = {
         f"method {method!r}": method not in needs.methods,
         "".join(smoothing[:1]): bool(smoothing),

@@ -11,8 +11,9 @@ import narwhals.stable.v2 as nw
 import numpy as np
 from numpy.typing import NDArray
 
+from ..._backends.reference.cluster_scores import Strata
 from ..._samples.engine_design import SummedScores
-from ..._samples.scores import Overlap, Scores, Spread, Strata, cluster_counts
+from ..._samples.scores import Overlap, Scores, Spread, cluster_counts
 from ..._support.errors import TableChanged
 from ..._support.types import FloatArray
 from .cluster_sums import Contrast, Part, parts_of
