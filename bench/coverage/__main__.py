@@ -13,6 +13,7 @@ from . import (
     defaults,
     dependent,
     hard,
+    looks,
     measures,
     papers,
     plans,
@@ -54,6 +55,8 @@ STUDIES: dict[str, Callable[[Runner], str]] = {
         subgroups.compare_nested,
         subgroups.compare_visits,
         runs.repeated_runs,
+        looks.early_looks,
+        looks.early_power,
         plans.planned_power,
         measures.measures,
         measures.measures_held_out,
@@ -72,7 +75,13 @@ STUDIES: dict[str, Callable[[Runner], str]] = {
         papers.wang_peng_qi,
     )
 }
-ON_THE_MAIN_PAGE = ("flights-split", "many-comparisons", "repeated-runs")
+ON_THE_MAIN_PAGE = (
+    "flights-split",
+    "many-comparisons",
+    "repeated-runs",
+    "early-looks",
+    "early-power",
+)
 
 
 def main() -> None:

@@ -90,7 +90,9 @@ def _cells(task: tuple[Trial, int, int, np.random.SeedSequence]) -> Floats:
 
 def censored(runner: Runner) -> str:
     places = [(trial, n) for trial in TRIALS for n in SIZES]
-    tasks = [(*at, runner.samples(2000), runner.seed_for(at)) for at in places]
+    tasks = [
+        (*at, runner.samples(3000 if at[1] < 1000 else 1500), runner.seed_for(at)) for at in places
+    ]
     found = np.reshape(list(runner.map(_cells, tasks)), (len(TRIALS), len(SIZES), 3, 2))
     tables = [
         table(

@@ -18,6 +18,8 @@ DEFAULTS = {
     "mean": ("mean",),
     "quantile, with a design": ("design-quantile", "design-quantile-held-out"),
     "The others, with a design": ("design-others", "design-others-held-out"),
+    "Shares, tail means and inequality": ("measures", "measures-held-out"),
+    "Censored times": ("censored",),
 }
 _CELLS = Path(__file__).with_name("cells.json")  # so that one study can be run again on its own
 

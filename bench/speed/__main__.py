@@ -19,7 +19,7 @@ import wilks
 
 from ..coverage.designs import Floats
 from ..report import DOCS, ROOT, publish, table
-from . import small, targets
+from . import logs, small, targets
 from .targets import interval, samples
 from .timing import best_times, duration, extra_bytes, longest_wait
 
@@ -92,9 +92,8 @@ def growth(largest: float) -> str:
         cells = []
         for n in sizes:
             data = samples(n)[:count]
-            data[0][:] += 5  # so that the income line is positive
             (seconds,) = best_times(partial(interval, getattr(wilks, name), *data), budget=5)
-            setup = f"data = np.random.default_rng(0).normal(5, size=({count}, {n}))"
+            setup = f"data = np.random.default_rng(0).lognormal(5, 0.5, ({count}, {n}))"
             extra = extra_bytes(setup, f"wilks.{name}(*data).confidence_interval()")
             cells.append(f"{1e9 * seconds / n / count:.1f} ns, {extra / n / count:.1f} B")
         rows.append([f"`{name}`", *cells])
@@ -103,7 +102,7 @@ def growth(largest: float) -> str:
 
 def interrupts(largest: float) -> str:
     x, y = samples(int(largest))
-    incomes, whole = np.exp(x), (1e15 * y).astype(np.int64)
+    incomes, whole = x, (1e13 * y).astype(np.int64)
     wide = [sample.reshape(10_000, -1) for sample in (x, y)]
     calls: dict[str, Callable[[], Any]] = {
         "`quantile_diff`": partial(wilks.quantile_diff, x, y),
@@ -166,7 +165,7 @@ def instruction_sets() -> str:
 def ratios() -> str:
     """Prints each row with its target. The docs get the ratios alone."""
     rows = []
-    for group in (*targets.GROUPS, *small.GROUPS):
+    for group in (*targets.GROUPS, *small.GROUPS, *logs.GROUPS):
         for measured in group():
             print(*(row := measured.row()), sep=" | ", flush=True)
             rows.append(row[:5])

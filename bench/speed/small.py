@@ -23,7 +23,7 @@ def small_calls() -> Iterator[Measured]:
                 data, what = samples(n)[:count], f"`{function.__name__}`, {n:,}, p = {p}"
                 ours = partial(interval, function, *data, p=p)
                 yield race(what, ours, "`np.quantile`", partial(_quantiles, p, *data), 1.5)
-    rows = np.random.default_rng(0).normal(size=(2, 2000, 500))
+    rows = np.random.default_rng(0).lognormal(5, 0.5, (2, 2000, 500))
     ours, theirs = (
         partial(interval, wilks.quantile_diff, *rows, axis=1),
         partial(_quantiles, 0.5, *rows, axis=1),
@@ -38,19 +38,16 @@ def _printed(function: Callable[..., wilks.Result], *data: Any) -> object:
 def printing() -> Iterator[Measured]:
     for n, name in ((10**5, "100,000"), (10**6, "1 million"), (10**7, "10 million")):
         x, noise = samples(n)
-        y, theirs = 0.7 * x + 0.7 * noise, "`np.quantile`"
+        y, theirs = np.sqrt(x * noise), "`np.quantile`"
         plain, most = partial(_quantiles, 0.5, x, y), 1 if n == 10**7 else 3
         for effect in (1, 0.1):
-            ours = partial(_printed, wilks.paired_quantile_diff, x + effect, y)
+            ours = partial(_printed, wilks.paired_quantile_diff, x + effect * x.std(), y)
             yield race(f"Printing pairs {effect} SD apart, {name}", ours, theirs, plain, most)
         if n < 10**7:
             ours = partial(interval, wilks.paired_quantile_diff, x, y)
             yield race(f"`paired_quantile_diff`, {name}", ours, theirs, plain, 2)
         if n > 10**5:
-            whole = [
-                np.rint(np.exp(5 + shift + v / 2)).astype(np.int64)
-                for shift, v in ((0.1, x), (0, noise))
-            ]
+            whole = [np.rint(each).astype(np.int64) for each in (1.1 * x, noise)]
             ours = partial(_printed, wilks.quantile_diff, *whole)
             yield race(
                 f"Printing a difference of whole numbers, {name}",

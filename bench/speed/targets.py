@@ -42,8 +42,9 @@ class Measured(NamedTuple):
 
 
 def samples(n: int) -> tuple[Floats, Floats]:
+    """Skewed, as latencies and incomes are."""
     rng = np.random.default_rng(n)
-    return rng.normal(size=n), rng.normal(size=n)
+    return rng.lognormal(5, 0.5, n), rng.lognormal(5, 0.5, n)
 
 
 def interval(function: Callable[..., wilks.Result], *data: Any, **options: Any) -> object:
@@ -102,7 +103,7 @@ def two_samples() -> Iterator[Measured]:
 
 def other_quantiles() -> Iterator[Measured]:
     x, noise = samples(10**7)
-    y, incomes = 0.7 * x + 0.7 * noise, np.exp(x)
+    y, incomes = np.sqrt(x * noise), x
     cases: list[tuple[Callable[..., wilks.Result], tuple[Floats, ...], float]] = [
         (wilks.paired_quantile_diff, (x, y), 3),
         (wilks.quantile, (x,), 1),
