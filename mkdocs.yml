@@ -30,6 +30,8 @@ plugins:
               warn_missing_types: false
             filters: ["!^_"]
             heading_level: 3
+            line_length: 88
+            members_order: source
             merge_init_into_class: true
             separate_signature: true
             show_bases: false
@@ -38,7 +40,12 @@ plugins:
             show_source: false
 nav:
   - Start: index.md
-  - Guides: [guides/latency.md, guides/before-and-after.md, guides/poverty.md]
+  - Guides:
+      - guides/benchmarks.md
+      - guides/latency.md
+      - guides/before-and-after.md
+      - guides/survival.md
+      - guides/poverty.md
   - Using wilks: [data.md, results.md, large-data.md, command-line.md, other-tools.md, reference.md]
   - Methods: [methods.md, details.md, bibliography.md]
   - Evidence: [coverage.md, speed.md, appendix.md]

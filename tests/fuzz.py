@@ -10,6 +10,7 @@ import signal
 import sys
 import time
 import warnings
+from functools import partial
 
 import numpy as np
 
@@ -22,6 +23,8 @@ EXPECTED = (
     "orders of magnitude", "Chen-Qin", "overflow", "more columns", "needs at least",
     "no positive density", "must be finite", "beyond 2**53", "too many rows",
     "cannot use the infinite", "an infinite value", "cannot be used with weights",
+    "positive mean", "positive total", "leave out more", "no income lies below", "minus infinity",
+    "follow-up ends", "the pilot",
 )  # fmt: skip
 
 
@@ -143,6 +146,61 @@ def batch_call(rng, backend):
     assert np.all(result.pvalue <= 1)
 
 
+def report_call(rng, backend):
+    """Measures, censored times, windows, plans and early looks, under any design."""
+    n = rng.choice([2, 5, 20, 130, 600, 21_000], p=[0.1, 0.2, 0.25, 0.25, 0.19, 0.01])
+    parts = {
+        "counts": rng.integers(3, size=n),
+        "weights": rng.lognormal(0, rng.choice([0.3, 3]), n),
+        "clusters": rng.integers(rng.choice([2, 9, 10**12]), size=n),
+        "strata": rng.integers(3, size=n),
+    }
+    design = {name: part for name, part in parts.items() if rng.random() < 0.25}
+    values, p = [awkward(rng, n) for _ in "xy"], rng.choice([0.5, 0.9, rng.uniform(0.01, 0.99)])
+    x, y = (wilks.Sample(v, **design) for v in values)
+    a, b = (wilks.Sample(v, events=rng.random(n) < rng.random(), **design) for v in values)
+    limit, scale = (
+        float(values[0][0]) if np.isfinite(values[0][0]) else 0.0,
+        str(rng.choice(["difference", "ratio"])),
+    )
+    asks = [
+        (wilks.gini, x),
+        (wilks.lorenz, x, p),
+        (wilks.share_ratio, x),
+        (wilks.trimmed_mean, x, [(0, p), (p, 1), (p / 2, p)][rng.integers(3)]),
+        (
+            partial(wilks.poverty_gap, kind=str(rng.choice(["mean", "median"]))),
+            x.where(rng.random(n) < 0.8),
+        ),
+        (wilks.poverty_gap, x),
+        (partial(wilks.proportion, at_most=limit), [x, a][rng.integers(2)]),
+        (wilks.quantile, a, p),
+        (partial(wilks.quantile_diff, scale=scale), a, b, p),
+        (partial(wilks.quantile_diff, scale=scale, keep="window"), x, y, p),
+        (
+            partial(
+                wilks.plan,
+                power=0.8,
+                scale=scale,
+                **[{"size": 500}, {"effect": 1.2}][rng.integers(2)],
+            ),
+            x,
+            p,
+        ),
+    ]
+    function, *arguments = asks[rng.integers(len(asks))]
+    result = function(*arguments, backend=backend)
+    assert "nan" not in repr(result)
+    if isinstance(result, wilks.Result):
+        result = result.interim(10 ** rng.uniform(-3, 1)) if rng.random() < 0.3 else result
+        low, high = result.confidence_interval(rng.choice([0.95, 0.5, 0.999999]))
+        assert low <= high
+        assert not low > result.estimate
+        assert not result.estimate > high
+        assert result.standard_error >= 0
+        assert 0 <= result.test(abs(limit)).pvalue <= 1
+
+
 def one_call(seed, backend="cpp"):
     """Whether the call was answered rather than refused."""
     rng = np.random.default_rng(seed)
@@ -150,10 +208,8 @@ def one_call(seed, backend="cpp"):
         warnings.simplefilter("error")
         warnings.simplefilter("ignore", wilks.ReliabilityWarning)
         try:
-            kind = rng.random()
-            (matrix_call if kind < 0.2 else batch_call if kind < 0.25 else interval_call)(
-                rng, backend
-            )
+            kinds = [matrix_call, batch_call, report_call, interval_call]
+            kinds[np.searchsorted([0.15, 0.2, 0.45], rng.random())](rng, backend)
         except Exception as error:
             if isinstance(error, ValueError) and any(text in str(error) for text in EXPECTED):
                 return False

@@ -162,14 +162,38 @@ def instruction_sets() -> str:
     return table(["One thread", *available], rows)
 
 
-def ratios() -> str:
-    """Prints each row with its target. The docs get the ratios alone."""
+# The rows that help a user choose, each known by its start. The appendix has the others.
+CHOSEN = (
+    "`quantile_diff`, 1,000, p = 0.95",
+    "`quantile_diff`, 10,000 | `scipy",
+    "`quantile_diff`, 10 million | `np",
+    "`quantile_diff`, 10 million, 1% missing",
+    "`quantile_diff`, 10 million in a million clusters",
+    "2,000 comparisons of 500 whole",
+    "1,000 values, pairs",
+    "`paired_quantile_diff`, 10 million",
+    "`Frame`, 10 million rows, a million users",
+    "`Frame`, 10 million rows, integer ids",
+    "`low_income_proportion`, 10 million with",
+    "300,000 rows, 80 replicates",
+    "`gini`",
+    "`quantile`, 10 million censored times | stats",
+    "`wilks diff`",
+)
+
+
+def ratios(write: bool) -> str:
+    """Prints each row with its target."""
     rows = []
     for group in (*targets.GROUPS, *small.GROUPS, *logs.GROUPS):
         for measured in group():
             print(*(row := measured.row()), sep=" | ", flush=True)
-            rows.append(row[:5])
-    return table(["Call", "Against", "Ours", "Ratio", "With one thread"], rows)
+            rows.append(row[:6])
+    header = ["Call", "Against", "Ours", "Ratio", "With one thread", "Aim"]
+    chosen = [next(row for row in rows if " | ".join(row).startswith(s)) for s in CHOSEN]
+    if write:
+        publish("speed.md", "chosen", table(header[:4], [row[:4] for row in chosen]))
+    return table(header, rows)
 
 
 def main() -> None:
@@ -178,11 +202,11 @@ def main() -> None:
         "parts", nargs="*", metavar="PART", help="ratios, scaling, growth, ctrl-c, simd"
     )
     parser.add_argument("--largest", type=float, default=1e8, help="1e8 needs 8 GB of memory")
-    parser.add_argument("--write", action="store_true", help="update docs/speed.md and its figure")
+    parser.add_argument("--write", action="store_true", help="update the docs and the figure")
     arguments = parser.parse_args()
     figure = (DOCS / "images" if arguments.write else ROOT / "bench" / "out") / "speed.png"
     parts: dict[str, Callable[[], str]] = {
-        "ratios": ratios,
+        "ratios": partial(ratios, arguments.write),
         "scaling": partial(scaling, arguments.largest, figure),
         "growth": partial(growth, arguments.largest),
         "ctrl-c": partial(interrupts, arguments.largest),
@@ -195,7 +219,7 @@ def main() -> None:
         text = parts[name]()
         print(f"\n## {name}\n\n{text}", flush=True)
         if arguments.write:
-            publish("speed.md", name, text)
+            publish("appendix.md", name, text)
 
 
 if __name__ == "__main__":

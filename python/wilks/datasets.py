@@ -13,7 +13,17 @@ _NAMES = ("flights", "gdp", "spambase")
 
 
 def path(name: str) -> str:
-    """The location of the CSV file of ``"spambase"``, ``"gdp"`` or (compressed) ``"flights"``."""
+    """The location of a data set's CSV file. That of the flights is compressed.
+
+    Parameters
+    ----------
+    name : {"flights", "gdp", "spambase"}
+        The data set.
+
+    Returns
+    -------
+    str
+    """
     if name not in _NAMES:
         raise ValueError(f"name must be one of {_NAMES}, not {name!r}")
     return _os.path.join(
@@ -31,9 +41,17 @@ def _rows(name: str) -> list[dict[str, str]]:
 
 
 def spambase(column: str = "money") -> tuple[_FloatArray, _FloatArray]:
-    """One column of Spambase (Hopkins, Reeber, Forman and Suermondt 1999): spam, then non-spam.
+    """One column of Spambase (Hopkins, Reeber, Forman and Suermondt 1999).
 
-    ``column`` is ``"money"``, ``"capitalAve"`` or ``"capitalTotal"``.
+    Parameters
+    ----------
+    column : {"money", "capitalAve", "capitalTotal"}
+        How often a message says "money", or its mean or total length of runs of capitals.
+
+    Returns
+    -------
+    two arrays
+        The spam's values, and then the other messages'.
     """
     columns = ("money", "capitalAve", "capitalTotal")
     if column not in columns:

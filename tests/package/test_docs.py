@@ -2,6 +2,7 @@
 
 import doctest
 import importlib
+import inspect
 import re
 import runpy
 import shlex
@@ -26,7 +27,6 @@ def blocks(page, language):
     )
 
 
-@pytest.mark.filterwarnings("ignore:.* are few for this interval")
 @pytest.mark.parametrize("module", MODULES)
 def test_docstrings(module):
     assert doctest.testmod(importlib.import_module(module)).failed == 0
@@ -59,7 +59,7 @@ def test_commands(tmp_path, monkeypatch, capsys):
         for page in PAGES
         for block in blocks(page, "sh")
         for match in re.findall(
-            r"\bwilks ((?:diff|paired|quantile|range|low-income|means?) .*)", block
+            r"(?:^|bin/)wilks ([a-z-]+ python/wilks/data/.*)", block, re.MULTILINE
         )
     ]
     assert len(commands) >= 5
@@ -85,3 +85,25 @@ def test_a_newcomers_pages_take_ten_minutes(guide):
     pages = ROOT / "README.md", ROOT / "docs" / "index.md", guide
     words = sum(len(re.findall(r"\S*\w\S*", page.read_text("utf-8"))) for page in pages)
     assert words <= 10 * 180
+
+
+def public_functions():
+    for name in wilks.__all__:
+        owner = getattr(wilks, name)
+        if inspect.isfunction(owner):
+            yield pytest.param(owner, True, id=name)
+        elif inspect.isclass(owner):
+            for member in (m for m in vars(owner) if not m.startswith("_")):
+                if inspect.isroutine(method := getattr(owner, member)):
+                    yield pytest.param(method, False, id=f"{name}.{member}")
+
+
+@pytest.mark.parametrize(("function", "needs_an_example"), list(public_functions()))
+def test_a_docstring_stands_alone(function, needs_an_example):
+    text, parameters = inspect.getdoc(function), inspect.signature(function).parameters
+    names = {name for name in parameters if name != "self" and not name.startswith("_")}
+    section = text.partition("Parameters\n---")[2]
+    headings = re.findall(r"^\**(\w[\w, ]*?)(?: :.*)?$", section, re.MULTILINE)
+    assert names <= {name for heading in headings for name in heading.split(", ")}
+    assert "Returns\n---" in text or not names
+    assert ">>>" in text or not needs_an_example

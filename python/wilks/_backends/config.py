@@ -11,10 +11,25 @@ from . import compiled
 
 
 def show_config(mode: str = "stdout") -> dict[str, object] | None:
-    """Print the versions, the instruction set in use and the default number of threads.
+    """The versions, the instruction set in use, and the default number of threads.
 
-    With ``mode="dicts"``, return them instead. The environment variable ``WILKS_SIMD``
-    (``baseline``, ``avx2`` or ``avx512``) forces an instruction set.
+    The environment variable ``WILKS_SIMD`` (``baseline``, ``avx2`` or ``avx512``) forces an
+    instruction set.
+
+    Parameters
+    ----------
+    mode : {"stdout", "dicts"}
+        Whether to print them, or to return them.
+
+    Returns
+    -------
+    dict or None
+
+    Examples
+    --------
+    >>> import wilks
+    >>> wilks.show_config("dicts")["backend"]
+    'cpp'
     """
     if mode not in ("stdout", "dicts"):
         raise ValueError(f"mode must be 'stdout' or 'dicts', not {mode!r}")

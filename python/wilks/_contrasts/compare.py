@@ -40,6 +40,11 @@ def compare(a: Result, b: Result, *, scale: Scale = "difference") -> ComparisonR
     scale : {"difference", "ratio"}
         A ratio needs positive estimates.
 
+    Returns
+    -------
+    ComparisonResult
+        With ``estimate``, ``confidence_interval()``, and the ``pvalue`` for no difference.
+
     References
     ----------
     The variances are recovered from each result's own interval, as Zou and Donner (2008) propose.
@@ -47,10 +52,12 @@ def compare(a: Result, b: Result, *, scale: Scale = "difference") -> ComparisonR
     Examples
     --------
     >>> import numpy as np, wilks
-    >>> before, after = np.random.default_rng(0).lognormal(10, [[0.5], [0.8]], (2, 2000))
-    >>> rates = [wilks.low_income_proportion(incomes) for incomes in (after, before)]
-    >>> wilks.compare(*rates).confidence_interval().low > 0
-    True
+    >>> before, after = np.random.default_rng(0).lognormal(10, [[0.5], [0.6]], (2, 2000))
+    >>> wilks.compare(wilks.gini(after), wilks.gini(before)).with_labels("after", "before")
+    Gini coefficient, as a difference: after minus before
+    estimate      low     high    pvalue     method  estimate_x  estimate_y
+      0.0579  0.04431  0.07168  5.37e-15  recovered      0.3327      0.2748
+    95% interval; n = 2,000 and 2,000
     """
     check_choice("scale", scale, ("difference", "ratio"))
     for name, result in (("a", a), ("b", b)):

@@ -34,8 +34,6 @@ def quantile_range(
 ) -> RangeResult:
     """One sample's upper quantile minus its lower: by default, the interquartile range.
 
-    Parameters that are not listed are those of `quantile_diff`.
-
     Parameters
     ----------
     x : array_like or Sample
@@ -44,12 +42,27 @@ def quantile_range(
         The lower probability, then the upper.
     scale : {"difference", "ratio"}
         ``"ratio"`` gives the upper quantile over the lower, such as P90/P10.
+    nan_policy : {"raise", "omit"}
+        Whether a missing value is an error, or is dropped.
+    backend : {"cpp", "python"}
+        The compiled core, or the NumPy reference, which gives the same answers.
+    workers : int, optional
+        Threads for large inputs; all cores by default. Results do not depend on it.
+
+    Returns
+    -------
+    RangeResult
+        With ``estimate``, ``confidence_interval()``, and the two ``quantiles``.
 
     Examples
     --------
-    >>> import wilks
-    >>> wilks.quantile_range(range(1, 101)).estimate
-    50.0
+    >>> import numpy as np, wilks
+    >>> incomes = np.random.default_rng(0).lognormal(10, 0.6, 5000)
+    >>> wilks.quantile_range(incomes, (0.1, 0.9), scale="ratio")
+    Ratio of two quantiles: x
+    p_low  p_high  estimate    low   high             method  quantile_low  quantile_high
+      0.1     0.9     4.619  4.486  4.764  profile-corrected         10365          47882
+    95% interval; n = 5,000
     """
     check_range(p)
     data = prepare(

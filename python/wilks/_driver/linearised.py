@@ -24,7 +24,6 @@ from .designs import design_fit
 LINEAR_METHOD = "jackknife-t"
 SKEWED = 0.5  # the estimate's own skewness, as when one row is two thirds of the variance
 FEWEST_IN_A_TAIL = 15
-_LARGEST = 1e70  # whose fourth power is still a float
 
 
 def prepare_measure(x: Any, p: Any, name: str, **options: Any) -> tuple[Prepared, Averages]:
@@ -44,11 +43,6 @@ class Linearised:
         self.rows, self.estimate, self.terms = rows, estimate, influence
         self.scores: Scores = rows.scores(influence)
         self.influence: Influence = [(factor, self.scores)]
-        if (
-            math.isnan(self.scores.spread.skewness)
-            or _LARGEST**2 < self.scores.spread.variance < math.inf
-        ):
-            raise ValueError("the values are too large to add up their powers; rescale them")
 
     @property
     def size(self) -> float:

@@ -45,10 +45,9 @@ if TYPE_CHECKING:
 class Frame:
     """A table, with the columns that say how it was collected.
 
-    Each method answers the question of the function of its name for every group, takes that
-    function's keywords, and returns a `ResultTable`. ``by`` names the column of groups, and
-    ``within`` that of segments, which are analysed apart; either may be a list of columns. A value
-    that is known only within a range is a pair of columns, ``(low, high)``.
+    Each method runs the function of its name on every group, and returns a `ResultTable`. With
+    ``baseline``, it compares each group with that one. If values are known only within ranges,
+    give a pair of columns, ``(low, high)``, in place of one.
 
     Parameters
     ----------

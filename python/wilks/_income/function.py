@@ -64,8 +64,6 @@ def low_income_proportion(
 ) -> LowIncomeResult:
     """The share of incomes at or below ``fraction`` times their p-th quantile.
 
-    Parameters that are not listed are those of `quantile_diff`.
-
     Parameters
     ----------
     x : array_like or Sample
@@ -73,6 +71,8 @@ def low_income_proportion(
         ``sample.where(mask)``, is measured against the whole sample's line.
     fraction : float
         0.6 of the median is a common poverty line.
+    p : float or sequence of floats
+        The quantile that sets the line; by default, the median.
     line : float, optional
         A fixed line, in place of ``fraction`` and ``p``.
     inclusive : bool, optional
@@ -95,6 +95,19 @@ def low_income_proportion(
         ``"triweight"`` by default.
     n_resamples : int, optional
         For the three bootstrap methods; 2,000 by default.
+    rng : seed or Generator, optional
+        For the methods that draw random numbers.
+    nan_policy : {"raise", "omit"}
+        Whether a missing value is an error, or is dropped.
+    backend : {"cpp", "python"}
+        The compiled core, or the NumPy reference, which gives the same answers.
+    workers : int, optional
+        Threads for large inputs; all cores by default. Results do not depend on it.
+
+    Returns
+    -------
+    LowIncomeResult
+        With ``estimate``, ``line``, ``standard_error``, ``confidence_interval()`` and ``test()``.
 
     References
     ----------
@@ -102,10 +115,12 @@ def low_income_proportion(
 
     Examples
     --------
-    >>> import wilks
-    >>> result = wilks.low_income_proportion(range(1, 1001))
-    >>> round(result.line, 1), result.empirical_estimate
-    (300.3, 0.3)
+    >>> import numpy as np, wilks
+    >>> wilks.low_income_proportion(np.random.default_rng(0).lognormal(10, 0.6, 5000))
+    Low-income proportion: x
+      p     line  estimate     low    high  method
+    0.5  13003.5    0.1911  0.1809  0.2012     jel
+    95% interval; n = 5,000; the line is 0.6 times the quantile
     """
     given = METHODS.check(
         method,

@@ -78,6 +78,10 @@ def poverty_gap(
     --------
     >>> import numpy as np, wilks
     >>> wilks.poverty_gap(np.random.default_rng(0).lognormal(10, 0.6, 5000), kind="median")
+    Poverty gap: x
+      p     line  estimate     low    high     method
+    0.5  12998.4     0.211  0.1991  0.2262  pseudo-el
+    95% interval; n = 5,000; the median among the poor; the line is 0.6 times the quantile
     """
     check_choice("kind", kind, ("mean", "median"))
     fraction, samples = check_fraction(fraction), with_line_setter(x, line)
@@ -217,6 +221,8 @@ def _median_gap(group: Averages, line: _Line, troubles: list[str]) -> Fit:
 
 def _gaps_of_the_poor(group: Averages, cut: float, line: float) -> Distribution:
     rows, backend = group.values <= cut, group.distribution.backend
+    if group.values.min() < -1e65 * line:
+        raise ValueError("some debts are too large beside the line for their gaps to be floats")
     gaps, designed = 1 - group.values[rows] / line, group.designed
     if not len(gaps):
         raise Unanswerable("no income lies below the line, so there is no median gap")

@@ -53,6 +53,10 @@ def gini(
     --------
     >>> import numpy as np, wilks
     >>> wilks.gini(np.random.default_rng(0).lognormal(10, 0.6, 5000))
+    Gini coefficient: x
+    estimate    low    high       method
+      0.3283  0.322  0.3349  jackknife-t
+    95% interval; n = 5,000
     """
     # The only window that is read is the upper tail.
     data, rows = prepare_measure(
@@ -71,9 +75,12 @@ def gini(
     estimate = max(between / (2 * mean), 0.0)
 
     def influence(values: FloatArray, at: slice) -> FloatArray:
-        return distances(values, at) - estimate * (values + mean)
+        terms = values + mean
+        terms *= -estimate
+        terms += distances(values, at)
+        return np.divide(terms, mean, out=terms)
 
-    measure = Linearised(rows, estimate, influence, 1 / mean)
+    measure = Linearised(rows, estimate, influence)
     for message in measure.troubles("the Gini coefficient"):
         warn_at(message, ())
     negative = bool(rows.values.min() < 0)

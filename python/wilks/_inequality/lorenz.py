@@ -67,6 +67,12 @@ def lorenz(
     --------
     >>> import numpy as np, wilks
     >>> wilks.lorenz(np.random.default_rng(0).lognormal(10, 0.6, 5000), [0.2, 0.5, 0.9])
+    Lorenz curve: x
+      p  estimate      low     high       method
+    0.2   0.07561  0.07384  0.07734  jackknife-t
+    0.5    0.2733   0.2691   0.2774  jackknife-t
+    0.9    0.7537   0.7481    0.759  jackknife-t
+    95% pointwise intervals; n = 5,000; the share of the total that the lowest p hold
     """
     data, rows = prepare_measure(
         x, p, LORENZ.name, backend=backend, nan_policy=nan_policy, workers=workers
@@ -116,6 +122,10 @@ def share_ratio(
     --------
     >>> import numpy as np, wilks
     >>> wilks.share_ratio(np.random.default_rng(0).lognormal(10, 0.6, 5000))
+    Share ratio: x
+    p_low  p_high  estimate    low   high       method
+      0.2     0.8     5.355  5.179  5.535  jackknife-t
+    95% interval; n = 5,000; the total of the top 20% over that of the bottom 20%
     """
     low, high = check_shares(p)
     data, rows = prepare_measure(

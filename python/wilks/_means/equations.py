@@ -36,6 +36,15 @@ def empirical_likelihood(
         How often each row occurs.
     adjusted : bool
         Add the point of Chen, Variyath and Abraham (2008), which keeps the statistic finite.
+    nan_policy : {"raise", "omit"}
+        Whether a missing value is an error, or is dropped.
+    backend : {"cpp", "python"}
+        The compiled core, or the NumPy reference, which gives the same answers.
+
+    Returns
+    -------
+    LikelihoodResult
+        With ``statistic``, ``pvalue``, ``df``, and the rows' ``weights``.
 
     Examples
     --------

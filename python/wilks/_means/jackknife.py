@@ -38,14 +38,27 @@ def jackknife(
         Takes one float array for each sample, and returns a number.
     *samples : array-like
         Rows are observations: pass paired measurements as the columns of one sample.
+    adjusted : bool
+        Use the adjusted likelihood, which is more cautious in small samples. Its interval can be
+        infinite.
+    nan_policy : {"raise", "omit"}
+        Whether a missing value is an error, or is dropped.
+    backend : {"cpp", "python"}
+        The compiled core, or the NumPy reference, which gives the same answers.
+
+    Returns
+    -------
+    Result
+        With ``estimate``, ``standard_error``, ``confidence_interval()`` and ``test()``.
 
     Examples
     --------
     >>> import numpy as np, wilks
-    >>> spread = wilks.jackknife(lambda x: np.std(x, ddof=1), np.arange(50))
-    >>> low, high = spread.confidence_interval()
-    >>> low < spread.estimate < high
-    True
+    >>> wilks.jackknife(np.std, np.random.default_rng(0).normal(0, 2, 200))
+    Jackknife estimate: std
+    estimate    low   high  method
+       1.922  1.774  2.116     jel
+    95% interval; n = 200
     """
     backend, adjusted = _backends.resolve(backend), check_flag("adjusted", adjusted)
     check_nan_policy(nan_policy)

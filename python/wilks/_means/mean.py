@@ -38,15 +38,34 @@ def mean(
 ) -> Result:
     """The mean of one sample, by Owen's empirical likelihood.
 
-    With ``adjusted=True`` the statistic is bounded, and a small sample's interval can be infinite.
     A `Sample` with a design gets a t interval from the jackknife over its clusters, stretched
     toward their skew; if its values are 0s and 1s, the interval for a share.
 
+    Parameters
+    ----------
+    x : array_like or Sample
+        The observations. A `Sample` says how they were collected.
+    adjusted : bool
+        Use the adjusted likelihood, which is more cautious in small samples. Its interval can be
+        infinite.
+    nan_policy : {"raise", "omit"}
+        Whether a missing value is an error, or is dropped.
+    backend : {"cpp", "python"}
+        The compiled core, or the NumPy reference, which gives the same answers.
+
+    Returns
+    -------
+    Result
+        With ``estimate``, ``standard_error``, ``confidence_interval()`` and ``test()``.
+
     Examples
     --------
-    >>> import wilks
-    >>> [round(end, 4) for end in wilks.mean([1, 2, 3, 4, 9, 5, 7]).confidence_interval()]
-    [2.7225, 6.4803]
+    >>> import numpy as np, wilks
+    >>> wilks.mean(np.random.default_rng(0).lognormal(4, 0.5, 2000))
+    Mean: x
+    estimate    low   high  method
+       60.93  59.57  62.36      el
+    95% interval; n = 2,000
     """
     backend, adjusted = _backends.resolve(backend), check_flag("adjusted", adjusted)
     check_nan_policy(nan_policy)

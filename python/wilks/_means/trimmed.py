@@ -53,8 +53,12 @@ def trimmed_mean(
 
     Examples
     --------
-    >>> import wilks
-    >>> wilks.trimmed_mean(wilks.datasets.flights()["delay"], (0.95, 1))
+    >>> import numpy as np, wilks
+    >>> wilks.trimmed_mean(np.random.default_rng(0).lognormal(4, 0.5, 5000), (0.95, 1))
+    Trimmed mean: x
+    p_low  p_high  estimate    low  high       method
+     0.95       1     153.7  148.8   159  jackknife-t
+    95% interval; n = 5,000; between the quantiles 0.95 and 1
     """
     low, high = check_trim(p)
     inner = [each for each in (low, high) if 0 < each < 1]

@@ -46,6 +46,19 @@ def mean_vector_test(
         rows. With more than 1, it reports the median over that many shuffles, drawn from ``rng``.
     variance : "unbiased" (default) or "original"
         For ``"chen-qin"``. The original estimate changes when a constant is added to the data.
+    rng : seed or Generator, optional
+        For the shuffles of ``splits``.
+    nan_policy : {"raise", "omit"}
+        Whether a missing value is an error, or is dropped.
+    backend : {"cpp", "python"}
+        The compiled core, or the NumPy reference, which gives the same answers.
+    workers : int, optional
+        Threads for large inputs; all cores by default. Results do not depend on it.
+
+    Returns
+    -------
+    MeanVectorResult
+        With ``statistic``, ``pvalue``, and the means' squared distance as ``estimate``.
 
     References
     ----------
@@ -56,8 +69,8 @@ def mean_vector_test(
     --------
     >>> import numpy as np, wilks
     >>> x, y = np.random.default_rng(0).normal(size=(2, 60, 500))
-    >>> wilks.mean_vector_test(x, y + 0.1, splits=15, rng=0).pvalue < 0.001
-    True
+    >>> round(wilks.mean_vector_test(x, y + 0.04, splits=15, rng=0).pvalue, 3)
+    0.001
     """
     splits = check_count("splits", splits, 1)
     shuffles = splits if splits > 1 else None

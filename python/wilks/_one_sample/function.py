@@ -44,12 +44,12 @@ def quantile(
 ) -> Result:
     """The p-th quantile of one sample.
 
-    Parameters that are not listed are those of `quantile_diff`.
-
     Parameters
     ----------
     x : array_like or Sample
         The observations. A ``Sample`` adds counts, weights, clusters or strata.
+    p : float or sequence of floats
+        The quantile: 0.5 is the median, and 0.95 is p95.
     axis : int, optional
         For an array of many samples, the axis of the observations.
     method : str
@@ -63,6 +63,22 @@ def quantile(
         In the data's units; for ``"normal"``, on the probability scale.
     kernel : str, optional
         By default ``"zhou-jing"`` for that method, and ``"biweight"`` for the others.
+    nan_policy : {"raise", "omit"}
+        Whether a missing value is an error, or is dropped.
+    backend : {"cpp", "python"}
+        The compiled core, or the NumPy reference, which gives the same answers.
+    workers : int, optional
+        Threads for large inputs; all cores by default. Results do not depend on it.
+    keep : {"all", "window"}
+        With ``"window"``, the result holds only the values near each quantile, and no copy is made.
+        Intervals are the same, but the p-value of a far null is only an upper bound, methods that
+        smooth are refused, and `compare` cannot see what two results share.
+
+    Returns
+    -------
+    Result
+        With ``estimate``, ``standard_error``, ``confidence_interval()`` and ``test()``.
+        With ``axis``, a `BatchResult`.
 
     References
     ----------
@@ -71,9 +87,14 @@ def quantile(
 
     Examples
     --------
-    >>> import wilks
-    >>> wilks.quantile(range(1, 101), p=0.9, method="binomial").confidence_interval()
-    ConfidenceInterval(low=84.0, high=96.0)
+    >>> import numpy as np, wilks
+    >>> ms = np.random.default_rng(0).lognormal(4, 0.5, 2000)
+    >>> wilks.quantile(ms, [0.5, 0.95])
+    Quantile: x
+       p  estimate    low   high   method
+     0.5     53.69  52.23  55.35  adimari
+    0.95     121.9  117.3  128.4  adimari
+    95% pointwise intervals; n = 2,000
     """
     given = METHODS.check(method, bandwidth=bandwidth, kernel=kernel)
     rule = check_bandwidth(bandwidth, ("auto",))

@@ -47,14 +47,13 @@ def paired_quantile_diff(
 
     This is not a quantile of the differences; for that, use ``quantile(x - y)``.
 
-    Parameters that are not listed are those of `quantile_diff`.
-    ``nan_policy="omit"`` drops whole pairs.
-
     Parameters
     ----------
     x, y : array_like or Sample
         Equally long, and paired by position. A design that either has serves both, and makes the
         method ``"pseudo-el"``.
+    p : float or sequence of floats
+        The quantile: 0.5 is the median, and 0.95 is p95.
     method : str
         ``"el"`` is the smoothed empirical likelihood, ``"ael"`` its adjusted form and
         ``"harrell-davis"`` a percentile bootstrap of pairs. ``"profile-corrected"`` works on
@@ -65,6 +64,23 @@ def paired_quantile_diff(
         In the data's units (of logarithms, for a ratio). 0 is the unsmoothed form of ``"el"``.
     kernel : str, optional
         ``"gaussian"`` by default.
+    scale : {"difference", "ratio"}
+        ``"ratio"`` gives x's quantile over y's, for data that are not negative.
+    n_resamples : int, optional
+        For the bootstrap methods; 2,000 by default.
+    rng : seed or Generator, optional
+        For the methods that draw random numbers.
+    nan_policy : {"raise", "omit"}
+        Whether a missing value is an error, or drops its whole pair.
+    backend : {"cpp", "python"}
+        The compiled core, or the NumPy reference, which gives the same answers.
+    workers : int, optional
+        Threads for large inputs; all cores by default. Results do not depend on it.
+
+    Returns
+    -------
+    ComparisonResult
+        With ``estimate``, ``confidence_interval()``, and the ``pvalue`` for no difference.
 
     References
     ----------
@@ -75,8 +91,8 @@ def paired_quantile_diff(
     >>> import wilks
     >>> in_1970, in_1990 = wilks.datasets.gdp()
     >>> growth = wilks.paired_quantile_diff(in_1990, in_1970, scale="ratio")
-    >>> growth.confidence_interval().low > 1
-    True
+    >>> round(growth.estimate, 2), [round(end, 2) for end in growth.confidence_interval()]
+    (1.57, [1.22, 2.31])
     """
     given = METHODS.check(
         method, bandwidth=bandwidth, kernel=kernel, n_resamples=n_resamples, rng=rng

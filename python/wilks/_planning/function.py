@@ -94,6 +94,11 @@ def plan(
     >>> import numpy as np, wilks
     >>> pilot = np.random.default_rng(0).lognormal(4, 0.5, 50_000)
     >>> wilks.plan(pilot, 0.95, effect=1.05, scale="ratio", power=0.8)
+    Plan for a ratio of quantiles: the size
+       p  effect  size  power   low  high
+    0.95    1.05  7251    0.8  6093  8631
+    size is the rows of each arm; two-sided tests at the 5% level
+    low and high are a rough 95% range for the size, from a pilot of 50,000 rows
     """
     ps, single = check_probabilities(p)
     solved = _unknown(effect=effect, size=size, power=power)

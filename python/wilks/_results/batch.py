@@ -107,7 +107,22 @@ class BatchResult(Result, tag="BatchResult"):
         *,
         simultaneous: bool = False,
     ) -> ConfidenceInterval:
-        """As for one row, with arrays for ends."""
+        """Each row's interval: the ends are arrays of the batch's shape.
+
+        Parameters
+        ----------
+        confidence_level : float
+            How often such an interval should hold the true value.
+        alternative : {"two-sided", "less", "greater"}
+            ``"greater"`` asks whether the true value is above a number, and gives a lower bound.
+        simultaneous : bool
+            Whether the level is that of all the quantiles' intervals together.
+
+        Returns
+        -------
+        ConfidenceInterval
+            ``(low, high)``. An end that the data cannot bound is infinite.
+        """
         z, open_side = self._limit(self._ps, confidence_level, alternative, simultaneous)
         others = {
             row: result.confidence_interval(
@@ -131,7 +146,20 @@ class BatchResult(Result, tag="BatchResult"):
         return ConfidenceInterval(ends(-1), ends(1))
 
     def test(self, null: ArrayLike, alternative: Alternative = "two-sided") -> TestResult:
-        """Test that the true value is ``null``, which is broadcast to the shape of ``estimate``."""
+        """Test that the true value is ``null``, which is broadcast to the shape of ``estimate``.
+
+        Parameters
+        ----------
+        null : float or array_like
+            The value to test, in the estimate's unit.
+        alternative : {"two-sided", "less", "greater"}
+            ``"greater"`` asks whether the true value is above a number, and gives a lower bound.
+
+        Returns
+        -------
+        TestResult
+            ``(statistic, pvalue, df)``.
+        """
         check_choice("alternative", alternative, SIDES)
         wanted = (len(self._ps),) * (not self._summary.single) + self.shape
         try:
@@ -157,7 +185,17 @@ class BatchResult(Result, tag="BatchResult"):
         return TestResult(statistics, pvalues, 1)
 
     def deviance(self, values: ArrayLike) -> Any:
-        """The statistic of ``test`` in each row at each value, whose axes come last."""
+        """The statistic of ``test`` in each row at each value, whose axes come last.
+
+        Parameters
+        ----------
+        values : array_like
+            The values to test.
+
+        Returns
+        -------
+        float or array
+        """
         thetas = self._checked("values", values)
         statistics = np.stack([self.test(theta).statistic for theta in thetas.ravel()], axis=-1)
         return statistics.reshape(statistics.shape[:-1] + thetas.shape)
@@ -170,7 +208,23 @@ class BatchResult(Result, tag="BatchResult"):
         simultaneous: bool = False,
         null: ArrayLike | None = None,
     ) -> list[dict[str, Any]]:
-        """Each row's own rows in turn, under its ``index`` in the flattened batch."""
+        """Each row's own rows in turn, under its ``index`` in the flattened batch.
+
+        Parameters
+        ----------
+        confidence_level : float
+            How often such an interval should hold the true value.
+        alternative : {"two-sided", "less", "greater"}
+            ``"greater"`` asks whether the true value is above a number, and gives a lower bound.
+        simultaneous : bool
+            Whether the level is that of all the quantiles' intervals together.
+        null : float or array_like, optional
+            A value to test.
+
+        Returns
+        -------
+        list of dict
+        """
         low, high = self.confidence_interval(
             confidence_level, alternative, simultaneous=simultaneous
         )

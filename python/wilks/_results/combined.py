@@ -44,6 +44,7 @@ def combine(**metrics: Result | ResultTable) -> ResultTable:
     ...     late=data.proportion("delay", above=15, **against),
     ... )
     >>> [(row["metric"], round(row["estimate"], 2)) for row in report.to_dicts()]
+    [('p95', 18.0), ('late', 1.52)]
     """
     if not metrics:
         raise ValueError("give each metric by name, as in combine(p95=slow, mean=typical)")

@@ -164,7 +164,17 @@ class Result(Stored, tag="Result"):
         return order_notes(rows_behind(self._summary))
 
     def with_labels(self: _R, *labels: str) -> _R:
-        """The same result with other names for its samples."""
+        """The same result with other names for its samples.
+
+        Parameters
+        ----------
+        *labels : str
+            One for each sample.
+
+        Returns
+        -------
+        Result
+        """
         if len(labels) != len(self.labels):
             raise ValueError(f"labels must be {len(self.labels)} name(s), not {len(labels)}")
         return replace(self, _summary=replace(self._summary, labels=tuple(map(str, labels))))
@@ -192,8 +202,8 @@ class Result(Stored, tag="Result"):
         >>> import numpy as np, wilks
         >>> new, old = np.random.default_rng(1).lognormal([[0.05], [0]], 0.5, (2, 3000))
         >>> result = wilks.quantile_diff(new, old)
-        >>> round(result.pvalue, 3), round(result.interim(0.3).pvalue, 3)
-        (0.0, 0.0)
+        >>> round(result.pvalue, 6), round(result.interim(0.3).pvalue, 6)
+        (4.8e-05, 0.005318)
         """
         return self._read_at(check_progress(progress))
 
@@ -207,10 +217,21 @@ class Result(Stored, tag="Result"):
         *,
         simultaneous: bool = False,
     ) -> ConfidenceInterval:
-        """The values that ``test`` does not reject.
+        """The values that the data do not rule out: those that `test` does not reject.
 
-        ``alternative="greater"`` gives a lower bound and ``"less"`` an upper one. With
-        ``simultaneous=True`` the intervals cover the truth at every p at once.
+        Parameters
+        ----------
+        confidence_level : float
+            How often such an interval should hold the true value.
+        alternative : {"two-sided", "less", "greater"}
+            ``"greater"`` asks whether the true value is above a number, and gives a lower bound.
+        simultaneous : bool
+            Whether the level is that of all the quantiles' intervals together.
+
+        Returns
+        -------
+        ConfidenceInterval
+            ``(low, high)``. An end that the data cannot bound is infinite.
         """
         low, high = self._ends(confidence_level, alternative, simultaneous)
         return ConfidenceInterval(self._gather(low), self._gather(high))
@@ -220,6 +241,18 @@ class Result(Stored, tag="Result"):
 
         The statistic is -2 log R for likelihood methods. For the others it is the chi-square
         value with the same two-sided p-value.
+
+        Parameters
+        ----------
+        null : float or array_like
+            The value to test, in the estimate's unit.
+        alternative : {"two-sided", "less", "greater"}
+            ``"greater"`` asks whether the true value is above a number, and gives a lower bound.
+
+        Returns
+        -------
+        TestResult
+            ``(statistic, pvalue, df)``.
         """
         check_choice("alternative", alternative, SIDES)
         nulls, fits, side = self._checked("null", null), self._summary.fits, SIDES[alternative]
@@ -242,7 +275,17 @@ class Result(Stored, tag="Result"):
         return TestResult(self._gather(statistics), self._gather(pvalues), 1)
 
     def deviance(self, values: ArrayLike) -> Any:
-        """The statistic of ``test`` at each value. With several p, the first axis is p."""
+        """The statistic of ``test`` at each value. With several p, the first axis is p.
+
+        Parameters
+        ----------
+        values : array_like
+            The values to test.
+
+        Returns
+        -------
+        float or array
+        """
         thetas = self._checked("values", values)
 
         def curve(fit: Fit) -> list[float]:
@@ -269,6 +312,21 @@ class Result(Stored, tag="Result"):
         """One flat row for each p, ready for ``pandas.DataFrame`` or ``polars.DataFrame``.
 
         With ``null``, the rows hold its test, in place of a comparison's test of no difference.
+
+        Parameters
+        ----------
+        confidence_level : float
+            How often such an interval should hold the true value.
+        alternative : {"two-sided", "less", "greater"}
+            ``"greater"`` asks whether the true value is above a number, and gives a lower bound.
+        simultaneous : bool
+            Whether the level is that of all the quantiles' intervals together.
+        null : float or array_like, optional
+            A value to test.
+
+        Returns
+        -------
+        list of dict
         """
         summary, rows = self._summary, []
         lows, highs = self._ends(confidence_level, alternative, simultaneous)
@@ -300,6 +358,21 @@ class Result(Stored, tag="Result"):
         """Draw the likelihood curve, points with bars for a few p, or a band for many.
 
         Several results can share ``ax``, each under its own ``label``. Needs the ``plot`` extra.
+
+        Parameters
+        ----------
+        ax : matplotlib Axes, optional
+            Where to draw; by default, a new figure.
+        confidence_level : float
+            How often such an interval should hold the true value.
+        simultaneous : bool
+            Whether the level is that of all the quantiles' intervals together.
+        label : str, optional
+            Its name in the legend.
+
+        Returns
+        -------
+        matplotlib Axes
         """
         from .plot import plot
 
@@ -346,6 +419,11 @@ class Result(Stored, tag="Result"):
         --------
         >>> import wilks
         >>> wilks.quantile(range(1, 401), [0.025, 0.975]).summary(0.9)
+        Quantile: x
+            p  estimate    low   high   method
+        0.025      10.5  5.816  16.05  adimari
+        0.975     390.5    385  395.2  adimari
+        90% pointwise intervals; n = 400
         """
         rows = self.to_dicts(confidence_level, alternative, simultaneous=simultaneous)
         return self._shown(rows, simultaneous, alternative)

@@ -55,7 +55,10 @@ class Averages:
     def scores(self, centred: Terms) -> Scores:
         """Those of the mean of terms that average zero."""
         if self.designed:
-            return self.designed.scores_of(centred(self.values, slice(0, len(self.values))))
+            with np.errstate(all="ignore"):
+                terms = centred(self.values, slice(0, len(self.values)))
+            _check_size(max(-terms.min(), terms.max()))
+            return self.designed.scores_of(terms)
 
         def powers(values: FloatArray, at: slice) -> list[FloatArray]:
             terms = centred(values, at)
@@ -64,6 +67,8 @@ class Averages:
 
         # What the jackknife over single rows comes to.
         n, (second, third, fourth) = self.total, self._sums(powers).tolist()
+        size = math.sqrt(second / n) or self.mean(lambda values, at: np.abs(centred(values, at)))
+        _check_size(size)
         if not second:
             return independent_scores(0.0, 0.0, n)
         instability = (fourth / second / second - 1 / n) * n / (n - 1)
@@ -71,6 +76,7 @@ class Averages:
         return independent_scores(0.0, second / n / (n - 1), n, skewness, instability)
 
     def _sums(self, columns: Callable[[FloatArray, slice], list[FloatArray]]) -> FloatArray:
+        @np.errstate(all="ignore")  # the sums are checked
         def one(start: int) -> list[float]:
             at = slice(start, min(start + BLOCK, len(self.values)))
             found = columns(self.values[at], at)
@@ -79,4 +85,13 @@ class Averages:
             return [np.einsum("i,i->", each, self.weights[at]) for each in found]
 
         parts = parallel_map(one, range(0, len(self.values), BLOCK), self.threads)
-        return np.asarray(np.sum(parts, axis=0))
+        with np.errstate(all="ignore"):
+            return np.asarray(np.sum(parts, axis=0))
+
+
+def _check_size(size: float) -> None:
+    """The terms' fourth powers must be floats."""
+    if not (size == 0 or 1e-65 < size < 1e65):
+        raise ValueError(
+            "the values are too large, or too small, to add up their powers; rescale them"
+        )

@@ -229,6 +229,18 @@ class Sample(Stored, tag="Sample"):
 
         The counts are each bucket's own. For Prometheus's cumulative ones, pass
         ``np.diff(cumulative, prepend=0)``.
+
+        Parameters
+        ----------
+        edges : array_like
+            Ascending, and one more than there are buckets.
+        counts : array_like of whole numbers
+            The values in each bucket.
+
+        Returns
+        -------
+        Sample
+            Of ranges, as from `between`.
         """
         bounds = cls(edges)
         values, size = bounds.values, len(read_vector(counts, "counts")[0])
@@ -261,6 +273,15 @@ class Sample(Stored, tag="Sample"):
 
         Dropping the other rows first would give another variance, and in
         `low_income_proportion` another line.
+
+        Parameters
+        ----------
+        mask : array_like of Booleans
+            One for each value.
+
+        Returns
+        -------
+        Sample
         """
         chosen, missing = read_vector(mask, "mask")
         if chosen.dtype != bool or missing is not None or len(chosen) != len(self.values):

@@ -62,6 +62,11 @@ def proportion(
     >>> import wilks
     >>> flights = wilks.datasets.flights()
     >>> wilks.proportion(wilks.Sample(flights["delay"], clusters=flights["date"]), above=60)
+    Proportion: x
+    estimate      low     high     method
+     0.06494  0.05665  0.07429  pseudo-el
+    95% interval; n = 66,431; the share above 60
+    365 clusters; effective n = 3,156; 218 degrees of freedom
     """
     data = prepare(
         {"x": x},

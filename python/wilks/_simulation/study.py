@@ -75,14 +75,19 @@ def simulate_coverage(
     progress : bool, optional
         Show progress on standard error; by default, only in a terminal or a notebook.
 
+    Returns
+    -------
+    CoverageResult
+        With ``coverage``, its ``standard_error``, the intervals' lengths, and every interval.
+
     Examples
     --------
     >>> import wilks
     >>> study = wilks.simulate_coverage(
     ...     lambda rng: rng.normal(size=50), wilks.quantile, 0.0, n_simulations=200, rng=1
     ... )
-    >>> abs(study.coverage - 0.95) < 4 * study.standard_error
-    True
+    >>> study.coverage, round(study.mean_length, 2)
+    (0.97, 0.69)
     """
     if not callable(method):
         raise TypeError(f"method must be a function, such as wilks.quantile_diff, not {method!r}")

@@ -55,7 +55,7 @@ def quantile_diff(
         One-dimensional samples of at least two values. An infinite value lies beyond every
         other.
     p : float or sequence of floats
-        Strictly between 0 and 1.
+        The quantile: 0.5 is the median, and 0.95 is p95.
     axis : int, optional
         For arrays of many samples, the axis of the observations; the result is a `BatchResult`.
         A one-dimensional x or y serves every row.
@@ -90,6 +90,11 @@ def quantile_diff(
         Intervals are the same, but the p-value of a far null is only an upper bound, methods that
         smooth are refused, and `compare` cannot see what two results share.
 
+    Returns
+    -------
+    ComparisonResult
+        With ``estimate``, ``confidence_interval()``, and the ``pvalue`` for no difference.
+
     References
     ----------
     Yang and Zhao (2017), Smoothed jackknife empirical likelihood for the difference of two
@@ -97,10 +102,13 @@ def quantile_diff(
 
     Examples
     --------
-    >>> import wilks
-    >>> spam, other = wilks.datasets.spambase("money")
-    >>> wilks.quantile_diff(spam, other, p=0.5).confidence_interval()
-    ConfidenceInterval(low=0.0, high=0.0)
+    >>> import numpy as np, wilks
+    >>> new, old = np.random.default_rng(0).lognormal([[4.1], [4]], 0.5, (2, 2000))
+    >>> result = wilks.quantile_diff(new, old, 0.95, scale="ratio")
+    >>> round(result.estimate, 2), [round(end, 2) for end in result.confidence_interval()]
+    (1.06, [1.0, 1.13])
+    >>> round(result.pvalue, 3)
+    0.052
     """
     given = METHODS.check(
         method,
