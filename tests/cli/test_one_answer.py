@@ -177,3 +177,10 @@ def test_untidy_files(tmp_path):
 def test_a_code_for_missing_is_the_number_as_written(way, ask, tmp_path):
     (tmp_path / "t").write_text("v,g\n" + "999ms,a\n999000ms,a\n5s,a\n" * 10)
     assert ask(tmp_path / "t", f"--value v --missing 999 {way}")[0]["nobs"] == 20
+
+
+@pytest.mark.parametrize("way", WAYS)
+def test_truths_are_numbers_only_among_themselves(way, ask, tmp_path):
+    (tmp_path / "t").write_text("ok,v\n" + "TRUE,1\nfalse,2\nNA,3\nFalse,true\nno,4\n" * 10)
+    assert ask(tmp_path / "t", f"--value ok {way}", "proportion")[0]["estimate"] == 0.25
+    assert "'true' is not a number" in ask(tmp_path / "t", f"--value v {way}")

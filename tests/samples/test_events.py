@@ -171,3 +171,9 @@ def test_a_frame_and_the_command(trial, tmp_path, capsys):
     assert json.loads(capsys.readouterr().out) == [
         pytest.approx(expected.with_labels("0", "1").to_dicts()[0])
     ]
+
+
+def test_a_band_takes_no_credit_for_correlation(trial):
+    result = wilks.quantile(wilks.Sample(trial[0], events=trial[1]), [0.3, 0.31])
+    band, each = result.confidence_interval(simultaneous=True), result.confidence_interval(0.975)
+    assert np.array(band) == pytest.approx(np.array(each), rel=0.005)

@@ -297,8 +297,7 @@ class Cleaner:
     def _amounts(self, name: str) -> pl.Series:
         table, arguments = self.table, self.arguments
         position = find_column(table.header, name)
-        if are_events := name == getattr(arguments, "events", None):
-            table = _with_truths_as_numbers(table, position)
+        are_events = name == getattr(arguments, "events", None)
         reader = NumberReader(table, arguments.decimal, arguments.missing, finite=True)
         amounts = reader.read(position, self._observations).values
         self.part.marks |= reader.marks
@@ -338,14 +337,6 @@ def _blank(column: pl.Series) -> pl.Series:
     if column.dtype != pl.String:
         return column.is_null()
     return (column.str.strip_chars() == "").fill_null(True)
-
-
-def _with_truths_as_numbers(table: Table, position: int) -> Table:
-    column, columns = table.columns[position], list(table.columns)
-    if column.dtype in (pl.String, pl.Categorical, pl.Enum):
-        text = column.cast(pl.String).str.replace(r"(?i)^\s*(true|yes)\s*$", "1")
-        columns[position] = text.str.replace(r"(?i)^\s*(false|no)\s*$", "0")
-    return replace(table, columns=columns)
 
 
 def _drops_its_own(arguments: Namespace) -> bool:

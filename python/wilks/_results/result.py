@@ -31,7 +31,7 @@ from .._support.parallel import parallel_map, stop_if_abandoned
 from .._support.types import LARGEST, UNDERFLOW, Alternative, lazy
 from . import display
 from .notes import design_notes, order_notes, remarks, rows_behind
-from .summary import LAST_COLUMNS, Fit, RunReport, Summary, flattened
+from .summary import CURVE_METHOD, LAST_COLUMNS, Fit, RunReport, Summary, flattened
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -479,7 +479,7 @@ class Result(Stored, tag="Result"):
         alpha = (1 - check_probability("confidence_level", level)) / (1 if open_side else 2)
         z = _normal_limit(alpha)
         if check_flag("simultaneous", simultaneous) and not summary.single:
-            designed = any(fit.design for fit in summary.fits)
+            designed = any(fit.design or fit.method == CURVE_METHOD for fit in summary.fits)
             bridge = summary.question.has_quantile_errors and not (designed or summary.progress)
             z = simultaneous_limit(ps, z, alpha, bridge)
         return interim_limit(z, summary.progress) if summary.progress else z, open_side

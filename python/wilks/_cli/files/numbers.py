@@ -18,6 +18,7 @@ from .table import Table
 UNCALCULATED = "#UNCALCULATED"  # stands for a formula that has no value yet
 MISSING = ("", "na", "n/a", "n.a.", "nan", "-nan", "null", "none", "#n/a", "<na>", "\\n")
 
+_TRUTHS = {"true": 1, "false": 0, "yes": 1, "no": 0}
 _COULD_BE_MISSING = (
     r"\W+|#.+|\.[a-z]|x+|n\W*[ar]\W*|k\W*a\W*|nat|nil|nul|dk|tbd|blank|empty|void|absent|refused"
     r"|unk.*|undefined|.*missing.*|no (answer|data|response|value)|not (a|rec|rep|mea|sta|kno)\w*"
@@ -151,6 +152,9 @@ class NumberReader:
         absent = odd.filter(odd.str.to_lowercase().is_in(self._missing))
         if len(absent):
             text = text.set(text.is_in(absent.to_list()), None)
+        words = set(odd.str.to_lowercase() if len(odd) < 100 else ()).difference(self._missing)
+        if words and words <= set(_TRUTHS) and not plain.count() and typed is None:
+            return text.str.to_lowercase().replace_strict(_TRUTHS, return_dtype=pl.Int64), None, None
         if len(absent) < len(odd) or not self._point_is_decimal(text, self._table.delimiter):
             infinite = plain.is_infinite().fill_null(False)
             text = text.set(~plain.is_finite().fill_null(True), None)
