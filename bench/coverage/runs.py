@@ -26,6 +26,10 @@ def _side(seconds: Floats, runs: Any, named: bool) -> Any:
     return wilks.Sample(values, runs=np.repeat(runs, seconds.shape[1])) if named else values
 
 
+def _has_the_note(result: wilks.Result) -> bool:
+    return any("not independent" in note for note in result.notes)
+
+
 def _splits(task: tuple[int, int, np.random.SeedSequence]) -> Floats:
     """The shares of false alarms and of slowdowns found at each p, and of results with a note."""
     count, repeats, seed = task
@@ -37,7 +41,7 @@ def _splits(task: tuple[int, int, np.random.SeedSequence]) -> Floats:
             result = wilks.quantile_diff(x, y, _PS, scale="ratio")
         # Slowing x down multiplies the interval by the same factor.
         low, high = result.confidence_interval()
-        noted = any("not independent" in note for note in result.notes)
+        noted = _has_the_note(result)
         outcomes.append([*((low > 1) | (high < 1)), *(low * _SLOWDOWN > 1), noted])
     return np.asarray(np.mean(outcomes, axis=0))
 
@@ -75,4 +79,4 @@ def _noted(task: tuple[int, np.random.SeedSequence, int]) -> float:
     count, seed, n = task
     rng = np.random.default_rng(seed)
     draws = (each for _ in range(count) for each in (rng.lognormal(size=n), rng.poisson(0.4, n)))
-    return float(np.mean([bool(wilks.quantile(values).notes) for values in draws]))
+    return float(np.mean([_has_the_note(wilks.quantile(values)) for values in draws]))
