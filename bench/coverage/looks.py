@@ -40,10 +40,10 @@ def _least_pvalues(task: tuple[str, int, np.random.SeedSequence]) -> Floats:
         total = round(2 * _PLAN * progress)
         # A ramp gives the treatment 5% of the traffic, then 20%, and from 60% of the plan a half.
         shares = np.interp(progress, [0, 0.3, 0.6, 3], [0, 0.015, 0.075, 1.275]) / progress
-        treated = max(round(total * (shares if shape == "Traffic ramps up" else 0.5)), 2)
-        least = np.minimum(
-            least, _pvalues(x[:, :treated], y[:, : total - treated], progress, axis=1)
-        )
+        treated = max(round(total * (shares if shape.startswith("Traffic") else 0.5)), 2)
+        counted = treated / _PLAN if shape.endswith("smaller arm") else progress
+        found = _pvalues(x[:, :treated], y[:, : total - treated], counted, axis=1)
+        least = np.minimum(least, found)
     return least
 
 
@@ -91,7 +91,8 @@ def _looks(times: Floats, values: Floats, arms: Any, users: Any) -> Any:
 
 def early_looks(runner: Runner) -> str:
     shapes = {
-        "Smooth": 2000, "Whole milliseconds": 2000, "Two modes": 2000, "Traffic ramps up": 2000,
+        "Smooth": 2000, "Whole milliseconds": 2000, "Two modes": 2000,
+        "Traffic ramps up, with progress by the smaller arm": 2000, "Traffic ramps up": 2000,
         "Returning users": 800, "Flights in order of date": 1000,
     }  # fmt: skip
     rows = []

@@ -190,7 +190,8 @@ class Result(Stored, tag="Result"):
         ----------
         progress : float
             The data so far over the data planned, such as 0.3; it may pass 1. Fix the plan before
-            the first look. With clusters or runs, count those.
+            the first look. With clusters or runs, count those. If the arms' shares of the traffic
+            change, count the smaller arm.
 
         Returns
         -------

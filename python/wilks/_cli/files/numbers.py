@@ -154,7 +154,11 @@ class NumberReader:
             text = text.set(text.is_in(absent.to_list()), None)
         words = set(odd.str.to_lowercase() if len(odd) < 100 else ()).difference(self._missing)
         if words and words <= set(_TRUTHS) and not plain.count() and typed is None:
-            return text.str.to_lowercase().replace_strict(_TRUTHS, return_dtype=pl.Int64), None, None
+            return (
+                text.str.to_lowercase().replace_strict(_TRUTHS, return_dtype=pl.Int64),
+                None,
+                None,
+            )
         if len(absent) < len(odd) or not self._point_is_decimal(text, self._table.delimiter):
             infinite = plain.is_infinite().fill_null(False)
             text = text.set(~plain.is_finite().fill_null(True), None)
