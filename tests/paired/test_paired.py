@@ -252,11 +252,12 @@ def test_tidied_ends_keep_the_estimate_between_them(rng):
 
 
 @pytest.mark.parametrize("link", [-0.7, 0.0, 0.7])
-def test_skipping_blocks_of_ranks_changes_no_statistic(link, rng, monkeypatch):
+def test_skipping_stretches_of_ranks_changes_no_statistic(link, rng):
     x, noise = rng.lognormal(size=(2, 40_000))
-    result = wilks.paired_quantile_diff(x, link * x + 0.3 * noise, method="profile-corrected")
-    low, high = result.confidence_interval()
-    nulls = result.estimate + (high - low) * np.array([-4, -0.3, 0.01, 1, 6])
-    skipping = result.deviance(nulls)
-    monkeypatch.setattr("wilks._inference.two_roots._BLOCKS", 10**9)
-    np.testing.assert_allclose(skipping, result.deviance(nulls), rtol=1e-12)
+    skipping, thorough = (
+        wilks.paired_quantile_diff(x, link * x + 0.3 * noise, method="profile-corrected", backend=b)
+        for b in ("cpp", "python")
+    )
+    low, high = skipping.confidence_interval()
+    nulls = skipping.estimate + (high - low) * np.array([-4, -0.3, 0.01, 1, 6])
+    np.testing.assert_allclose(skipping.deviance(nulls), thorough.deviance(nulls), rtol=1e-12)
