@@ -44,6 +44,20 @@ WILKS_INLINE Mask mask_below(const double* block, double bound) {
   return mask;
 }
 
+// Whether every value of a block is a number of at most this size.
+WILKS_INLINE bool all_within(const double* block, double most) {
+#if defined(__AVX2__)
+  __m256d outside = _mm256_setzero_pd();
+  for (int i = 0; i < kMaskWidth; i += 4) {
+    const __m256d size = _mm256_andnot_pd(_mm256_set1_pd(-0.), _mm256_loadu_pd(block + i));
+    outside = _mm256_or_pd(outside, _mm256_cmp_pd(size, _mm256_set1_pd(most), _CMP_NLE_UQ));
+  }
+  return _mm256_movemask_pd(outside) == 0;
+#else
+  return (mask_below<true>(block, most) & ~mask_below<false>(block, -most)) == ~Mask{0};
+#endif
+}
+
 // Reads an array as full blocks, the last one padded.
 class Blocks {
  public:

@@ -11,6 +11,8 @@ namespace {
 
 // Beyond this, sums and differences of values could overflow.
 constexpr double kLargest = 1e307;
+constexpr Index kAhead = 512;  // a page of values, where the processor's own prefetching stops
+constexpr Index kFew = 6;
 
 struct Passes final : PassLoops {
   Split split(const double* values, Index size, double low, double high, double* inside,
@@ -20,21 +22,28 @@ struct Passes final : PassLoops {
     for (Index start = 0; start < size; start += kMaskWidth) {
       const double* block = blocks.at(start);
       const Mask valid = blocks.valid(start);
-      const Mask below = mask_below<false>(block, low), to_low = mask_below<true>(block, low);
-      const Mask under_high = mask_below<false>(block, high),
-                 to_high = mask_below<true>(block, high);
-      const Mask finite = mask_below<true>(block, kLargest) & ~mask_below<false>(block, -kLargest);
-      result.finite &= finite == ~Mask{0};
-      result.below += count_bits(below & valid);
-      result.at_low += count_bits(to_low & ~below & valid);
-      result.at_high += count_bits(to_high & ~under_high & ~to_low & valid);
+      if (start + kAhead + kMaskWidth <= size) {
+        for (Index i = 0; i < kMaskWidth; i += 8) prefetch(values + start + kAhead + i);
+      }
+      const Mask below = mask_below<false>(block, low) & valid;
+      Mask near = mask_below<true>(block, high) & ~below & valid;
+      result.finite &= all_within(block, kLargest);
+      result.below += count_bits(below);
       if (copy && blocks.full(start)) {
         std::memcpy(copy + start, block, sizeof(double) * kMaskWidth);
       } else if (copy) {
         for (Index i = start; i < size; ++i) copy[i] = values[i];
       }
-      for (Mask rest = under_high & ~to_low & valid; rest; rest &= rest - 1) {
-        inside[result.inside++] = block[lowest_bit(rest)];
+      if (count_bits(near) > kFew) {  // as under a tie, which two more masks count sooner
+        const Mask at_low = near & mask_below<true>(block, low);
+        const Mask at_high = near & ~at_low & ~mask_below<false>(block, high);
+        result.at_low += count_bits(at_low), result.at_high += count_bits(at_high);
+        near &= ~(at_low | at_high);
+      }
+      for (; near; near &= near - 1) {
+        const double value = inside[result.inside] = block[lowest_bit(near)];
+        const bool is_low = value == low, is_high = !is_low & (value == high);
+        result.at_low += is_low, result.at_high += is_high, result.inside += !(is_low | is_high);
       }
     }
     return result;

@@ -12,12 +12,6 @@ namespace wilks {
 
 namespace {
 
-void prefetch([[maybe_unused]] const void* address) {
-#if defined(__GNUC__)
-  __builtin_prefetch(address, 1);
-#endif
-}
-
 // Labels within a span not much longer than the sample: one bit each, which stays in the cache.
 std::vector<std::int64_t> encode_dense(const std::int64_t* labels, Index size, std::int64_t least,
                                        std::uint64_t span, Code* codes) {

@@ -1,4 +1,4 @@
-// Sets of up to 64 positions, as one bit each.
+// Sets of up to 64 positions, as one bit each, and other single instructions.
 #pragma once
 
 #include <cstdint>
@@ -28,6 +28,12 @@ WILKS_INLINE int lowest_bit(Mask mask) {
   return static_cast<int>(index);
 #else
   return __builtin_ctzll(mask);
+#endif
+}
+
+WILKS_INLINE void prefetch([[maybe_unused]] const void* address) {
+#if defined(__GNUC__)
+  __builtin_prefetch(address);
 #endif
 }
 

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Iterable
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import ClassVar, NamedTuple
 
 import numpy as np
@@ -40,6 +41,7 @@ def rank_of(p: float, n: float) -> int:
     return max(1, math.ceil(p * n * (1 - 2 * EPSILON)))
 
 
+@lru_cache(2)  # a sample asks for its window, and again for its notes
 def spread_rows(n: int) -> NDArray[np.intp]:
     """One row from each stretch, at an irregular place, so periodic data cannot fool it."""
     size = int(n ** (2 / 3))
