@@ -57,7 +57,7 @@ void bind_designs(py::module_& module) {
                return totals;
              });
 
-  module.def("cluster_scores", [](const Doubles& sums, const std::optional<Doubles>& repeats,
+  module.def("cluster_scores", [](Doubles sums, const std::optional<Doubles>& repeats,
                                   const std::optional<Codes>& strata, const Doubles& sizes,
                                   const Doubles& unsampled, bool is_share) {
     const Index count = sums.size() / 2, groups = sizes.size();
@@ -65,16 +65,15 @@ void bind_designs(py::module_& module) {
                 (strata ? strata->size() == count : groups == 1) && groups > 0 &&
                 unsampled.size() == groups,
             "the clusters and the strata do not match");
-    Doubles terms({Index{2}, count}), background({Index{2}, groups}), held(groups);
-    double *own = terms.mutable_data(), *usual = background.mutable_data(),
-           *counts = held.mutable_data();
-    const ClusterSums clusters{sums.data(), repeats ? repeats->data() : nullptr,
+    Doubles background({Index{2}, groups}), held(groups);
+    double *usual = background.mutable_data(), *counts = held.mutable_data();
+    const ClusterSums clusters{sums.mutable_data(), repeats ? repeats->data() : nullptr,
                                strata ? strata->data() : nullptr, count};
     const ScoreSummary found = without_gil([&] {
-      return cluster_scores(clusters, {sizes.data(), unsampled.data(), groups}, is_share, own,
-                            usual, counts);
+      return cluster_scores(clusters, {sizes.data(), unsampled.data(), groups}, is_share, usual,
+                            counts);
     });
-    return py::make_tuple(terms, background, held,
+    return py::make_tuple(sums.attr("T"), background, held,
                           py::make_tuple(found.ratio, found.variance, found.skewness, found.even,
                                          found.beyond, found.unsampled, found.instability));
   });

@@ -9,7 +9,7 @@ namespace wilks {
 namespace {
 
 struct Stratum {
-  double weight = 0, total = 0, centre = 0, room = 1, boost = 1, scale = 1;
+  double weight = 0, total = 0, centre = 0, room = 1, boost = 1, scale = 1, stretch = 1;
 };
 
 // Adds up blocks, and then the blocks' sums, so that ten million terms keep their digits.
@@ -28,7 +28,7 @@ std::array<double, Count> summed(Index size, Add&& add) {
 }  // namespace
 
 ScoreSummary cluster_scores(const ClusterSums& clusters, const StratumSizes& sizes, bool is_share,
-                            double* terms, double* background, double* held) {
+                            double* background, double* held) {
   const Index count = clusters.size;
   const auto weight = [&](Index i) { return clusters.sums[2 * i]; };
   const auto total = [&](Index i) { return clusters.sums[2 * i + 1]; };
@@ -57,21 +57,22 @@ ScoreSummary cluster_scores(const ClusterSums& clusters, const StratumSizes& siz
     stratum.room = 1 - each + stratum.weight * unit * each, stratum.boost = 1 / (1 - each);
     stratum.scale = std::sqrt(sizes.unsampled[h] / stratum.boost);
     const double empty = sizes.clusters[h] - held[h];
-    const double score = background[h] =
-        empty > 0 ? -stratum.centre / stratum.room * stratum.scale : 0;
-    variance += empty * score * score, cubes += empty * score * score * score;
+    const double j = background[h] = empty > 0 ? -stratum.centre / stratum.room * stratum.scale : 0;
+    variance += empty * j * j, cubes += empty * j * j * j;
     unsampled += stratum.weight * sizes.unsampled[h];
   }
   const bool complete = std::all_of(sizes.unsampled, sizes.unsampled + sizes.size,
                                     [](double share) { return share == 1; });
   unsampled = complete ? 1 : unsampled * unit;
 
+  const auto score = [&](Index i, double b, double u) {
+    const Stratum& stratum = strata[place(i)];
+    return (u - stratum.centre) / std::max(stratum.room - b, 1e-100) * stratum.scale;
+  };
   const auto [squares, own_cubes, evenness, rarer, rarer_squares] =
       summed<5>(count, [&](Index i, auto& sums) {
-        const Stratum& stratum = strata[place(i)];
         const double m = repeats(i), b = weight(i) * unit, u = total(i) * unit - ratio * b;
-        const double j = terms[i] =
-            (u - stratum.centre) / std::max(stratum.room - b, 1e-100) * stratum.scale;
+        const double j = score(i, b, u);
         const double side = ratio < 0.5 ? total(i) : weight(i) - total(i);
         sums[0] += m * j * j, sums[1] += m * j * j * j, sums[2] += m * b * b;
         sums[3] += m * side, sums[4] += m * side * side;
@@ -80,14 +81,11 @@ ScoreSummary cluster_scores(const ClusterSums& clusters, const StratumSizes& siz
   const bool informative = is_share && 0 < ratio && ratio < 1;
   const double even = 1 / evenness;
   const double beyond = informative ? rarer * rarer / rarer_squares : is_share ? kInfinity : even;
-  double *influences = terms + count, *usual = background + sizes.size;
+  double *terms = clusters.sums, *usual = background + sizes.size;
   std::fill(usual, usual + sizes.size, 0.);
-  if (present < 2 && unsampled > 0) {
+  if (present < 2 && unsampled > 0) variance = kInfinity;
+  if (!(variance > 0 && variance < kInfinity)) {
     std::fill(terms, terms + 2 * count, 0.), std::fill(background, usual, 0.);
-    return {ratio, kInfinity, 0, even, beyond, unsampled, 0};
-  }
-  if (!(variance > 0)) {
-    std::fill(influences, influences + count, 0.);
     return {ratio, variance, 0, even, beyond, unsampled, 0};
   }
 
@@ -98,13 +96,15 @@ ScoreSummary cluster_scores(const ClusterSums& clusters, const StratumSizes& siz
     const double root = std::sqrt(strata[h].boost);
     usual[h] = background[h] * background[h] / variance * root;
     instability += (sizes.clusters[h] - held[h]) * usual[h] * usual[h];
-    strata[h].scale = sizes.unsampled[h] > 0 ? root : 0;
+    strata[h].stretch = sizes.unsampled[h] > 0 ? root : 0;
   }
   const double inverse = 1 / variance;
   instability += summed<1>(count, [&](Index i, auto& sums) {
     const double b = weight(i) * unit, u = total(i) * unit - ratio * b;
-    influences[i] = (terms[i] * terms[i] * inverse - b - tilt * u) * strata[place(i)].scale;
-    sums[0] += repeats(i) * influences[i] * influences[i];
+    const double j = score(i, b, u);
+    const double influence = (j * j * inverse - b - tilt * u) * strata[place(i)].stretch;
+    terms[2 * i] = j, terms[2 * i + 1] = influence;
+    sums[0] += repeats(i) * influence * influence;
   })[0];
   const double error = std::sqrt(variance);
   return {ratio,     variance,   cubes / variance / error - tilt * error, even, beyond,

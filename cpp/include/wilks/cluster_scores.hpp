@@ -7,7 +7,8 @@ namespace wilks {
 
 // Each cluster's weight and total, side by side. Null repeats are all one, and null strata all 0.
 struct ClusterSums {
-  const double *sums, *repeats;
+  double* sums;
+  const double* repeats;
   const Code* strata;
   Index size;
 };
@@ -22,10 +23,10 @@ struct ScoreSummary {
   double ratio, variance, skewness, even, beyond, unsampled, instability;
 };
 
-// Writes the scores and then their influences on the variance: for the clusters into `terms`, and
-// for each stratum's clusters without weight into `background`. `held` gets each stratum's
-// clusters.
+// Overwrites each cluster's two sums with its score and its influence on the variance, since fresh
+// memory costs more than the arithmetic. `background` gets the scores and then the influences of
+// each stratum's clusters without weight, and `held` each stratum's clusters.
 ScoreSummary cluster_scores(const ClusterSums& clusters, const StratumSizes& strata, bool is_share,
-                            double* terms, double* background, double* held);
+                            double* background, double* held);
 
 }  // namespace wilks

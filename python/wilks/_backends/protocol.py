@@ -85,7 +85,7 @@ class Backend(Protocol):
         is_share: bool,
         /,
     ) -> tuple[FloatArray, FloatArray, FloatArray, tuple[float, ...]]:
-        """The jackknife of the ratio of ``cluster_totals``, in strata of these sizes.
+        """The jackknife of the ratio of ``cluster_totals``, which it uses up, in these strata.
 
         Gives the terms and the background of ``ClusterScores``; the clusters held in each stratum;
         and the ratio, its variance and skewness, the even clusters, those beyond the cut, the
