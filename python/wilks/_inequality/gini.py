@@ -68,22 +68,13 @@ def gini(
         nan_policy=nan_policy,
         workers=workers,
     )
-    if rows.weights is None and not rows.designed:  # then the order of the rows does not matter
+    if is_plain := rows.weights is None and not rows.designed:  # then any order of the rows will do
         rows = replace(rows, values=interruptible(lambda: np.sort(rows.values), len(rows.values)))
-    mean = positive_mean(rows)
-    (distances, between) = _mean_distances(rows, mean)
-    estimate = max(between / (2 * mean), 0.0)
-
-    def influence(values: FloatArray, at: slice) -> FloatArray:
-        terms = values + mean
-        terms *= -estimate
-        terms += distances(values, at)
-        return np.divide(terms, mean, out=terms)
-
+    estimate, influence = (_of_ascending if is_plain else _of_any)(rows, positive_mean(rows))
     measure = Linearised(rows, estimate, influence)
     for message in measure.troubles("the Gini coefficient"):
         warn_at(message, ())
-    negative = bool(rows.values.min() < 0)
+    negative = bool((rows.values[0] if is_plain else rows.values.min()) < 0)
     summary = summarise(GINI, data, [measure.fit(None, (0.0, math.inf if negative else 1.0))])
     return Result(replace(summary, notes=(_NEGATIVE,) * negative))
 
@@ -95,34 +86,36 @@ def positive_mean(rows: Averages) -> float:
     return mean
 
 
-def _mean_distances(rows: Averages, mean: float) -> tuple[Terms, float]:
-    """Each value's from all the values, and the mean of those.
+def _of_any(rows: Averages, mean: float) -> tuple[float, Terms]:
+    """The coefficient G, and each value's influence d - G (z + 2), for z = x / mean - 1.
 
-    That is (x - mean) (2 F - 1) - 2 S, with F the share up to x, and S its sum of x - mean.
+    d is its mean distance from all the z. That is z (2 F - 1) - 2 S, with F the share up to it,
+    and S that share's sum of z.
     """
-    if rows.weights is None and not rows.designed:
-        return _of_ascending(rows, mean)
     order = interruptible(rows.values.argsort, len(rows.values))
     shares = (np.ones(len(order)) if rows.weights is None else rows.weights[order]) / rows.total
-    centred, distances = rows.values[order] - mean, np.empty(len(order))
-    distances[order] = centred * (2 * shares.cumsum() - 1) - 2 * (shares * centred).cumsum()
-    return (lambda _, at: distances[at]), rows.mean(lambda _, at: distances[at])
+    z, distances = (rows.values[order] - mean) / mean, np.empty(len(order))
+    distances[order] = z * (2 * shares.cumsum() - 1) - 2 * (shares * z).cumsum()
+    estimate = max(rows.mean(lambda _, at: distances[at]) / 2, 0.0)
+    return estimate, lambda values, at: distances[at] - estimate * (values / mean + 1)
 
 
-def _of_ascending(rows: Averages, mean: float) -> tuple[Terms, float]:
+def _of_ascending(rows: Averages, mean: float) -> tuple[float, Terms]:
     """The same for equal weights, a block at a time, so that it stays in the cache."""
     n, ranks = len(rows.values), np.arange(1.0, min(BLOCK, len(rows.values)) + 1)
-    starts = np.arange(0, n, BLOCK)
+    starts, unit = np.arange(0, n, BLOCK), 2 / n / mean
     blocks = (rows.values[start : start + BLOCK] - mean for start in starts)
     sums, ranked = np.array([(c.sum(), np.einsum("i,i->", c, ranks[: len(c)])) for c in blocks]).T
-    before = sums.cumsum() - sums
+    estimate = max(float((ranked + (starts - (n + 1) / 2) * sums).sum()) * unit / n, 0.0)
+    offsets = (sums.cumsum() - sums) * unit + 2 * estimate
 
-    def distances(values: FloatArray, at: slice) -> FloatArray:
-        centred = values - mean
-        found = centred.cumsum()
-        centred *= ranks[: len(values)] + (at.start - n / 2)
-        centred -= found
-        centred -= before[at.start // BLOCK]
-        return np.multiply(centred, 2 / n, out=centred)
+    def influence(values: FloatArray, at: slice) -> FloatArray:
+        terms = values - mean
+        terms *= unit
+        totals = terms.cumsum()
+        terms *= ranks[: len(values)] + (at.start - n * (1 + estimate) / 2)
+        terms -= totals
+        terms -= offsets[at.start // BLOCK]
+        return terms
 
-    return distances, 4 * float((ranked + (starts - (n + 1) / 2) * sums).sum()) / n / n
+    return estimate, influence
