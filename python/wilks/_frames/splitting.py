@@ -169,11 +169,14 @@ class Splitter:
     def _rows(self) -> list[NDArray[np.intp]]:
         return self._sorted(None, self.codes, len(self.keys))
 
+    def _by_group(self, values: NDArray[Any], codes: Codes) -> list[Any]:
+        """Each group's values, unless the core cannot move their kind."""
+        movable = type(values) is np.ndarray and values.itemsize == 8
+        return self._sorted(values, codes, len(self.keys)) if movable else []
+
     def _parts(self, whole: Sample) -> list[Sample]:
-        values = whole.values
         plain = self.counts is None and type(whole._kind) is Exact
-        if plain and type(values) is np.ndarray and values.itemsize == 8:
-            parts = self._sorted(values, self.codes, len(self.keys))
+        if plain and (parts := self._by_group(whole.values, self.codes)):
             return [Sample._owning(part, unit=whole._full_unit) for part in parts]
         return list(map(whole._take, self._rows))
 
@@ -228,10 +231,12 @@ class Splitter:
                 whole, all_codes, missing if rows is None or missing is None else missing[rows]
             )
             everything = list(map(len, members)) == [len(codes)] and self.source.chosen is None
-            pairs = zip(members, lines, strict=True)
-            columns.append(
-                [whole] if everything else [Group.of(whole._with(_subgroup=m), w) for m, w in pairs]
-            )
+            if everything:
+                columns.append([whole])
+                continue
+            parts = self._by_group(whole.values, codes) or [None] * len(members)
+            groups = zip(members, lines, parts, strict=True)
+            columns.append([Group.of(whole._with(_subgroup=m), w).knowing(v) for m, w, v in groups])
         return columns
 
     def _line_setters(

@@ -132,7 +132,8 @@ def _check_sizes(samples: list[Sample], labels: list[str], split: Split) -> None
     weighed = " with a weight above zero" * split.only_weighted
     for sample, label in zip(samples, labels, strict=False):
         rows = slice(None) if sample._subgroup is None else sample._subgroup
-        size = len(sample.counts[rows]) if sample._counts is None else sample.counts[rows].sum()
+        size = len(sample.values if sample._subgroup is None else sample._subgroup)
+        size = size if sample._counts is None else sample._counts[rows].sum()
         if size < 2:
             raise Unanswerable(
                 f"{label!r} has {size} complete row(s){weighed}, but at least 2 are needed"

@@ -74,7 +74,7 @@ def read_column(data: Any, name: str, censored: bool = False) -> Column:
     counts, rows = data._counts, data._subgroup
     if counts is not None:
         rows = np.flatnonzero(counts) if rows is None else rows[counts[rows] > 0]
-    values, missing = read_vector(data.values if rows is None else data.values.take(rows), name)
+    values, missing = read_vector(data._values_at(rows), name)
     frequencies = None if counts is None else counts[rows].astype(np.float64)
     return Column(name, values, frequencies, missing, rows=rows, unit=data._full_unit, sample=data)
 

@@ -42,6 +42,15 @@ class Group(Sample):
         own: dict[str, Any] = {"_memory": {}, "_line_setter": line_setter, "_places": places}
         return cls._made({**vars(sample), **own})
 
+    def knowing(self, values: NDArray[Any] | None) -> Group:
+        """With its rows' values, which one pass finds for all groups sooner than a pass each."""
+        self._memory["values"] = values
+        return self
+
+    def _values_at(self, rows: Rows) -> NDArray[Any]:
+        known = self._memory.get("values") if rows is self._subgroup else None
+        return super()._values_at(rows) if known is None else known
+
     def _source(self, values: Values, counts: FloatArray | None, rows: Rows) -> Source:
         if self._places is None:
             return super()._source(values, counts, rows)

@@ -167,6 +167,9 @@ class Sample(Stored, tag="Sample"):
         taken = self._owning(self.values[rows], counts, self._full_unit)
         return taken._with(_kind=self._kind.take(rows))
 
+    def _values_at(self, rows: Rows) -> NDArray[Any]:
+        return self.values if rows is None else self.values.take(rows)
+
     def _remembered(self, key: Hashable, make: Callable[[], T]) -> T:
         """What ``make`` gives. Only a table's groups keep it for the next call."""
         return make()
