@@ -129,3 +129,11 @@ def test_ranges(engine, design, lazily, rng):
     for ask in asks:
         found, expected = (ask(wilks.Frame(t, **design)).to_dicts() for t in (lazily(table), table))
         assert found == [pytest.approx(row) for row in expected]
+
+
+def test_a_polars_that_gives_wrong_sums_is_refused(monkeypatch):
+    table = pl.DataFrame({"v": np.arange(101.0)})
+    monkeypatch.setattr(pl, "__version__", "1.31.0")
+    with pytest.raises(ValueError, match=r"Polars 1\.31\.0 can give wrong sums"):
+        wilks.Frame(table.lazy()).quantile("v")
+    assert wilks.Frame(table).quantile("v")["v"].estimate == 50

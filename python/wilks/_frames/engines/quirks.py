@@ -17,13 +17,25 @@ class Mended(NamedTuple):
 def mended(table: Table) -> Mended:
     engine, native = table.implementation, table.to_native()
     seconds: dict[int, int] = {}
-    if engine.is_duckdb():
+    if engine.is_polars():
+        _check_polars()
+    elif engine.is_duckdb():
         native = _of_duckdb(native)
     elif engine.is_ibis():
         native = _of_ibis(native, seconds)
     elif engine.is_pyspark() or engine.is_pyspark_connect():
         native = _of_spark(native, seconds)
     return Mended(cast(Table, nw.from_native(native)), seconds)
+
+
+def _check_polars() -> None:
+    """Users bring their own, which no extra's lower bound has checked."""
+    version = sys.modules["polars"].__version__
+    if tuple(map(int, version.split(".")[:2])) < (1, 32):
+        raise ValueError(
+            f"Polars {version} can give wrong sums for a lazy table; upgrade it to 1.36.1 or "
+            "later, or collect the table first"
+        )
 
 
 def _safe(position: int, name: str) -> str:
