@@ -21,9 +21,9 @@ def resolve(name: str) -> BackendName:
 
 
 def load(name: str) -> Backend:
-    core = compiled.load().backend if resolve(name) == "cpp" else None
-    if core is not None:
+    if name == "cpp" and (core := compiled.load().backend):
         return core
+    resolve(name)
     from . import reference
 
     return reference
@@ -31,4 +31,4 @@ def load(name: str) -> Backend:
 
 def fastest() -> Backend:
     """For work that precedes the choice of a backend, and whose outcome is exact."""
-    return load("python" if compiled.load().backend is None else "cpp")
+    return compiled.load().backend or load("python")

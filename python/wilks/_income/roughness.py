@@ -34,7 +34,8 @@ def is_heaped(line: IncomeLine, reach: float) -> bool:
 def is_near_a_floor(line: IncomeLine, reach: float) -> bool:
     """Whether the kernel's lowest quarter is nearly empty, beside the one above the line."""
     starts = line.value - reach, line.value
-    below, above = (line.sample.between(at, at + reach / 2).counts.sum() for at in starts)
+    totals = (line.sample.between(at, at + reach / 2).cumulative for at in starts)
+    below, above = (each.item(-1) - each.item(0) for each in totals)
     return bool(above >= 10 and below <= above / 8)
 
 

@@ -12,9 +12,10 @@ def kernel_quantile(sample: OrderedSample, p: float, h: float, kernel: Kernel) -
     values, cumulative = sample.around(p, kernel.reach * h)
     # Summing gaps outward from the middle keeps the origin and far outliers from costing digits.
     middle = min(int(cumulative[1:].searchsorted(p * sample.n)), len(values) - 1)
-    gaps, u = np.diff(values), (p - cumulative[1:-1] / sample.n) / h
-    above = (gaps[middle:] * kernel.cdf(u[middle:])).sum()
-    return float(values[middle] + (above - (gaps[:middle] * kernel.cdf(-u[:middle])).sum()))
+    u = (p - cumulative[1:-1] / sample.n) / h
+    u[:middle] *= -1
+    steps = (values[1:] - values[:-1]) * kernel.cdf(u)
+    return float(values[middle] + (steps[middle:].sum() - steps[:middle].sum()))
 
 
 def kernel_quantile_error(sample: OrderedSample, p: float, h: float, kernel: Kernel) -> float:

@@ -4,8 +4,6 @@ import math
 from dataclasses import dataclass
 from functools import partial
 
-import numpy as np
-
 from .. import _backends
 from .._support.parallel import interruptible
 from .._support.types import FloatArray
@@ -35,7 +33,7 @@ class Mean(SearchedProblem, tag="mean"):
         if low < high:
             stride = len(values) // 4096 + 1 if counts is None else 1  # a rough value will do
             squares = ((values[::stride] - mean) / (high - low)) ** 2
-            variance = squares.mean() if counts is None else np.average(squares, weights=counts)
+            variance = squares.mean() if counts is None else (squares * counts).sum() / n
             self._step = (high - low) * math.sqrt(max(variance, 1 / n / n) / n)
 
     @property

@@ -70,7 +70,9 @@ def cliff_ranks(n: int, p: float, errors: float) -> NDArray[np.intp]:
 
 def has_gap(sample: Distribution, p: float) -> bool:
     """Whether one spacing near p is both twelve typical ones and the quantile's standard error."""
-    gaps = np.sort(np.diff(sample.around(p, 2.5 * share_error(p, sample.n)).values))
+    values = sample.around(p, 2.5 * share_error(p, sample.n)).values
+    gaps = values[1:] - values[:-1]
+    gaps.sort()
     # The window is 5 s wide, and an exponential's median is 0.69 of its mean.
     return len(gaps) > 2 and bool(gaps[-1] > max(12, 0.29 * len(gaps)) * gaps[len(gaps) // 2])
 

@@ -34,6 +34,8 @@ def read_labels(data: Any, name: str, size: int) -> tuple[Codes, NDArray[Any]]:
 
 def factorise(data: Any) -> tuple[Codes, NDArray[Any]]:
     """Codes, which are -1 for a missing label, and the distinct labels."""
+    if type(data) is np.ndarray and data.ndim == 1 and data.dtype.kind in "iub":
+        return encode(data)  # none can be missing
     if (
         type_name(data).startswith("enum")
         and hasattr(data, "to_physical")

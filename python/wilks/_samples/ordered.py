@@ -149,7 +149,7 @@ class OrderedSample(Stored, tag="sample"):
         return sample
 
     def everything(self) -> Window:
-        return self.whole or self._hold_whole(self._sorted(self.values))
+        return self.whole or self._hold_whole(self._sorted(self.values.copy()))
 
     def _hold_whole(self, window: Window) -> Window:
         self._spans.insert(0, Span(-math.inf, math.inf, window))
@@ -348,10 +348,13 @@ class OrderedSample(Stored, tag="sample"):
         return window
 
     def _sorted(self, values: FloatArray) -> Window:
-        return Window(*interruptible(lambda: self.core.collapse_ties(np.sort(values)), len(values)))
+        """In place."""
+        interruptible(values.sort, len(values))
+        return Window(*self.core.collapse_ties(values))
 
 
 def largest_tie(window: Window) -> float:
     if window.cumulative[-1] - window.cumulative[0] == len(window.values):
         return 1.0
-    return float(window.counts.max())
+    counts = window.counts
+    return counts.item(counts.argmax())  # a third of the overhead of max

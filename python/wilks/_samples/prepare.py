@@ -102,12 +102,12 @@ def prepare(
     check_choice("scale", scale, ("difference", "ratio"))
     check_nan_policy(nan_policy)
     backend = _backends.resolve(backend)
-    if not (paired or designed) and (small := _small_arrays(data, ps, backend, scale)):
-        labels = _distinct([getattr(each, "name", None) for each in data.values()], tuple(data))
-        sources, threads = tuple([Source(each.values) for each in small]), threads_for(workers, 0)
-        return Prepared(ps, single, Coding(labels, scale), small, sources, threads=threads)
     if paired:
         data = as_pairs(data, designed)
+    if not designed and (small := _small_arrays(data, ps, backend, scale)):
+        labels = _distinct([getattr(each, "name", None) for each in data.values()], tuple(data))
+        sources, threads = tuple([Source(each.values) for each in small]), threads_for(workers, 0)
+        return Prepared(ps, single, Coding(labels, scale), small, sources, (), paired, threads)
     columns = in_one_unit([read_column(data[name], name, censored) for name in data])
     censored = censored and any(map(is_censored, data.values()))
     sizes = [len(column.values) for column in columns]

@@ -28,7 +28,7 @@ class Kernel:
     def cdf(self, u: FloatArray) -> FloatArray:
         if not self.odd:
             return np.where(u > -self.reach, special.ndtr(u), 0.0)
-        v = np.clip(u, -1.0, 1.0)
+        v = np.minimum(np.maximum(u, -1.0), 1.0)  # a third of the overhead of clip
         return 0.5 + v * _horner(self.odd, v * v)
 
     def density(self, u: FloatArray) -> FloatArray:
