@@ -23,6 +23,7 @@ _MOST_TESTS = 4  # up to this many keys are told apart by comparisons, and more 
 def fetch(query: Table) -> dict[str, NDArray[Any]]:
     """Numbers as they are, and anything else, or anything with nulls, as Python's objects."""
     progress.next_query()
+    query = _with_exact_numbers(query) if query.implementation.is_ibis() else query
     options: dict[str, Any] = {"engine": "streaming"} if query.implementation.is_polars() else {}
     table, columns = query.collect(**options), {}
     for name in table.columns:
@@ -33,6 +34,17 @@ def fetch(query: Table) -> dict[str, NDArray[Any]]:
             cells = [None if is_missing(c) or c != c else c for c in column.to_list()]
             columns[name] = np.fromiter(cells, object, len(cells))
     return columns
+
+
+def _with_exact_numbers(query: Table) -> Table:
+    """Ibis writes a float as a decimal, which DuckDB 1 can round to its neighbour. Text is safe."""
+    ibis, root = sys.modules["ibis"], query.to_native().op()
+    as_text = {
+        number: ibis.literal(repr(float(number.value))).cast("float64").op()
+        for number in root.find(ibis.expr.operations.Literal)
+        if number.dtype.is_float64() and len(repr(number.value)) > 15
+    }
+    return cast(Table, nw.from_native(root.replace(as_text).to_expr())) if as_text else query
 
 
 def first_rows(table: Table, most: int) -> Table:
