@@ -39,7 +39,7 @@ def _spark(folder: str) -> Any:
 
 
 ENGINES: dict[str, Callable[[str], Any]] = {
-    "DuckDB": lambda folder: duckdb.connect().read_parquet(f"{folder}/*.parquet"),
+    "DuckDB": lambda folder: duckdb.read_parquet(f"{folder}/*.parquet"),
     "Polars": lambda folder: import_module("polars").scan_parquet(f"{folder}/*.parquet"),
     "Dask": lambda folder: import_module("dask.dataframe").read_parquet(folder),
     "Spark": _spark,

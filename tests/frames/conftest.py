@@ -49,7 +49,8 @@ def lazily(engine, request, tmp_path):
     def make(table):
         parts = [table[: len(table) // 3], table[:0], table[len(table) // 3 :]]
         if engine == "duckdb":
-            return duckdb.connect().from_arrow(table)
+            request.addfinalizer((connection := duckdb.connect()).close)
+            return connection.from_arrow(table)
         if engine == "polars":
             return pl.concat([pl.from_arrow(part).lazy() for part in parts])
         if engine == "ibis":

@@ -297,7 +297,7 @@ def test_dask_with_many_partitions(events):
 
 
 def test_a_small_table_does_not_run_the_query_beside_it():
-    failing = duckdb.connect().sql("SELECT max(error('it ran')::INTEGER) AS v FROM range(3)")
+    failing = duckdb.sql("SELECT max(error('it ran')::INTEGER) AS v FROM range(3)")
     made = lazy.small_table(nw.from_native(failing), {"g": [4, 5]}, {})
     assert lazy.fetch(made)["g"].tolist() == [4, 5]
 

@@ -188,8 +188,7 @@ def from_a_file(engine, folder, spark=None):
             return ibis.memtable(table) if timed else ibis.duckdb.connect().read_parquet(path)
         import duckdb
 
-        connection = duckdb.connect()
-        return connection.from_arrow(table) if timed else connection.read_parquet(path)
+        return duckdb.from_arrow(table) if timed else duckdb.read_parquet(path)
 
     return make
 

@@ -1,6 +1,5 @@
 """What must be mended in each engine's own terms, before Narwhals can treat them alike."""
 
-import itertools
 import sys
 from typing import Any, NamedTuple, cast
 
@@ -38,17 +37,18 @@ def _check_polars() -> None:
         )
 
 
-def _safe(position: int, name: str) -> str:
-    """To Spark, a star, a dot or a backtick in a name is syntax."""
-    return f"column {position} " if name == "*" or {".", "`"} & set(name) else name
+def _safe(position: int, name: str, syntax: str) -> str:
+    """Another name, if the engine would take a star or these characters in it as syntax."""
+    return f"column {position} " if name == "*" or set(syntax) & set(name) else name
 
 
 def _of_duckdb(native: Any) -> Any:
     """It trusts a Parquet file's least and greatest value, which leave NaN out. TRY hides them."""
-    expression, columns = sys.modules["duckdb"].SQLExpression, []
+    duckdb, columns = sys.modules["duckdb"], []
+    syntax = '."' if duckdb.__version__.startswith("1.") else ""
     for i, (name, kind) in enumerate(zip(native.columns, native.types, strict=True), 1):
         text = f"try(#{i})" if str(kind) in ("DOUBLE", "FLOAT") else f"#{i}"
-        columns.append(expression(text).alias("star " if name == "*" else name))
+        columns.append(duckdb.SQLExpression(text).alias(_safe(i, name, syntax)))
     return native.project(*columns)
 
 
@@ -71,7 +71,7 @@ def _of_ibis(native: Any, seconds: dict[int, int]) -> Any:
 
 
 def _of_spark(native: Any, seconds: dict[int, int]) -> Any:
-    native = native.toDF(*itertools.starmap(_safe, enumerate(native.columns)))
+    native = native.toDF(*(_safe(i, name, ".`") for i, name in enumerate(native.columns)))
     for i, (name, kind) in enumerate(native.dtypes):
         if kind.startswith("interval") and not kind.endswith(("year", "month")):
             length = native[name].cast("interval day to second").cast("decimal(38, 6)")
