@@ -8,7 +8,8 @@ namespace {
 
 using PairArrays = std::tuple<Doubles, Doubles, Corners>;
 using Bounds = std::array<double, 4>;
-using PairedSettings = std::tuple<double, std::array<double, 2>, int, bool>;
+using Two = std::array<double, 2>;
+using PairedSettings = std::tuple<double, Two, int, bool>;
 
 Pairs to_pairs(const PairArrays& arrays) {
   const auto& [x, y, corners] = arrays;
@@ -17,6 +18,14 @@ Pairs to_pairs(const PairArrays& arrays) {
 }
 
 Cross to_cross(const Bounds& bounds) { return {bounds[0], bounds[1], bounds[2], bounds[3]}; }
+
+PairedProblem to_problem(const PairArrays& all, const PairArrays& near, const Bounds& cross,
+                         const PairedSettings& settings) {
+  const auto [p, bandwidths, code, adjusted] = settings;
+  require(bandwidths[0] > 0 && bandwidths[1] > 0, "bandwidths must be positive");
+  return {to_pairs(all), to_pairs(near), to_cross(cross),    p,
+          bandwidths,    adjusted,       choose_kernel(code)};
+}
 
 }  // namespace
 
@@ -40,15 +49,21 @@ void bind_paired(py::module_& module) {
     return table;
   });
 
-  module.def("paired_profile", [](const PairArrays& all, const PairArrays& near,
-                                  const Bounds& cross, const PairedSettings& settings,
-                                  double difference, double start, double step) {
-    const auto [p, bandwidths, code, adjusted] = settings;
-    require(step > 0 && bandwidths[0] > 0 && bandwidths[1] > 0, "scales must be positive");
-    const PairedProblem problem{to_pairs(all), to_pairs(near), to_cross(cross),    p,
-                                bandwidths,    adjusted,       choose_kernel(code)};
-    return without_gil([&] { return paired_profile(problem, difference, start, step); });
-  });
+  module.def("paired_profile",
+             [](const PairArrays& all, const PairArrays& near, const Bounds& cross,
+                const PairedSettings& settings, double difference, double start, double step) {
+               require(step > 0, "the step must be positive");
+               const PairedProblem problem = to_problem(all, near, cross, settings);
+               return without_gil([&] { return paired_profile(problem, difference, start, step); });
+             });
+
+  module.def(
+      "guess_paired_end", [](const PairArrays& all, const PairArrays& near, const Bounds& cross,
+                             const PairedSettings& settings, const Two& quantiles,
+                             const Two& errors, double side, double z) {
+        const PairedProblem problem = to_problem(all, near, cross, settings);
+        return without_gil([&] { return guess_paired_end(problem, quantiles, errors, side, z); });
+      });
 }
 
 }  // namespace wilks::bindings

@@ -21,6 +21,8 @@ class PairedLikelihood {
   PairedLikelihood(const PairedProblem& problem, double difference)
       : problem_(problem), difference_(difference), n_(static_cast<double>(problem.all.size)) {}
 
+  void set_difference(double difference) { difference_ = difference; }
+
   // Readies a smaller set of pairs for many calls between two values of t.
   Pairs narrow(const Pairs& pairs, double from, double to, std::vector<double>& x,
                std::vector<double>& y) const {
@@ -31,17 +33,20 @@ class PairedLikelihood {
     const Pairs pairs = within(cross_between(t, t), candidates);
     const Eigen::Vector2d shares = fill(pairs, t, t);
     const VectorSolution<2> solution = solve(shares);
-    const double* products = column(kProducts);
-    PairedPoint point{t, solution.statistic, 0, solution.multiplier, shares};
-    if (solution.hull != Hull::inside) return point;
+    pairs_in_use_ = pairs.size;
+    const double rate = solution.hull == Hull::inside ? slope(solution.multiplier) : 0;
+    return {t, solution.statistic, rate, solution.multiplier, shares};
+  }
 
-    // The envelope theorem: the multiplier's own change adds nothing to the derivative.
+  // The derivative at the last point; a zero in place of a margin's multiplier holds it still. By
+  // the envelope theorem, the multiplier's own change adds nothing.
+  double slope(const Eigen::Vector2d& multiplier) {
+    const double* products = column(kProducts);
     const double added = problem_.adjusted ? adjustment(n_) / n_ / (1 + products[rows_ - 1]) : 0;
-    const double pulls[2] = {2 * solution.multiplier[0] / problem_.bandwidths[0],
-                             2 * solution.multiplier[1] / problem_.bandwidths[1]};
-    const Plane densities{column(kDensities), column(kDensities + 1), pairs.size};
-    point.slope = loops->solver.plane_slope(densities, pulls, products, added);
-    return point;
+    const double pulls[2] = {2 * multiplier[0] / problem_.bandwidths[0],
+                             2 * multiplier[1] / problem_.bandwidths[1]};
+    const Plane densities{column(kDensities), column(kDensities + 1), pairs_in_use_};
+    return loops->solver.plane_slope(densities, pulls, products, added);
   }
 
   // A floor under -2 log R between a and b. Take each margin at the end where its term of
@@ -129,7 +134,8 @@ class PairedLikelihood {
   double difference_, n_;
   std::vector<double> x_, y_;
   Eigen::Matrix<double, Eigen::Dynamic, 6> work_;
-  Index rows_ = 0;  // of work_ that are in use
+  Index rows_ = 0;          // of work_ that are in use
+  Index pairs_in_use_ = 0;  // the rows that are single pairs
 };
 
 }  // namespace wilks

@@ -65,6 +65,26 @@ def test_interval_ends_where_the_profile_crosses(method, backend, rng):
         assert found == pytest.approx(LIMIT, rel=1e-4)
 
 
+@quiet
+@pytest.mark.parametrize("seed", range(12))
+def test_a_guess_does_not_move_the_ends(seed, monkeypatch):
+    rng = np.random.default_rng([11, seed])
+    x, y = correlated(rng, (15, 30, 300)[seed % 3], (0, 0.7, 0.97, -0.5)[seed % 4])
+    guessed = wilks.paired_quantile_diff(x, y, method="el").confidence_interval()
+    for wrong in (math.nan, 1e-3, 5.0):
+        monkeypatch.setattr(wilks._backends.load("cpp"), "guess_paired_end", lambda *_, w=wrong: w)
+        searched = wilks.paired_quantile_diff(x, y, method="el").confidence_interval()
+        assert searched == pytest.approx(guessed, abs=2e-6 * (guessed.high - guessed.low))
+
+
+def test_one_global_search_confirms_each_end_of_many_pairs(rng, monkeypatch):
+    core, calls = wilks._backends.load("cpp"), []
+    search = core.paired_profile
+    monkeypatch.setattr(core, "paired_profile", lambda *a: calls.append(a) or search(*a))
+    wilks.paired_quantile_diff(*correlated(rng, 500, 0.7), method="el").confidence_interval()
+    assert len(calls) == 2
+
+
 def test_adjusted_interval_can_be_unbounded(backend):
     with pytest.warns(wilks.ReliabilityWarning, match="fewer than 5"):
         result = wilks.paired_quantile_diff(

@@ -219,6 +219,20 @@ class Backend(Protocol):
     ) -> float:
         """The minimum over t1 of -2 log R. ``near`` is ``pairs`` cut down to ``cross``."""
 
+    def guess_paired_end(
+        self,
+        pairs: Pairs,
+        near: Pairs,
+        cross: Cross,
+        settings: PairedSettings,
+        quantiles: list[float],
+        errors: list[float],
+        side: int,
+        z: float,
+        /,
+    ) -> float:
+        """About how far out the root reaches z, or NaN. It only tells the search where to start."""
+
     def mean_vector_pseudo_values(
         self,
         x: FloatArray,

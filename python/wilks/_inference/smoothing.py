@@ -35,9 +35,13 @@ class SmoothedDistribution:
         return max(error, self.h * share_error(p, self.sample.n))
 
     def quantile(self, p: float) -> float:
-        error = share_error(p, self.sample.n)
+        n, start, step = self.sample.n, self.sample.quantile(p), self.step(p)
+        error, sums = share_error(p, n), self.sample.core.kernel_sums
+        near = self.window(start - step, start + step)  # which serves nearly every probe
 
         def probe(t: float, _: int) -> Piece:
-            return (self.probe(t)[0] - p) / error, t, t
+            window = near if start - step <= t <= start + step else self.window(t, t)
+            inside = sums(window, np.array([t]), self.h, self.kernel.code).item()
+            return ((window.cumulative.item(0) + inside) / n - p) / error, t, t
 
-        return find_zero(probe, self.sample.quantile(p), self.step(p), 1e-11)
+        return find_zero(probe, start, step, 1e-11)

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 from .._backends.protocol import Cross, PairedSettings, Pairs
 from .._inference.problem import SearchedProblem
+from .._inference.search import find_end
 from .._inference.smoothing import SmoothedDistribution
 from .._samples.ordered import OrderedSample
 from .._support.kernels import KERNELS
@@ -65,6 +66,14 @@ class PairedProfile(SearchedProblem, tag="paired-profile"):
     @property
     def step(self) -> float:
         return 0.8 * math.hypot(*self._errors)  # pairs are usually correlated
+
+    def end(self, side: int, z: float) -> float:
+        """Where the nearest dip is the deepest, one global search confirms the guess."""
+        guess = self.x.core.guess_paired_end(
+            self._pairs, *self._near, self._settings, self._quantiles, self._errors, side, z
+        )
+        step = guess * (1 - self.tolerance / 3) / z if guess > 0 else self.step  # just inside
+        return find_end(self.probe, self.centre, side, z, step, self.tolerance)
 
     def root(self, theta: float) -> float:
         gap = theta - self.estimate

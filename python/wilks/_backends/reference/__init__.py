@@ -5,7 +5,7 @@ from .designs import cluster_totals, encode_labels, first_rows, sort_by_code, sp
 from .kernel_sums import kernel_sums
 from .low_income import low_income_pseudo_values, quantile_shifts
 from .mean_vector import mean_vector_pseudo_values
-from .paired_profile import paired_profile
+from .paired_profile import guess_paired_end, paired_profile
 from .profile import profile_end, profile_ends, profile_statistic, profile_statistics
 from .samples import collapse_ties, copy_numbers, risk_table, select_pairs, split, tabulate_pairs
 from .solver import solve_scalar, solve_vector
@@ -19,6 +19,7 @@ __all__ = [
     "copy_numbers",
     "encode_labels",
     "first_rows",
+    "guess_paired_end",
     "kernel_sums",
     "low_income_pseudo_values",
     "mean_vector_pseudo_values",

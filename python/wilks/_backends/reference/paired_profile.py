@@ -28,6 +28,11 @@ def paired_profile(
         return profile.minimise(start, step)
 
 
+def guess_paired_end(*_: object) -> float:
+    """None, so that the reference finds each end by the global search alone."""
+    return math.nan
+
+
 class _Profile:
     def __init__(self, likelihood: PairedLikelihood) -> None:
         self.likelihood = likelihood
