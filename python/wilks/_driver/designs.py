@@ -82,10 +82,12 @@ def one_quantile(call: Call, _: str, p: float) -> Fit:
 
 def two_quantiles(call: Call, _: str, p: float) -> Fit:
     x, y = parallel_map(partial(EffectiveQuantile, p=p), call.data.designed, call.data.threads)
-    return replace(quantile_contrast(call, x, y), p=p)
+    return quantile_contrast(call, x, y, p)
 
 
-def quantile_contrast(call: Call, x: EffectiveQuantile, y: EffectiveQuantile) -> Fit:
+def quantile_contrast(
+    call: Call, x: EffectiveQuantile, y: EffectiveQuantile, p: float | None = None
+) -> Fit:
     call.found += dict.fromkeys([*x.troubles(), *y.troubles()])
     first, second = x.margin(x.steps or y.steps), y.margin(x.steps or y.steps)
     unit = max(first.error, second.error)
@@ -99,7 +101,7 @@ def quantile_contrast(call: Call, x: EffectiveQuantile, y: EffectiveQuantile) ->
     problem = calibrated(lambda: two_roots(first, second, rho), estimate, calibration)
     fit = design_fit(
         problem,
-        None,
+        p,
         influence,
         calibration,
         [x.size, y.size],

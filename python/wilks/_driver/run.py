@@ -175,4 +175,5 @@ def _antilog(p: float, sample: Distribution, quantile: float) -> float:
     a, b = values.item(max(above - 1, 0)), values.item(above)
     if not a < quantile < b:
         return exponential(quantile)
-    return exponential(a) + (quantile - a) / (b - a) * (exponential(b) - exponential(a))
+    low = exponential(a)
+    return low + (quantile - a) / (b - a) * (exponential(b) - low)

@@ -46,6 +46,6 @@ def validated_bandwidth(
         for line in lines:
             g = min(line.g * 2 ** (1 / 3), line.p, 1 - line.p)
             trained = IncomeLine(training, line.fraction, line.p, g)
-            target = IncomeLine(validation, line.fraction, line.p, 0.0).empirical_share()
+            target = IncomeLine(validation, line.fraction, line.p, 0.0).empirical_share
             errors.append([trained.kernel_share(h, kernel) - target for h in for_halves])
     return float(candidates[least_squares(np.array(errors))])

@@ -19,7 +19,7 @@ from .._samples.sample import Sample
 from .._samples.units import in_unit
 from .._support.errors import Unanswerable, warn
 from .._support.kernels import KERNELS, Kernel
-from .._support.numerics import line_cut, restored_infinity, share_error
+from .._support.numerics import extremes, line_cut, restored_infinity, share_error
 from .._support.options import check_number, check_positive, percent_hint
 from .._support.types import FloatArray, Window, lazy
 
@@ -43,10 +43,11 @@ class IncomeLine:
             return sample_quantile(self.sample, self.p, self.midpoint)
         return kernel_quantile(self.sample, self.p, self.g, _QUANTILE_KERNEL)
 
-    @property
+    @lazy
     def value(self) -> float:
         return self.fraction * self.quantile
 
+    @lazy
     def empirical_share(self) -> float:
         line = line_cut(self.value, self.inclusive)
         return self.sample.count(line, inclusive=True) / self.sample.n
@@ -66,8 +67,9 @@ class IncomeLine:
             shifts = np.where(near.values <= lower, upper, lower) - self.quantile
         shifts = self.fraction * shifts
         reach = kernel.reach * h + 4 * math.ulp(line)
-        low, high = line + min(shifts.min(), 0) - reach, line + max(shifts.max(), 0) + reach
-        table = sample.table([(low, high), (near.values[0], near.values[-1])])
+        least, most = extremes(shifts)
+        low, high = line + min(least, 0) - reach, line + max(most, 0) + reach
+        table = sample.table([(low, high), (near.values.item(0), near.values.item(-1))])
         shifts = shifts.take(near.values.searchsorted(table.values), mode="clip")
         from_line = Window(table.values - line, table.cumulative)
         return sample.core.low_income_pseudo_values(from_line, shifts, h, kernel.code), table.counts
@@ -79,7 +81,7 @@ class IncomeLine:
             window = self.sample.between(at - kernel.reach * h, at + kernel.reach * h)
             return float((window.counts * kernel.density((at - window.values) / h)).sum())
 
-        at_quantile, p, share = density(self.quantile), self.p, self.empirical_share()
+        at_quantile, p, share = density(self.quantile), self.p, self.empirical_share
         if at_quantile <= 0:
             raise ValueError(f"kernel {kernel.name!r} gives no positive density at the quantile")
         pull = self.fraction * max(density(self.value), 0.0) / at_quantile

@@ -68,7 +68,7 @@ class IncomeCall(Call):
             "fraction": self.fraction,
             "line": line.value,
             "kernel_estimate": min(max(smoothed, 0.0), 1.0),
-            "empirical_estimate": self.plain[line.p].empirical_share(),
+            "empirical_estimate": self.plain[line.p].empirical_share,
             "quantile_bandwidth": line.g,
             "kernel": self.kernel.name if h else None,
         }
@@ -77,14 +77,16 @@ class IncomeCall(Call):
     def troubles(self, fit: Fit, p: float) -> Iterator[str]:
         if self.inclusive is None:
             yield from heap_warnings(self.x, self.plain[p].value, self.x.n)
-        yield from income_troubles(self.lines[p], fit, self.defaults[p], self.method == "auto")
+        automatic = self.method == "auto"
+        vetted = automatic and not self.given
+        yield from income_troubles(self.lines[p], fit, self.defaults[p], automatic, vetted)
 
 
 def _automatic(call: IncomeCall, _: str, p: float) -> Fit:
     line, h = call.lines[p], call.defaults[p]
     if call.given:
         return _jackknife(call, "jel", p)
-    few = round(call.plain[p].empirical_share() * call.x.n) < 3
+    few = round(call.plain[p].empirical_share * call.x.n) < 3
     if few and _stays_few(call.plain[p]):
         fit = _exact(call, "binomial", p)
     elif (
@@ -111,7 +113,7 @@ def _stays_few(line: IncomeLine) -> bool:
 def _exact(call: IncomeCall, name: str, p: float) -> Fit:
     line, n = call.plain[p], call.x.n
     smoothed = call.lines[p].kernel_share(call.defaults[p], call.kernel)
-    return call.fit(ExactShare(round(line.empirical_share() * n), n), name, line, 0.0, smoothed)
+    return call.fit(ExactShare(round(line.empirical_share * n), n), name, line, 0.0, smoothed)
 
 
 def _profile(call: IncomeCall, name: str, p: float) -> Fit:
@@ -120,7 +122,7 @@ def _profile(call: IncomeCall, name: str, p: float) -> Fit:
 
 
 def _unsmoothed(line: IncomeLine) -> Problem:
-    x, correlation = line.sample, nested_correlation(line.empirical_share(), line.p)
+    x, correlation = line.sample, nested_correlation(line.empirical_share, line.p)
     margin = Margin(x, line.p, x.n, False)
     return IncomeProfile(margin, x, line.fraction, x.n, correlation, inclusive=line.inclusive)
 

@@ -14,7 +14,7 @@ from .line import IncomeLine
 
 
 def empirical_problem(method: str, line: IncomeLine, h: float, kernel: Kernel) -> Problem:
-    share, variance, n = line.empirical_share(), line.variance(h, kernel), line.sample.n
+    share, variance, n = line.empirical_share, line.variance(h, kernel), line.sample.n
     if method == "normal" or (variance == 0 and 0 < share < 1):
         return Normal(share, share, math.sqrt(variance / n))
     return ScaledBinomial(share, n * share * (1 - share) / variance if 0 < share < 1 else n)

@@ -21,7 +21,7 @@ def _true_share(samples: Sequence[OrderedSample], options: Mapping[str, Any]) ->
     if options.get("line") is not None:
         return x.count(line_cut(options["line"], inclusive), True) / x.n
     return at_each_p(
-        lambda p: IncomeLine(x, fraction, p, 0.0, inclusive=inclusive).empirical_share(), options
+        lambda p: IncomeLine(x, fraction, p, 0.0, inclusive=inclusive).empirical_share, options
     )
 
 

@@ -2,9 +2,7 @@
 
 import math
 
-import numpy as np
-
-from .._inference.shape import has_gap, slope_breaks
+from .._inference.shape import has_gap, is_abrupt, slope_breaks
 from .._samples.ordered import largest_tie
 from .._support.kernels import Kernel
 from .._support.numerics import share_error
@@ -17,7 +15,7 @@ _BIASED, _BROKEN = 2.5, 3.6
 
 def is_heaped(line: IncomeLine, reach: float) -> bool:
     """Whether one tie, near the line or the quantile, is comparable with the count's own noise."""
-    x, p, share = line.sample, line.p, line.empirical_share()
+    x, p, share = line.sample, line.p, line.empirical_share
 
     def excess(window: Window) -> float:
         tie = largest_tie(window)
@@ -45,14 +43,15 @@ def has_feature(line: IncomeLine, h: float, kernel: Kernel) -> bool:
     near = x.between(line.value - reach, line.value + reach)
     u = (line.value - near.values) / h
     moved = kernel.cdf(u) - (u >= 0)
-    bias = (near.counts * moved).sum() / math.sqrt((near.counts * moved**2).sum() + 0.25)
+    weighted = near.counts * moved
+    bias = weighted.sum() / math.sqrt((weighted * moved).sum() + 0.25)
     if abs(bias) > _BIASED:
         return True
-    share = min(max(line.empirical_share(), 0.5 / x.n), 1 - 0.5 / x.n)
+    share = min(max(line.empirical_share, 0.5 / x.n), 1 - 0.5 / x.n)
     if has_gap(x, p) or (x.n * min(share, 1 - share) >= 25 and has_gap(x, share)):
         return True
-    places = [(p, 0.0), (share, 0.0)]
-    for at, width in ((p, line.g / 2), (share, float(near.counts.sum()) / x.n / 4)):
+    places, inside = [(p, 0.0), (share, 0.0)], near.cumulative.item(-1) - near.cumulative.item(0)
+    for at, width in ((p, line.g / 2), (share, inside / x.n / 4)):
         if width > 3 * share_error(at, x.n):
             places.append((at, width))
-    return any(np.abs(slope_breaks(x, *place)).max() > _BROKEN for place in places)
+    return any(is_abrupt(slope_breaks(x, *place), _BROKEN) for place in places)

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from functools import partial
 
 from .. import _backends
+from .._support.numerics import extremes
 from .._support.parallel import interruptible
 from .._support.types import FloatArray
 from .problem import SearchedProblem
@@ -24,7 +25,7 @@ class Mean(SearchedProblem, tag="mean"):
         self._core = _backends.load(self.backend)
         values, counts = self.values, self.counts
         n = len(values) if counts is None else float(counts.sum())
-        low, high = float(values.min()), float(values.max())
+        low, high = extremes(values)
         if max(-low, high) > 1e308 / n:
             raise ValueError("the values are too large to add up; rescale them")
         mean = float(values.sum() if counts is None else (values * counts).sum()) / n

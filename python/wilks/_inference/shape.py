@@ -43,8 +43,8 @@ def _break_ranks(n: int, p: float, width: float) -> tuple[NDArray[np.intp], Floa
     return ranks.ravel().astype(np.intp), counts, np.sqrt((1 / (counts - 0.45)).sum(axis=0))
 
 
-def is_abrupt(breaks: FloatArray) -> bool:
-    return bool(np.abs(breaks).max() > _ABRUPT)
+def is_abrupt(breaks: FloatArray, errors: float = _ABRUPT) -> bool:
+    return bool(max(map(abs, breaks.tolist())) > errors)
 
 
 def has_cliff(sample: Distribution, p: float, errors: float = 3.5) -> bool:

@@ -25,10 +25,8 @@ def read_labels(data: Any, name: str, size: int) -> tuple[Codes, NDArray[Any]]:
         raise ValueError(
             f"{name} must have one label for each of {size} values, not shape {codes.shape}"
         )
-    if codes.min(initial=0) < 0:
-        raise ValueError(
-            f"{name} has a missing label, in row {codes.argmin()}; every row needs one"
-        )
+    if size and codes[row := codes.argmin()] < 0:
+        raise ValueError(f"{name} has a missing label, in row {row}; every row needs one")
     return codes, distinct
 
 
@@ -174,5 +172,5 @@ def matches(
     positions = np.full(size, -1, np.int32)
     positions[b] = np.arange(len(b), dtype=np.int32)
     found = positions[a]
-    common = np.flatnonzero(found >= 0)
+    common = (found >= 0).nonzero()[0]
     return common, found[common]

@@ -9,7 +9,7 @@ from functools import lru_cache
 from typing import ClassVar, NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from .. import _backends
 from .._storage import Stored
@@ -191,11 +191,13 @@ class OrderedSample(Stored, tag="sample"):
         return self.ranks(*self._ranks_around(p, half_width))
 
     def beside(self, p: float) -> Window:
-        if self.whole is None:
-            cumulative = self.around(p, 0.0).cumulative
-            return self.ranks(cumulative.item(0), cumulative.item(-1) + 1)
-        start, stop = self.whole.cumulative.searchsorted(self._ranks_around(p, 0.0)).tolist()
-        return self.whole.part(max(start - 2, 0), stop + 1)
+        first, last = self._ranks_around(p, 0.0)
+        window = self._holding(first, last)
+        search = window.cumulative.searchsorted
+        start, stop = int(search(first)) - 1, int(search(last))
+        if window is self.whole:
+            return window.part(max(start - 1, 0), stop + 1)
+        return self.ranks(window.cumulative.item(start), window.cumulative.item(stop) + 1)
 
     def covering_around(self, p: float, half_width: float) -> Window:
         """Some window that holds those of ``around``."""
@@ -272,15 +274,21 @@ class OrderedSample(Stored, tag="sample"):
                 merged[-1][1] = max(merged[-1][1], high)
             else:
                 merged.append([low, high])
-        values = [np.array([math.nextafter(merged[0][0], -math.inf)])]
-        cumulative = [np.zeros(1)]
+        values: list[ArrayLike] = []
+        cumulative: list[ArrayLike] = []
+        lump, passed = math.nextafter(merged[0][0], -math.inf), 0.0
         for low, high in merged:
             window = self.between(low, high)
-            values += [window.values, np.array([math.nextafter(high, math.inf)])]
-            cumulative.append(window.cumulative)
-        table = Window(np.concatenate(values), np.concatenate([*cumulative, [self.n]]))
-        occurs = table.counts > 0
-        return Window(table.values[occurs], np.append(table.cumulative[:-1][occurs], self.n))
+            if window.cumulative.item(0) > passed:
+                values.append([lump])
+                cumulative.append([passed])
+            values.append(window.values)
+            cumulative.append(window.cumulative[:-1])
+            lump, passed = math.nextafter(high, math.inf), window.cumulative.item(-1)
+        if passed < self.n:
+            values.append([lump])
+            cumulative.append([passed])
+        return Window(np.concatenate(values), np.concatenate([*cumulative, [self.n]]))
 
     def expanded(self) -> FloatArray:
         """Every observation, ascending."""
@@ -354,7 +362,7 @@ class OrderedSample(Stored, tag="sample"):
 
 
 def largest_tie(window: Window) -> float:
-    if window.cumulative[-1] - window.cumulative[0] == len(window.values):
+    if window.cumulative.item(-1) - window.cumulative.item(0) == len(window.values):
         return 1.0
     counts = window.counts
     return counts.item(counts.argmax())  # a third of the overhead of max

@@ -12,10 +12,18 @@ from .types import AS_GOOD_AS_INFINITE, EPSILON, LARGEST, FloatArray
 Amount = TypeVar("Amount", float, FloatArray)
 
 
+def extremes(values: NDArray[Any]) -> tuple[float, float]:
+    """The least and the greatest, which are NaN if any value is."""
+    if values.size > 10_000:  # argmin has a third of the overhead of min, but it may copy
+        return float(values.min()), float(values.max())
+    return float(values.item(values.argmin())), float(values.item(values.argmax()))
+
+
 def is_finite(values: NDArray[Any]) -> bool:
     if values.dtype.kind != "f" or values.size == 0:
         return True
-    return float(values.min()) >= -LARGEST and float(values.max()) <= LARGEST
+    least, most = extremes(values)
+    return least >= -LARGEST and most <= LARGEST
 
 
 def share_error(p: float, n: float) -> float:
