@@ -17,8 +17,9 @@ from .._samples.prepare import Prepared, prepare
 from .._samples.read_design import DesignParts
 from .._samples.sample import Sample
 from .._samples.weighted import WeightedSample
-from .._support.numerics import restored_infinities
+from .._support.numerics import extremes, restored_infinities
 from .._support.options import check_choice
+from .._support.types import FloatArray
 from .engine_needs import QuantileNeeds, calibration_stretch, exact_half_width, smoothing_options
 from .run import each_answerable
 
@@ -69,30 +70,30 @@ def on_windows(
 
 def _windows(data: Prepared, p: float, ratio: bool) -> list[Sample]:
     if not data.designed:
-        reaches = [exact_half_width(p, each.n) for each in data.samples]
-        cells = (
-            _cells(data, each, each.n, p, reach, ratio)
-            for each, reach in zip(data.samples, reaches, strict=True)
-        )
-        return [each.sample([p], data.coding.unit) for each in cells]
+        return [
+            _window(data, each, each.n, p, exact_half_width(p, each.n), ratio)[0]
+            for each in data.samples
+        ]
     quantiles = [EffectiveQuantile(rows, p) for rows in data.designed]
     scores, samples = summed([each.scores for each in quantiles]), []
     for quantile, own in zip(quantiles, scores, strict=True):
         rows, size = quantile.sample, min(quantile.size, quantile.sample.distribution.n)
         reach = exact_half_width(p, size, calibration_stretch(scores))
-        found = _cells(data, rows.distribution, rows.nobs, p, reach, ratio)
-        sample, parts = found.sample([p], data.coding.unit), DesignParts(weights=rows.each)
-        samples.append(found.with_scores(sample, [own], parts, size=rows.distribution.n))
+        sample, weights = _window(data, rows.distribution, rows.nobs, p, reach, ratio)
+        sums = np.column_stack([sample.counts, weights, weights * weights / sample.counts])
+        cells, parts = Cells(sample.values, sample.values, sums), DesignParts(weights=rows.each)
+        samples.append(cells.with_scores(sample, [own], parts, size=rows.distribution.n))
     return samples
 
 
-def _cells(
+def _window(
     data: Prepared, rows: Distribution, nobs: float, p: float, reach: float, ratio: bool
-) -> Cells:
-    """The values within reach of p, and one cell for all those on each side."""
+) -> tuple[Sample, FloatArray]:
+    """The values within reach of p, and one for all those on each side; and their weights."""
     values, cumulative = window = rows.around(p, min(reach, 1.0))
-    counts = rows.repeats(p, min(reach, 1.0)) if isinstance(rows, WeightedSample) else window.counts
-    weights = np.concatenate([cumulative[:1], window.counts, [rows.n - cumulative[-1]]])
+    inside = window.counts
+    counts = rows.repeats(p, min(reach, 1.0)) if isinstance(rows, WeightedSample) else inside
+    weights = np.concatenate([cumulative[:1], inside, [rows.n - cumulative[-1]]])
     weights[[0, -1]] *= weights[[0, -1]] > 1e-11 * rows.n
     # Under weights, only the number of the other rows matters, and not which side they are on.
     others = nobs - counts.sum()
@@ -100,15 +101,14 @@ def _cells(
         max(round(others * weights[0] / (weights[0] + weights[-1] or 1)), weights[0] > 0),
         others - (weights[-1] > 0),
     )
-    counts = np.concatenate([[below], counts, [others - below]])
+    counts = np.rint(np.concatenate([[below], counts, [others - below]])).astype(np.int64)
     origin = data.coding.origin
-    least, most = (
-        (rows.values.min(), rows.values.max()) if ratio or origin else (-math.inf, math.inf)
-    )
-    values = restored_infinities(np.concatenate([[least], values, [most]]))
+    least, most = extremes(rows.values) if ratio or origin else (-math.inf, math.inf)
+    values = np.concatenate([[least], values, [most]])
+    values = restored_infinities(values) if data.coding.infinite else values
     whole = bool(origin) and bool(
         (np.abs(values) < 2**62).all() and (values == np.rint(values)).all()
     )
     own: Any = values.astype(np.int64) + origin if whole else values + origin
-    sums = np.column_stack([counts, weights, weights * weights / np.maximum(counts, 1)])
-    return Cells(own[counts > 0], own[counts > 0], sums[counts > 0])
+    used = slice(int(counts[0] <= 0), len(counts) - int(counts[-1] <= 0))
+    return Sample._owning(own[used], counts[used], data.coding.unit), weights[used]
