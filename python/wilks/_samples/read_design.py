@@ -214,7 +214,7 @@ def _read_weights(data: Any, name: str, size: int, dimensions: int = 1) -> Float
 def _copy_in_blocks(numbers: Any) -> tuple[FloatArray, tuple[float, float]]:
     """As dense rows, with the least and the greatest, which are found while a block is cached."""
     # Columns that are a power of two apart would evict each other from the cache.
-    copy, step = np.empty(numbers.shape), max(65536 // math.prod(numbers.shape[1:]), 2000)
+    copy, step = np.empty(numbers.shape), max(65536 // math.prod(numbers.shape[1:]), 4000)
 
     def one(start: int) -> tuple[float, float]:
         (block := copy[start : start + step])[:] = numbers[start : start + step]

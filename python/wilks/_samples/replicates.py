@@ -22,7 +22,7 @@ if TYPE_CHECKING:
 # Rounded or calibrated weights wobble a little even within a cluster. Two clusters, of which one
 # has a thirtieth of the rows, show more than this.
 _LEAST_SEEN = 0.05
-_BLOCK = 500  # rows whose replicates stay in the cache
+_BLOCK = 4000  # rows: few enough to stay in the cache, and enough for BLAS to share out
 
 
 class Reach(NamedTuple):
