@@ -18,7 +18,7 @@ from .roughness import is_heaped, is_near_a_floor
 def income_troubles(
     line: IncomeLine, fit: Fit, reach: float, automatic: bool, vetted: bool
 ) -> Iterator[str]:
-    """A ``vetted`` method was chosen by stricter forms of the checks for bias."""
+    """A ``vetted`` method was chosen because the line has no heap and no floor."""
     sample, p, share = line.sample, line.p, fit.details["empirical_estimate"]
     yield from sparse_tail(p, sample.n)
     if line.g == 0 and fit.method in ("jel", "jel-centered", "jackknife-normal", "bca"):
@@ -33,8 +33,18 @@ def income_troubles(
         )
     elif fit.method == "profile":
         return
-    elif not vetted and (cause := _bias(line, fit, reach)):
-        yield cause
+    elif not vetted and is_heaped(line, reach):
+        yield (
+            f"incomes are heaped on tied values near the line or the quantile {AT}, which biases "
+            f"{fit.method!r}; use method='auto' without smoothing options"
+        )
+    elif not vetted and fit.bandwidth and is_near_a_floor(line, reach):
+        yield (
+            f"incomes stop abruptly near the line {AT}, as at a minimum wage, so a 95% interval "
+            "may cover 90% or less; use method='auto' without smoothing options"
+        )
+    elif fit.bandwidth and any(is_abrupt(slope_breaks(sample, at)) for at in (p, share)):
+        yield smoothed_feature(fit.method)
     elif automatic and sample.n < 100:
         yield (
             f"{sample.n} incomes are too few to show a floor or a spike near the line {AT}; with "
@@ -46,22 +56,3 @@ def income_troubles(
             f"{sample.n} incomes do not fix the line well {AT}, and a 95% interval may then "
             "cover only about 90%; use more data, or a higher level"
         )
-
-
-def _bias(line: IncomeLine, fit: Fit, reach: float) -> str | None:
-    if is_heaped(line, reach):
-        return (
-            f"incomes are heaped on tied values near the line or the quantile {AT}, which biases "
-            f"{fit.method!r}; use method='auto' without smoothing options"
-        )
-    if not fit.bandwidth:
-        return None
-    if is_near_a_floor(line, reach):
-        return (
-            f"incomes stop abruptly near the line {AT}, as at a minimum wage, so a 95% interval "
-            "may cover 90% or less; use method='auto' without smoothing options"
-        )
-    places = line.p, fit.details["empirical_estimate"]
-    if any(is_abrupt(slope_breaks(line.sample, at)) for at in places):
-        return smoothed_feature(fit.method)
-    return None
