@@ -98,6 +98,35 @@ def test_floats_on_sqlite(tmp_path):
     assert found.confidence_interval() == wilks.quantile(values[:-1]).confidence_interval()
 
 
+@pytest.mark.slow
+@pytest.mark.parametrize("design", [{}, {"clusters": "c"}])
+def test_columns_of_both_nullable_kinds_on_dask(design, rng):
+    import dask.dataframe
+    import pandas as pd
+
+    rows = np.arange(400)
+    table = pd.DataFrame(
+        {
+            "v": pd.Series(rng.lognormal(size=400), dtype="double[pyarrow]").mask(rows % 13 == 0),
+            "number": pd.Series(rows % 2, dtype="Int64"),
+            "text": pd.Series(["a"] * 400, dtype="string[pyarrow]").mask(rows % 7 == 0),
+            "c": rows // 5,
+        }
+    )
+    frames = [wilks.Frame(each, **design) for each in (dask.dataframe.from_pandas(table, 2), table)]
+    conditions = nw.col("number") >= 0, nw.col("text") == "a"
+    for ask in (
+        lambda data: data.quantile_diff("v", by="number", within="text", nan_policy="omit"),
+        lambda data: data.quantile("v", by=["number", "text"], nan_policy="omit"),
+        lambda data: data.where(conditions[0]).where(conditions[1]).quantile("c"),
+    ):
+        found, expected = (
+            [(row["estimate"], row["low"], row["high"]) for row in ask(data).to_dicts()]
+            for data in frames
+        )
+        assert np.array(found) == pytest.approx(np.array(expected))
+
+
 def test_decimal_labels_on_dask():
     import dask.dataframe
 

@@ -8,13 +8,11 @@ there is just one contrast and it has them all.
 from __future__ import annotations
 
 from collections.abc import Sequence
-from functools import reduce
-from operator import and_
 from typing import Any, NamedTuple, TypeAlias
 
 import narwhals.stable.v2 as nw
 
-from .lazy import Table, attach, choice, grouped, how_many, is_number, small_table
+from .lazy import Table, all_hold, attach, choice, grouped, how_many, is_number, small_table
 from .windows import Labels, Windows
 
 _HALF_A_WORD = 2**31
@@ -59,8 +57,9 @@ class DesignRows:
             own = [nw.col(key) == nw.lit(v) for key, v in zip(self.keys, labels, strict=True)]
             own += [nw.col("chosen")] * ("chosen" in self.has)
             own += [self.present] * (not (self.is_complete and own))
-            tests[f"b{k}"] = inside = reduce(and_, own)
-            tests |= {f"t{k}_{i}": inside & (nw.col("v") <= cuts[i]) for i in side.shares}
+            tests[f"b{k}"] = inside = all_hold(self.rows, own)
+            for i in side.shares:
+                tests[f"t{k}_{i}"] = all_hold(self.rows, [inside, nw.col("v") <= cuts[i]])
         if not self.is_complete:
             tests = {name: test.fill_null(False) for name, test in tests.items()}
         keys, engine = sorted(self.has & {"s", "c"}), self.rows.implementation

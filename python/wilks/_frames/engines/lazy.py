@@ -66,6 +66,13 @@ def how_many(like: Table, test: Any) -> tuple[Any, str]:
     return (test.fill_null(False) if engine.is_dask() else test).cast(nw.Int64), "sum"
 
 
+def all_hold(like: Table, tests: Sequence[Any]) -> Any:
+    """Under Dask, pandas cannot join its own nullable test to one of Arrow's that has a null."""
+    if like.implementation.is_dask() and len(tests) > 1:
+        tests = [test.fill_null(False) for test in tests]
+    return reduce(and_, tests)
+
+
 def is_number(column: Any, whole: bool) -> Any:
     """NaN is null to some engines, and above infinity to the others."""
     return ~column.is_null() if whole else (column <= math.inf).fill_null(False)
@@ -123,7 +130,7 @@ def attach(
     )
     if len(labels) <= _MOST_TESTS and not loses_digits:
         tests = [
-            reduce(and_, (nw.col(k) == nw.lit(v) for k, v in zip(keys, each, strict=True)))
+            all_hold(rows, [nw.col(k) == nw.lit(v) for k, v in zip(keys, each, strict=True)])
             for each in labels
         ]
         return rows.with_columns(

@@ -5,8 +5,6 @@ from __future__ import annotations
 import datetime
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from functools import reduce
-from operator import and_
 from typing import Any
 
 import narwhals.stable.v2 as nw
@@ -17,7 +15,7 @@ from ..._support.types import lazy
 from ..memory import as_list, with_nulls
 from ..request import DesignColumns, find_label
 from .labels import Label, label_of
-from .lazy import Table, fetch, grouped
+from .lazy import Table, all_hold, fetch, grouped
 from .quirks import mended
 
 _MOST_LABELS = 10_000
@@ -119,4 +117,4 @@ class InEngine:
 
     @property
     def chosen(self) -> Any:
-        return reduce(and_, self.tests).fill_null(False) if self.tests else None
+        return all_hold(self.table, self.tests).fill_null(False) if self.tests else None
