@@ -20,6 +20,14 @@ void bind_designs(py::module_& module) {
     return py::make_tuple(codes, Labels(static_cast<Index>(distinct.size()), distinct.data()));
   });
 
+  module.def("tally", [](const Labels& items, const std::optional<Doubles>& weights) {
+    require(!weights || weights->size() == items.size(), "one weight is needed for each item");
+    const double* each = weights ? weights->data() : nullptr;
+    const Tally found = without_gil([&] { return tally(items.data(), each, items.size()); });
+    const auto size = static_cast<Index>(found.totals.size());
+    return py::make_tuple(Labels(size, found.distinct.data()), to_array(found.totals.data(), size));
+  });
+
   module.def("first_rows", [](const Codes& codes, Index count) {
     Labels rows(count);
     std::int64_t* out = rows.mutable_data();

@@ -1,4 +1,5 @@
 #include "bindings.hpp"
+#include "wilks/curve_likelihood.hpp"
 #include "wilks/loops.hpp"
 #include "wilks/ties.hpp"
 
@@ -34,6 +35,16 @@ void bind_samples(py::module_& module) {
     double *values = ascending.mutable_data(), *totals = cumulative.mutable_data();
     const Index size = without_gil([&] { return collapse_ties(values, ascending.size(), totals); });
     return py::make_tuple(ascending[py::slice(0, size, 1)], cumulative[py::slice(0, size + 1, 1)]);
+  });
+
+  module.def("curve_roots", [](const Doubles& ended, const Doubles& at_risk, Index first,
+                               Index last, double part, double survival, double target) {
+    require(0 <= first && first < last && last <= ended.size() && ended.size() == at_risk.size(),
+            "the events are out of range");
+    require(survival > 0 && target > 0 && target < 1, "the shares must lie between 0 and 1");
+    return filled(last - first, [&](double* roots) {
+      curve_roots({ended.data(), at_risk.data()}, first, last, part, survival, target, roots);
+    });
   });
 
   module.def("risk_table", [](Output ended, const Doubles& censored) {

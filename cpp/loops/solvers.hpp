@@ -117,7 +117,7 @@ struct Solvers final : SolverLoops {
       once[i] = counts[i] * weight, twice[i] = once[i] * weight;
     }
     add_products(g, 0, once, gradient);
-    for (Index j = 0; j < g.width; ++j) {
+    for (Index j = 0; hessian && j < g.width; ++j) {
       for (Index i = 0; i < g.rows; ++i) weighted[i] = g.data[j * g.stride + i] * twice[i];
       add_products(g, j, weighted, hessian + j * g.width);
     }

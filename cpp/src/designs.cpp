@@ -22,7 +22,9 @@ std::vector<std::int64_t> encode_dense(const std::int64_t* labels, Index size, s
   std::vector<Word> words(span / 32 + 1);
   for (Index i = 0; i < size; ++i) {
     const auto offset = static_cast<std::uint64_t>(labels[i] - least);
-    words[offset / 32].bits |= std::uint32_t{1} << offset % 32;
+    // With few labels, writing every time would make each row wait for the one before.
+    const std::uint32_t bit = std::uint32_t{1} << offset % 32;
+    if (span >= 4096 || !(words[offset / 32].bits & bit)) words[offset / 32].bits |= bit;
   }
   std::vector<std::int64_t> distinct;
   for (std::size_t w = 0; w < words.size(); ++w) {
@@ -30,6 +32,10 @@ std::vector<std::int64_t> encode_dense(const std::int64_t* labels, Index size, s
     for (Mask rest = words[w].bits; rest; rest &= rest - 1) {
       distinct.push_back(least + static_cast<std::int64_t>(32 * w) + lowest_bit(rest));
     }
+  }
+  if (distinct.size() == span + 1) {  // none is skipped
+    for (Index i = 0; i < size; ++i) codes[i] = static_cast<Code>(labels[i] - least);
+    return distinct;
   }
   for (Index i = 0; i < size; ++i) {
     const auto offset = static_cast<std::uint64_t>(labels[i] - least);
@@ -76,6 +82,45 @@ std::vector<std::int64_t> encode_hashed(const std::int64_t* labels, Index size, 
   return distinct;
 }
 
+// Rounded values are few, so a sparse table of them stays in the cache and seldom collides.
+template <class Weights>
+Tally tally_hashed(const std::int64_t* items, Weights weights, Index size) {
+  struct Slot {
+    std::int64_t item = 0;
+    double total = -1;  // negative while the slot is free
+  };
+  int bits = 10;
+  std::vector<Slot> slots(std::size_t{1} << bits);
+  std::size_t used = 0;
+  const auto find = [&](std::int64_t item) -> Slot& {
+    const auto key = static_cast<std::uint64_t>(item);
+    std::size_t k = (key ^ key >> 32) * 0x9e3779b97f4a7c15 >> (64 - bits);
+    while (slots[k].item != item && slots[k].total >= 0) k = (k + 1) & (slots.size() - 1);
+    return slots[k];
+  };
+  for (Index i = 0; i < size; ++i) {
+    if (i % (1 << 22) == 0) poll();
+    Slot& slot = find(items[i]);
+    if (slot.total >= 0) {
+      slot.total += weights[i];
+      continue;
+    }
+    slot = {items[i], std::max<double>(weights[i], 0)};
+    if (++used * (bits < 16 ? 16 : 2) > slots.size()) {
+      std::vector<Slot> old(std::size_t{1} << ++bits);
+      old.swap(slots);
+      for (const Slot& each : old) {
+        if (each.total >= 0) find(each.item) = each;
+      }
+    }
+  }
+  Tally result;
+  for (const Slot& each : slots) {
+    if (each.total >= 0) result.distinct.push_back(each.item), result.totals.push_back(each.total);
+  }
+  return result;
+}
+
 template <class Weights>
 bool add_to_clusters(const double* values, Weights weights, const Code* codes, Index size,
                      double cut, bool linear, Index clusters, double* totals) {
@@ -110,6 +155,10 @@ std::vector<std::int64_t> encode_labels(const std::int64_t* labels, Index size, 
   return encode_dense(labels, size, least, span, codes);
 }
 
+Tally tally(const std::int64_t* items, const double* weights, Index size) {
+  return weights ? tally_hashed(items, weights, size) : tally_hashed(items, UnitCounts{}, size);
+}
+
 bool cluster_totals(const double* values, const double* weights, const Code* codes, Index size,
                     double cut, bool linear, Index clusters, double* totals) {
   const auto add = [&](auto each) {
@@ -128,8 +177,27 @@ void first_rows(const Code* codes, Index size, Index count, std::int64_t* rows) 
   }
 }
 
+// Two arms are the commonest groups, and their places can stay in registers.
+static void sort_into_two(const std::int64_t* items, const Code* codes, Index size,
+                          std::int64_t* sorted, std::int64_t* starts) {
+  Index zeros = 0, ones = 0, beyond = 0;
+  WILKS_SIMD(reduction(+ : zeros, ones, beyond))
+  for (Index i = 0; i < size; ++i) {
+    zeros += codes[i] == 0, ones += codes[i] == 1, beyond += codes[i] > 1;
+  }
+  if (beyond) throw std::invalid_argument("a group's code is out of range");
+  starts[0] = 0, starts[1] = zeros, starts[2] = zeros + ones;
+  for (Index i = 0, first = 0, second = zeros; i < size; ++i) {
+    const Index code = codes[i];
+    if (code < 0) continue;
+    sorted[first + code * (second - first)] = items ? items[i] : i;
+    first += 1 - code, second += code;
+  }
+}
+
 void sort_by_code(const std::int64_t* items, const Code* codes, Index size, Index groups,
                   std::int64_t* sorted, std::int64_t* starts) {
+  if (groups == 2) return sort_into_two(items, codes, size, sorted, starts);
   std::fill(starts, starts + groups + 1, 0);
   for (Index i = 0; i < size; ++i) {
     if (codes[i] >= groups) throw std::invalid_argument("a group's code is out of range");

@@ -5,7 +5,7 @@
 
 #include "wilks/loops.hpp"
 
-#if defined(_M_X64)
+#if defined(_MSC_VER) && defined(_M_X64)
 #include <intrin.h>
 #endif
 
@@ -16,9 +16,12 @@ struct Support {
   bool avx2 = false, avx512 = false;
 };
 
+#if defined(_MSC_VER) && defined(_M_X64) && defined(__clang__)
+__attribute__((target("xsave")))  // for _xgetbv
+#endif
 Support detect() {
   Support support;
-#if defined(_M_X64)
+#if defined(_MSC_VER) && defined(_M_X64)  // MinGW defines the second, but has GCC's builtins
   int basic[4], extended[4];
   __cpuid(basic, 1);
   __cpuidex(extended, 7, 0);

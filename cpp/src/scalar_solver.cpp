@@ -73,6 +73,30 @@ ScalarSolution solve_scalar(const Equation& equation) {
   return solve_bracketed(equation, sums, sign);
 }
 
+Bulk split_off_outliers(const double* values, Index size, double centre, double radius) {
+  constexpr Index kBlock = 1024;  // few blocks have an outlier, and only those are read twice
+  Bulk bulk;
+  for (Index start = 0; start < size; start += kBlock) {
+    const Index count = std::min(kBlock, size - start);
+    PowerSums sums = loops->solver.power_sums({values + start, nullptr, count, centre});
+    if (!(-sums.low <= radius && sums.high <= radius)) {
+      double inside[kBlock];
+      Index kept = 0;
+      for (Index i = start; i < start + count; ++i) {
+        if (std::abs(values[i] - centre) <= radius) {
+          inside[kept++] = values[i];
+        } else {
+          bulk.outliers.push_back(values[i]);
+        }
+      }
+      sums = loops->solver.power_sums({inside, nullptr, kept, centre});
+    }
+    for (std::size_t k = 0; k < bulk.sums.size(); ++k) bulk.sums[k] += sums.sum[k];
+    if (start % (1 << 22) == 0) poll();
+  }
+  return bulk;
+}
+
 ScalarSolution solve_adjusted_scalar(const Equation& equation) {
   const double *values = equation.values, *counts = equation.counts, shift = equation.shift;
   const Index size = equation.size;

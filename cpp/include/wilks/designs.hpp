@@ -13,6 +13,14 @@ using Code = std::int32_t;
 // Returns the distinct labels, and writes each row's position among them.
 std::vector<std::int64_t> encode_labels(const std::int64_t* labels, Index size, Code* codes);
 
+struct Tally {
+  std::vector<std::int64_t> distinct;
+  std::vector<double> totals;
+};
+
+// The distinct items, in any order, and the total weight of each. Null weights are all one.
+Tally tally(const std::int64_t* items, const double* weights, Index size);
+
 // Adds each row's weight to totals[2 c], and to totals[2 c + 1] times its term: whether the value
 // is at most `cut`, or with `linear` the value less `cut`. Returns false for a code out of range.
 // Null weights are all one, and with null codes each row is a cluster.

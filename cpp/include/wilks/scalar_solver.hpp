@@ -2,7 +2,9 @@
 #pragma once
 
 #include <algorithm>
+#include <array>
 #include <cmath>
+#include <vector>
 
 #include "wilks/common.hpp"
 #include "wilks/loops.hpp"
@@ -25,5 +27,13 @@ inline double adjustment(double n) { return std::max(1., std::log(n) / 2); }
 ScalarSolution solve_scalar(const Equation& equation);
 
 ScalarSolution solve_adjusted_scalar(const Equation& equation);
+
+// Of the values within `radius` of the centre: the sums of their distances' powers 0 to 8.
+struct Bulk {
+  std::array<double, 9> sums{};
+  std::vector<double> outliers;  // the other values
+};
+
+Bulk split_off_outliers(const double* values, Index size, double centre, double radius);
 
 }  // namespace wilks

@@ -1,7 +1,7 @@
 """The two interchangeable implementations of ``protocol.Backend``."""
 
-from .._support.errors import warn
 from .._support.options import check_choice
+from .._support.troubles import warn_outside
 from .._support.types import BackendName
 from . import compiled
 from .protocol import Backend
@@ -11,7 +11,7 @@ def resolve(name: str) -> BackendName:
     """The backend that will run when ``name`` is asked for."""
     check_choice("backend", name, ("cpp", "python"))
     if name == "cpp" and compiled.load().backend is None:
-        warn(
+        warn_outside(
             f"the C++ extension of wilks could not be loaded ({compiled.load().failure}); "
             "using the slower NumPy backend, which gives the same answers",
             RuntimeWarning,

@@ -52,6 +52,11 @@ class Backend(Protocol):
     def encode_labels(self, labels: NDArray[np.int64], /) -> tuple[Codes, NDArray[np.int64]]:
         """Each label's position among the distinct ones, and those, in any order."""
 
+    def tally(
+        self, items: NDArray[np.int64], weights: FloatArray | None, /
+    ) -> tuple[NDArray[np.int64], FloatArray]:
+        """The distinct items, in any order, and the total weight of each."""
+
     def first_rows(self, codes: Codes, count: int, /) -> NDArray[np.int64]:
         """The first row that has each code, or -1."""
 
@@ -97,6 +102,32 @@ class Backend(Protocol):
     ) -> tuple[FloatArray, FloatArray, float]:
         """The values from ``low`` to ``high``, their weights, and the weight below them."""
 
+    def information(self, g: FloatArray, weights: FloatArray, slopes: FloatArray, /) -> FloatArray:
+        """D' S⁻¹ D, where S is the weighted sum of the rows' products, and ``slopes`` is D'."""
+
+    def solve_positive(self, matrix: FloatArray, sides: FloatArray, /) -> tuple[FloatArray, float]:
+        """The solutions for a symmetric matrix, and its least pivot over its diagonal entry.
+
+        That is about 0 where it is singular, and -1 if it is indefinite.
+        """
+
+    def curve_roots(
+        self,
+        ended: FloatArray,
+        at_risk: FloatArray,
+        first: int,
+        last: int,
+        part: float,
+        survival: float,
+        target: float,
+        /,
+    ) -> FloatArray:
+        """For each of these events, the signed root of the hypothesis that ``target`` outlives it.
+
+        It is Thomas and Grunkemeier's, and positive where the curve is lower. Only ``part`` of
+        the event's own weight has ended, and ``survival`` is the curve's height before the first.
+        """
+
     def risk_table(
         self, ended: FloatArray, censored: FloatArray, /
     ) -> tuple[FloatArray, FloatArray, FloatArray]:
@@ -109,6 +140,11 @@ class Backend(Protocol):
         self, values: FloatArray, counts: FloatArray | None, shift: float, adjusted: bool, /
     ) -> tuple[float, float, int]:
         """Test E(values - shift) = 0: the root with the mean's sign, multiplier and iterations."""
+
+    def split_off_outliers(
+        self, values: FloatArray, centre: float, radius: float, /
+    ) -> tuple[FloatArray, FloatArray]:
+        """Within the radius, the sums of the distances' powers 0 to 8; and the other values."""
 
     def solve_vector(
         self, g: FloatArray, counts: FloatArray | None, adjusted: bool, /

@@ -48,7 +48,7 @@ def cluster_scores(
     held, shares, excess = (
         np.bincount(places, m * each, len(sizes)).astype(np.float64) for each in (1, b, u)
     )
-    own, empty = Strata.of(sizes, shares, excess), sizes - held
+    layout, empty = Strata.of(sizes, shares, excess), sizes - held
     terms, background = np.zeros((2, len(b))), np.zeros((2, len(sizes)))
     left_out = 1.0 if (unsampled == 1).all() else float(shares @ unsampled)
     even, tilt = 1 / float(m @ b**2), 0.0
@@ -62,19 +62,19 @@ def cluster_scores(
     if held.sum() < 2 and left_out:
         return terms, background, held, (ratio, math.inf, 0.0, even, beyond, left_out, 0.0)
     j = terms[0] = (
-        (u - own.centre[places])
-        / np.maximum(own.room[places] - b, 1e-100)
-        * np.sqrt(unsampled / own.boost)[places]
+        (u - layout.centre[places])
+        / np.maximum(layout.room[places] - b, 1e-100)
+        * np.sqrt(unsampled / layout.boost)[places]
     )
-    j0 = background[0] = own.background * np.sqrt(unsampled) * (empty > 0)
+    j0 = background[0] = layout.background * np.sqrt(unsampled) * (empty > 0)
     variance, skewness = float(m @ j**2 + empty @ j0**2), 0.0
     if variance > 0:
         error = math.sqrt(variance)
         skewness = float(m @ (j * j * j) + empty @ j0**3) / variance / error - tilt * error
         # Within a stratum, G scores have G - 1 degrees of freedom.
-        terms[1] = (j * j / variance - b - tilt * u) * (np.sqrt(own.boost) * (unsampled > 0))[
+        terms[1] = (j * j / variance - b - tilt * u) * (np.sqrt(layout.boost) * (unsampled > 0))[
             places
         ]
-        background[1] = j0 * j0 / variance * np.sqrt(own.boost)
+        background[1] = j0 * j0 / variance * np.sqrt(layout.boost)
     instability = float(m @ terms[1] ** 2 + empty @ background[1] ** 2)
     return terms, background, held, (ratio, variance, skewness, even, beyond, left_out, instability)

@@ -46,3 +46,10 @@ def first_rows(codes: Codes, count: int) -> NDArray[np.int64]:
     found, firsts = np.unique(codes, return_index=True)
     rows[found] = firsts
     return rows
+
+
+def tally(
+    items: NDArray[np.int64], weights: FloatArray | None
+) -> tuple[NDArray[np.int64], FloatArray]:
+    codes, distinct = encode_labels(items)
+    return distinct, np.bincount(codes, weights, len(distinct)).astype(np.float64)

@@ -102,12 +102,12 @@ def solve_many(g: FloatArray, counts: FloatArray) -> Solutions:
     """Damped Newton on a stack of problems: g[problem, equation, row], which is overwritten."""
     size, width, rows = g.shape
     found = Solutions(
-        np.full(size, np.inf),
-        np.zeros((size, width)),
-        np.zeros((size, rows)),
-        np.zeros(size, dtype=bool),
-        np.zeros(size, dtype=np.intp),
-        np.zeros(size, dtype=np.intp),
+        statistics=np.full(size, np.inf),
+        multipliers=np.zeros((size, width)),
+        products=np.zeros((size, rows)),
+        on_edge=np.zeros(size, dtype=bool),
+        ranks=np.zeros(size, dtype=np.intp),
+        iterations=np.zeros(size, dtype=np.intp),
     )
     active, identity = np.arange(size), np.eye(width)
     multipliers, dropped = np.zeros((size, width)), np.zeros((size, width))
@@ -191,3 +191,15 @@ def _orthogonalise(
         g[:, k + 1 :] -= ratios * g[:, k, None]
         basis[:, k + 1 :] -= ratios * basis[:, k, None]
         multipliers[:, k] += (ratios[..., 0] * multipliers[:, k + 1 :]).sum(axis=1)
+
+
+def split_off_outliers(
+    values: FloatArray, centre: float, radius: float
+) -> tuple[FloatArray, FloatArray]:
+    is_near = np.abs(values - centre) <= radius
+    distances = values[is_near] - centre
+    sums, powers = np.empty(9), np.ones(len(distances))
+    for k in range(9):
+        sums[k] = powers.sum()
+        powers *= distances
+    return sums, values[~is_near]

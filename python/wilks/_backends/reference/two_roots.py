@@ -5,7 +5,8 @@ import math
 import numpy as np
 
 from ..._support.numerics import quadrant_cost, signed_roots
-from ..._support.types import SUM_ROUNDING, FloatArray
+from ..._support.tolerances import SUM_ROUNDING
+from ..._support.types import FloatArray
 
 
 def rung_roots(

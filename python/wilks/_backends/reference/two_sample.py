@@ -57,11 +57,19 @@ def rank_equation(
 def rank_jackknife_root(
     x: Window, y: Window, settings: RankSettings, theta: float, side: int, margin: float
 ) -> Piece:
+    parts, left, right = rank_pseudo_values(x, y, settings, theta, side, margin)
+    values, weights = map(np.concatenate, zip(*parts, strict=True))
+    return solve_scalar(values, weights, 0.0, False)[0], left, right
+
+
+def rank_pseudo_values(
+    x: Window, y: Window, settings: RankSettings, theta: float, side: int, margin: float
+) -> tuple[list[tuple[FloatArray, FloatArray]], float, float]:
+    """Each sample's, in the order of its ranks and with their counts; and the flat piece."""
     m, n, p, h, code = settings
     counts, ranks, left, right = _rank_groups(x, y, m, theta, side, margin)
     terms = _terms(ranks, settings)
     equation, others = (counts * terms).sum() / m, m + n - 1
     of_x = equation + others / (m - 1) * (terms - equation)
     of_y = equation - others / m * drop_one_changes(BY_CODE[code], ranks, counts, n, p, h)
-    weights = np.concatenate([counts, ranks[:1], ranks[1:] - ranks[:-1], n - ranks[-1:]])
-    return solve_scalar(np.concatenate([of_x, of_y]), weights, 0.0, False)[0], left, right
+    return [(of_x, counts), (of_y, np.diff(ranks, prepend=0, append=n))], left, right
