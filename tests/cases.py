@@ -47,3 +47,8 @@ CASES = [*QUANTILE_CASES, Case("mean", {}), Case("mean", {"adjusted": True}), Ca
 
 def summary(result, level=0.95):
     return np.array([result.estimate, *result.confidence_interval(level)])
+
+
+def two_moments(theta, x):
+    """Here, so that a stored fit can find it."""
+    return np.column_stack([x - theta[0], (x - theta[0]) ** 2 - theta[1]])

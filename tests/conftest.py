@@ -1,9 +1,14 @@
+import importlib.util
 from pathlib import Path
 
 import numpy as np
 import pytest
 
 SHARED = Path(__file__).resolve().parents[2] / "shared" / "data"
+
+# All of these go through the command, which reads every file with Polars.
+NEED_POLARS = ["cli", "contrasts/test_crossing.py", "frames/test_untidy.py"]
+collect_ignore = [] if importlib.util.find_spec("polars") else NEED_POLARS
 
 
 @pytest.fixture(params=["cpp", "python"])

@@ -10,7 +10,7 @@ from dataclasses import fields
 from importlib import import_module
 from typing import Any, ClassVar
 
-FORMAT = 3
+FORMAT = 4
 
 _classes: dict[str, type["Stored"]] = {}
 
@@ -22,6 +22,7 @@ class Stored:
     __dataclass_fields__: ClassVar[dict[str, Any]]
 
     def __init_subclass__(cls, tag: str | None = None) -> None:
+        super().__init_subclass__()
         if tag is not None:
             cls._tag = tag
             _classes[tag] = cls

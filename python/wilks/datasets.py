@@ -1,5 +1,7 @@
 """Three small real data sets. ``data/CREDITS.md`` has their credits and licences."""
 
+from __future__ import annotations
+
 import os as _os
 import typing as _typing
 
@@ -27,7 +29,7 @@ def path(name: str) -> str:
     if name not in _NAMES:
         raise ValueError(f"name must be one of {_NAMES}, not {name!r}")
     return _os.path.join(
-        _os.path.dirname(__file__), "data", f"{name}.csv" + ".gz" * (name == "flights")
+        _os.path.dirname(__file__), "data", f"{name}.csv" + (".gz" if name == "flights" else "")
     )
 
 

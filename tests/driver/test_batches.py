@@ -3,10 +3,10 @@
 import pickle
 
 import numpy as np
-import polars as pl
 import pytest
 
 import wilks
+from optional import pl
 
 quiet = pytest.mark.filterwarnings("ignore::wilks.ReliabilityWarning")
 

@@ -91,7 +91,7 @@ def test_text_display():
         "0.7      0.18  0.12  0.22  5.94e-12  profile        0.18           0\n"
         "95% pointwise intervals; n = 1,813 and 2,788\n"
         "an interval has collapsed onto a grid with a step of 0.03; if the values were rounded, "
-        "the truth can lie up to a step outside it, so give them as ranges"
+        "the truth can lie up to a step outside it, so give step=0.03 (--step 0.03)"
     )
 
 

@@ -4,10 +4,10 @@ from functools import partial
 
 import numpy as np
 import pandas as pd
-import polars as pl
 import pytest
 
 import wilks
+from optional import needs, pl
 from wilks._cli import main
 
 pytestmark = pytest.mark.filterwarnings("ignore::wilks.ReliabilityWarning")
@@ -135,7 +135,15 @@ def test_refusals(trial):
     times, events = trial
     sample = wilks.Sample(times, events=events)
     for call, message in (
-        (lambda: wilks.Sample(times, events=events + 1), "status == 2"),
+        (
+            lambda: wilks.Sample(times, events=events + 1),
+            "status == 2.*status > 0.*competing risks",
+        ),
+        (lambda: wilks.Sample(times, events=events, censored=events), "one or the other"),
+        (lambda: wilks.Sample(times, censored=events - 1.0), "negative or missing"),
+        (lambda: wilks.Sample([3, 4, 5], entry=[0, 4, 1]), "row 1 enters at 4 and ends at 4"),
+        (lambda: wilks.Sample([3, 4, 5], entry=[0, 1, np.nan]), "missing in row 2"),
+        (lambda: wilks.mean(sample, cap=30, per=times), "neither per"),
         (lambda: wilks.Sample(times, events=events, runs=events), "runs"),
         (lambda: wilks.Sample.between(times, times, events=events), "ranges"),
         (lambda: wilks.quantile(sample, method="binomial"), "cannot honour events"),
@@ -160,6 +168,7 @@ def test_refusals(trial):
             call()
 
 
+@needs("polars")
 def test_a_frame_and_the_command(trial, tmp_path, capsys):
     (times, events), arm = trial, np.arange(150) % 2
     pd.DataFrame({"t": times, "died": events, "arm": arm}).to_csv(tmp_path / "t.csv", index=False)

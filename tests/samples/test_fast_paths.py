@@ -4,12 +4,12 @@ import pickle
 
 import numpy as np
 import pandas as pd
-import polars as pl
 import pytest
 
 import wilks
+from optional import pl
 from wilks import _backends
-from wilks._samples import labels
+from wilks._samples.reading import labels
 
 pytestmark = pytest.mark.filterwarnings("ignore::wilks.ReliabilityWarning")
 
@@ -72,7 +72,7 @@ def test_a_window_holds_no_copy(rng):
     assert numbers(kept) == pytest.approx(numbers(whole))
     with pytest.raises(ValueError, match="'normal' needs every value"):
         wilks.quantile(x, method="normal", keep="window")
-    with pytest.raises(ValueError, match="runs, ranges or events"):
+    with pytest.raises(ValueError, match="runs, ranges, events, step or covariates"):
         wilks.quantile(wilks.Sample(x, events=x > 0), keep="window")
 
 

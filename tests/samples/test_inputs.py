@@ -1,15 +1,13 @@
 import tracemalloc
 from decimal import Decimal
 
-import duckdb
 import numpy as np
 import pandas as pd
-import polars as pl
-import pyarrow as pa
 import pytest
 
 import wilks
 from cases import CASES, summary
+from optional import duckdb, pa, pl
 
 VALUES = [int(v) for v in np.random.default_rng(1).permutation(400)[:70] + 20]
 GAPPY = [*VALUES[:5], None, *VALUES[5:]]

@@ -9,12 +9,11 @@ import dask.array
 import numpy as np
 import pandas as pd
 import pint
-import polars as pl
-import pyarrow as pa
 import pytest
 from astropy.utils.masked import Masked
 
 import wilks
+from optional import pa, pl
 
 quiet = pytest.mark.filterwarnings("ignore::wilks.ReliabilityWarning")
 MS = np.arange(1, 42).astype("m8[ms]")

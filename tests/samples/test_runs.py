@@ -3,11 +3,11 @@
 import pickle
 
 import numpy as np
-import polars as pl
 import pytest
 from scipy import stats
 
 import wilks
+from optional import pl
 
 
 def timings(rng, runs, first=0, size=200):

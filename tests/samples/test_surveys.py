@@ -1,12 +1,15 @@
 """Replicates in subgroups, finite populations, lines and grids."""
 
+import json
+from pathlib import Path
+
 import numpy as np
 import pandas as pd
-import polars as pl
 import pytest
 from scipy import linalg, stats
 
 import wilks
+from optional import pl
 
 CLUSTERS = np.arange(80).repeat(10)
 
@@ -172,7 +175,7 @@ def test_an_interval_on_a_grid_has_a_note(scale, rng):
     x, y = rng.normal([[520], [473]], 80, (2, 3000))
     coarse = wilks.quantile_diff(x.round(-2), y.round(-2), scale=scale)
     assert np.ptp(coarse.confidence_interval()) == 0
-    assert ["step of 100;" in note and "ranges" in note for note in coarse.notes] == [True]
+    assert ["step of 100;" in note and "step=100" in note for note in coarse.notes] == [True]
     assert wilks.quantile_diff(x.round(), y.round(), scale=scale).notes == ()
 
 
@@ -196,3 +199,26 @@ def test_small_things(rng):
     assert wilks.quantile(wilks.Sample(x, weights=x)).notes[0].startswith("99 rows;")
     with pytest.raises(ValueError, match="all the weights of x are zero"):
         wilks.quantile(wilks.Sample(x, weights=0 * x))
+
+
+@pytest.mark.parametrize(
+    ("kind", "scale"),
+    [
+        ("BRR", 1 / 8),
+        ("Fay", 1 / (8 * (1 - 0.3) ** 2)),
+        ("ACS", 4 / 8),
+        ("JK1", 13 / 14),
+        ("JK2", 1),
+        ("JKn", [1 / 2] * 14),
+        ("subbootstrap", 1 / 9),
+        ("bootstrap", 2 / 9),
+    ],
+)
+@pytest.mark.filterwarnings("ignore::wilks.ReliabilityWarning")
+def test_the_documented_scales_give_rs_errors(kind, scale):
+    """survey 4.1's replicates of seven strata of two clusters, and its error of the mean."""
+    known = json.loads((Path(__file__).parents[1] / "data" / "replicates.json").read_text())[kind]
+    x, w = np.arange(1, 43) * 37 % 23, np.repeat([2.0, 3, 5, 4, 1, 6, 2], 6)
+    replicates = w[:, None] * np.repeat(known["factors"], 3, axis=1).T
+    result = wilks.mean(sample(x, w, replicates, scale))
+    assert result.standard_error == pytest.approx(known["error"], rel=1e-9)

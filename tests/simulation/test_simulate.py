@@ -9,6 +9,7 @@ import pytest
 from scipy import stats
 
 import wilks
+from optional import needs
 
 ROOT = Path(__file__).resolve().parents[2]
 
@@ -60,6 +61,7 @@ def test_a_lambda_with_several_workers():
     assert run(workers=2).to_dicts() == run().to_dicts()
 
 
+@needs("distributed")
 def test_on_a_dask_cluster():
     from dask.distributed import Client, LocalCluster
 
@@ -131,6 +133,7 @@ def test_defaults_cover_skewed_data(function, samples, size, p):
     assert 0.92 < study.coverage < 0.975
 
 
+@needs("polars")
 def test_the_coverage_command_runs():
     command = [
         sys.executable,
@@ -147,6 +150,7 @@ def test_the_coverage_command_runs():
     assert b"Over these 35 cells" in output
 
 
+@needs("polars", "joblib")
 def test_workers_take_polars_and_functions_from_a_notebook():
     """Forking after Polars has run hangs, and a spawned process cannot import ``__main__``."""
     code = (

@@ -7,7 +7,7 @@ from scipy.stats import mstats
 
 import oracles
 import wilks
-from wilks._support.errors import collected_warnings
+from wilks._support.troubles import collected_troubles
 
 LIMIT = stats.chi2.ppf(0.95, 1)
 quiet = pytest.mark.filterwarnings("ignore::wilks.ReliabilityWarning")
@@ -162,7 +162,7 @@ def test_decimal_differences_count_as_equal(backend):
 @pytest.mark.parametrize("method", ["auto", "jel"])
 def test_one_rating_scale_is_not_declared_different(method, backend, rng):
     x, y = rng.integers(1, 6, size=(2, 2000))
-    with collected_warnings() as warnings:
+    with collected_troubles() as warnings:
         result = wilks.quantile_diff(x, y, method=method, backend=backend)
     assert (result.pvalue, result.confidence_interval()) == (1, (0, 0))
     assert len(warnings) == (method == "jel")

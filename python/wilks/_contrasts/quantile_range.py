@@ -1,12 +1,15 @@
 """``quantile_range``."""
 
+from __future__ import annotations
+
 import math
 from dataclasses import dataclass, replace
 
 from numpy.typing import ArrayLike
 
 from .._driver.designs import quantile_contrast
-from .._driver.run import Call, summarise, warn_at
+from .._driver.routes import answers
+from .._driver.run import summarise
 from .._inference.effective import EffectiveQuantile
 from .._inference.guards import Capped
 from .._inference.margin import RowMargin, nested_correlation
@@ -16,13 +19,18 @@ from .._inference.shape import has_cliff
 from .._inference.two_roots import two_roots
 from .._results.kinds import RangeResult
 from .._results.summary import Fit
+from .._samples.designs.designed import DesignedRows
+from .._samples.distributions.ordered import OrderedSample
 from .._samples.prepare import prepare
 from .._samples.sample import Sample
+from .._support.troubles import collected_troubles, merged, warn
 from .._support.types import BackendName, NanPolicy, Scale
 from .question import RANGE, check_range
 
+_ZERO_RATIO_ROUNDING = 1e-14  # of the logarithm of a ratio of 1
 
-@RANGE.answered_by
+
+@answers(RANGE)
 def quantile_range(
     x: ArrayLike | Sample,
     p: tuple[float, float] | ArrayLike = (0.25, 0.75),
@@ -68,32 +76,36 @@ def quantile_range(
     data = prepare(
         {"x": x}, p, backend=backend, nan_policy=nan_policy, workers=workers, scale=scale
     )
-    call, (low, high) = Call(data, "auto", set(), None), data.ps
+    low, high = data.ps
     data.check_positive(low)
-    if data.designed:
-        upper, lower = (EffectiveQuantile(data.designed[0], each) for each in (high, low))
-        fit = quantile_contrast(call, upper, lower)
-        if report := fit.design:
-            sizes = min(upper.size, lower.size), round(upper.scores.spread.clusters)
-            fit = replace(fit, design=replace(report, effective_nobs=sizes[0], nclusters=sizes[1]))
-    else:
-        fit = _independent_rows(call, low, high)
-    for message in dict.fromkeys(call.found):
-        warn_at(message, [min(low, high, key=lambda each: min(each, 1 - each))])
+    with collected_troubles() as troubles:
+        if data.designed:
+            fit = _under_a_design(data.designed[0], low, high)
+        else:
+            fit = _independent_rows(data.samples[0], low, high)
+    rarer = min(low, high, key=lambda each: min(each, 1 - each))
+    warn(*merged(each.about(None).at(rarer) for each in troubles))
     fit = replace(fit, problem=NotNegative(fit.problem), details={"p_low": low, "p_high": high})
-    return RangeResult(replace(summarise(RANGE, data, [fit]), single=True))
+    return RangeResult(summarise(RANGE, data, [fit]))
 
 
-def _independent_rows(call: Call, low: float, high: float) -> Fit:
-    (x,) = call.data.samples
-    call.found += [message for p in (low, high) for message in sparse_tail(p, x.n)]
+def _under_a_design(rows: DesignedRows, low: float, high: float) -> Fit:
+    upper, lower = (EffectiveQuantile(rows, each) for each in (high, low))
+    fit = quantile_contrast(upper, lower)
+    assert fit.design is not None
+    size, count = min(upper.size, lower.size), round(upper.scores.spread.clusters)
+    return replace(fit, design=replace(fit.design, effective_nobs=size, nclusters=count))
+
+
+def _independent_rows(x: OrderedSample, low: float, high: float) -> Fit:
+    warn(*sparse_tail(low, x.n), *sparse_tail(high, x.n))
     steps = any(heavily_tied(x, p) or has_cliff(x, p) for p in (low, high))
     upper, lower = (RowMargin(x, p, x.n, not steps) for p in (high, low))
     problem = two_roots(upper, lower, nested_correlation(low, high))
     name = "profile" if steps else "profile-corrected"
     below, above = (min(upper.edges[i] ** 2, lower.edges[1 - i] ** 2) for i in (0, 1))
     capped = Capped(problem, (below, above))
-    return Fit(capped, name, None, 0.0, quantiles=(upper.estimate, lower.estimate))
+    return Fit(capped, name, bandwidth=0.0, quantiles=(upper.estimate, lower.estimate))
 
 
 @dataclass(eq=False)
@@ -109,11 +121,15 @@ class NotNegative(Problem, tag="not-negative"):
         return 0.0, math.inf
 
     @property
+    def unclipped(self) -> Problem:
+        return self.inner.unclipped
+
+    @property
     def standard_error(self) -> float:
         return self.inner.standard_error
 
     def root(self, theta: float) -> float:
-        return self.inner.root(theta) if theta > -1e-14 else -math.inf
+        return self.inner.root(theta) if theta > -_ZERO_RATIO_ROUNDING else -math.inf
 
     def end(self, side: int, z: float) -> float:
         return max(self.inner.end(side, z), 0.0)

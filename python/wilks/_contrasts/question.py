@@ -7,9 +7,9 @@ from .._driver import flags
 from .._driver.engine_needs import QuantileNeeds, Step
 from .._driver.question import Question
 from .._driver.truths import true_contrast
-from .._results.description import Description
-from .._samples.ordered import OrderedSample
-from .._samples.units import Unit
+from .._results.description import Description, pair_settings
+from .._samples.distributions.ordered import OrderedSample
+from .._samples.reading.units import Unit
 from .._support.options import check_probabilities
 
 
@@ -44,7 +44,7 @@ RANGE = Question(
     name="quantile_range",
     title="Quantile range",
     ratio_title="Ratio of two quantiles",
-    settings=lambda _, details: {"p": (details["p_low"], details["p_high"])},
+    settings=pair_settings,
     command=flags.Command(
         "range",
         "distance between two quantiles of one column, or their ratio",

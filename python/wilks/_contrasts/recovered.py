@@ -5,16 +5,26 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
 
+from .._inference.approximations import Normal
+from .._inference.guards import Widened
 from .._inference.problem import USUAL_LIMIT, Problem
 from .._inference.search import find_end
-from .._inference.transforms import Mirrored
+from .._inference.transforms import Exponentiated, Mirrored, shifted
+from .._inference.uncertainty import StudentT
 from .._support.numerics import difference
-from .._support.types import UNDERFLOW, Piece
+from .._support.tolerances import LEAST_ROOT, SEARCH_TOLERANCE, SHARE_ROUNDING, TINY
+from .._support.types import UNDERFLOW, Piece, lazy
+
+_FEW_DF = 10
+_LEAST_GUESS = 1e-6  # a first step that the search can grow from
 
 
 @dataclass(eq=False)
-class Recovered(Problem, tag="recovered"):
-    """a minus b, or with ``logarithms`` the log of their ratio, from their intervals' ends."""
+class FromEnds(Problem, tag="recovered"):
+    """a minus b, or with ``logarithms`` the log of their ratio, from their intervals' ends.
+
+    Only results up to format 3 hold this itself.
+    """
 
     a: Problem
     b: Problem
@@ -64,6 +74,49 @@ class Recovered(Problem, tag="recovered"):
 
 
 @dataclass(eq=False)
+class Recovered(FromEnds, tag="recovered-unclipped"):
+    """The ends are those before any clipping, and the correlation acts alike at every level.
+
+    Otherwise one side's end could catch up with the other's as the level rose, and so shorten
+    the interval.
+    """
+
+    def _reach(self, side: int, z: float) -> float:
+        return self._apart(side, z) * self._gains[side > 0]
+
+    def _apart(self, side: int, z: float) -> float:
+        """The reach if the two were independent."""
+        return math.hypot(self._distance(self.a, side, z), self._distance(self.b, -side, z))
+
+    @lazy
+    def _gains(self) -> list[float]:
+        """On each side, the share of that reach which the correlation leaves at the 95% level."""
+
+        def gain(side: int) -> float:
+            if self.correlation and 0 < (apart := self._apart(side, USUAL_LIMIT)) < math.inf:
+                return max(FromEnds._reach(self, side, USUAL_LIMIT) / apart, TINY)
+            return math.sqrt(1 + max(-self.correlation, 0.0))
+
+        return [gain(-1), gain(1)]
+
+    def _distance(self, problem: Problem, side: int, z: float) -> float:
+        return super()._distance(problem.unclipped, side, z)
+
+
+def recovered(a: Problem, b: Problem, correlation: float, ratio: bool, df: float) -> Problem:
+    """``df`` are those of the comparison, if it has a design."""
+    (first, start), (second, other) = (
+        ((a, 0), (b, 0)) if ratio else (a.from_origin(), b.from_origin())
+    )
+    problem: Problem = Recovered(first, second, correlation, ratio)
+    if correlation > 0 and df < _FEW_DF and math.isfinite(error := problem.standard_error):
+        # With so few, a share's ends crowd against 0 and 1 at any level, and hide t's long tails.
+        centre = problem.estimate
+        problem = Widened(problem, [StudentT(Normal(centre, centre, error), centre, df, 0.0)])
+    return Exponentiated(problem) if ratio else shifted(problem, start - other)
+
+
+@dataclass(eq=False)
 class FromZero(Problem, tag="from-zero"):
     """The logarithm of a over b, where a is a share of 0 (Donner and Zou 2012)."""
 
@@ -78,7 +131,7 @@ class FromZero(Problem, tag="from-zero"):
         return _limit_that_reaches(self._highest, math.exp(min(theta, 700)))
 
     def end(self, side: int, z: float) -> float:
-        return -math.inf if side < 0 else math.log(self._highest(z) or 1e-300)
+        return -math.inf if side < 0 else math.log(self._highest(z) or TINY)
 
     def _highest(self, z: float) -> float:
         """The ratio R at which the interval of a - R b ends at 0."""
@@ -95,20 +148,21 @@ def ratio_of_a_zero(a: Problem, b: Problem) -> Problem | None:
 
 
 def _limit_that_reaches(reach: Callable[[float], float], gap: float) -> float:
-    if gap <= reach(1e-9):
+    if gap <= reach(LEAST_ROOT):
         return 0.0
 
     def probe(z: float, _: int) -> Piece:
         # Just short of the gap, so that a jump which lands on it counts as reaching it.
-        return min(reach(max(z, 1e-9)) / gap * (1 + 1e-12), 1e6), z, z
+        return min(reach(max(z, LEAST_ROOT)) / gap * (1 + SHARE_ROUNDING), 1e6), z, z
 
     usual = reach(USUAL_LIMIT)
     guess = min(USUAL_LIMIT * gap / usual, UNDERFLOW) if 0 < usual < math.inf else 2.0
-    return find_end(probe, 0.0, 1, 1.0, max(guess, 1e-6), 1e-9, edge=UNDERFLOW)
+    return find_end(probe, 0.0, 1, 1.0, max(guess, _LEAST_GUESS), SEARCH_TOLERANCE, edge=UNDERFLOW)
 
 
 def signed_errors(a: Problem, b: Problem, logarithms: bool) -> list[float]:
     """Numbers in proportion to the standard errors of a, and of minus b."""
+    a, b = (each if logarithms else each.from_origin()[0] for each in (a, b))
     both = Recovered(a, b, 0.0, logarithms)
     errors = [sum(both._distance(each, side, 1.0) for side in (-1, 1)) for each in (a, b)]
     return [errors[0], -errors[1]] if 0 < sum(errors) < math.inf else [1.0, -1.0]

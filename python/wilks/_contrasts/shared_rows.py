@@ -7,22 +7,30 @@ from typing import cast
 
 import numpy as np
 
+from .._driver.covariates import adjusted_comparison, is_adjusted
 from .._driver.question import Question
-from .._inference.calibration import calibrate, covariance
+from .._driver.rescoring import asked_again, sample_of_source
+from .._inference.uncertainty import covariance, uncertainty_of
 from .._results.result import Result
 from .._results.summary import DesignReport, Fit, Summary
-from .._samples.censored import Censored
-from .._samples.clusters import Clusters, same_arrays
-from .._samples.design import Design
+from .._samples.designs.clusters import Clusters, same_arrays
+from .._samples.designs.design import Design
+from .._samples.designs.scores import ClusterScores
+from .._samples.designs.source import Source
 from .._samples.group import Group
 from .._samples.sample import Sample
-from .._samples.scores import ClusterScores
-from .._samples.source import Source
-from .._support.errors import collected_warnings
-from .._support.numerics import restored_infinities
+from .._support.notes import UNSEEN, Note
+from .._support.troubles import collected_troubles
 from .recovered import signed_errors
 
 _FEWEST_ALIKE = 10  # distinct values, beyond which two equal arrays are no coincidence
+
+
+UNSEEN_ROWS = Note(
+    UNSEEN,
+    "a lazy table's rows stay in their engine, so the two were taken as independent; if they share "
+    "rows or a baseline, collect the table first",
+)
 
 
 class SharedRows:
@@ -62,34 +70,32 @@ class SharedRows:
             return fit
         if summary.operands:
             a, b = (self.scored(each, i) for each in summary.operands)
-            return replace(fit, design=combined(a, b, summary.scale == "ratio"))
+            fit = replace(fit, design=combined(a, b, summary.scale == "ratio"))
+            return with_adjusted_scores(fit, a, b, summary) if is_adjusted(fit) else fit
         if not summary.sources:
             return fit
-        question, samples = cast(Question, summary.question), map(self._sample, summary.sources)
-        with collected_warnings():  # the result has given its own
-            again: Result = question.function(*samples, **question.settings(fit.p, fit.details))
-        (scored,) = again._summary.fits
+        question = summary.question
+        scored = asked_again(
+            summary, i, (self._sample(each, summary.scale) for each in summary.sources)
+        )
         # Smoothing moves a share by more than a few rows do, so a close comparison must not.
         is_smoothed_share = not question.has_unit and fit.bandwidth
         return scored if is_smoothed_share else replace(fit, design=scored.design)
 
-    def _sample(self, source: Source) -> Sample:
+    def _sample(self, source: Source, scale: str) -> Sample:
         units, rows = self._units[id(source)], source.rows
-        values = np.zeros(units.size)
-        values[slice(None) if rows is None else rows] = restored_infinities(source.values)
-        counts = None if units.repeats is None else units.repeats.astype(np.int64)
-        sample = Sample._owning(values, counts)._with(
-            _design=Design(units, weights=np.ones(units.size)), _subgroup=rows
-        )
-        if source.events is not None:
-            events = np.ones(units.size, bool)
-            events[slice(None) if rows is None else rows] = source.events
-            sample = sample._with(_kind=Censored(events))
+        # Each of the units gets one of the source's rows: its own, or any if it is not among them.
+        places = np.zeros(units.size, np.intp)
+        places[slice(None) if rows is None else rows] = np.arange(len(source.values))
+        sample = sample_of_source(source, places, units.repeats, scale)
+        sample = sample._with(_design=Design(units, weights=np.ones(units.size)), _subgroup=rows)
         return Group.of(sample, line_setter=sample)
 
     def without_baseline(self, a: Summary, b: Summary) -> Result | None:
         """Of two comparisons with one baseline, that of their other samples: it cancels."""
         if not (self._any and a.function == b.function and len(a.sources) == len(b.sources) == 2):
+            return None
+        if is_adjusted(a.fits[0]) or is_adjusted(b.fits[0]):
             return None
         (x, base), (y, other) = a.sources, b.sources
         if self._units[id(base)].token != self._units[id(other)].token:
@@ -98,16 +104,13 @@ class SharedRows:
         _, first, second = np.intersect1d(rows[0], rows[1], return_indices=True)
         same_rows = a.question.paired or len(first) == len(rows[0]) == len(rows[1])
         if len(first) < 2 or not (
-            same_rows and np.array_equal(base.values[first], other.values[second])
+            same_rows and np.array_equal(base.recorded(first), other.recorded(second))
         ):
             return None
         samples = []
         for source, common in ((x, first), (y, second)):
-            values = restored_infinities(
-                source.values[common] if a.question.paired else source.values
-            )
-            values = np.exp(values) if a.scale == "ratio" else values
-            samples.append(Sample(values, source.counts, events=source.events))
+            kept = common if a.question.paired else np.arange(len(source.values))
+            samples.append(sample_of_source(source, kept, source.counts, a.scale))
         ps = [fit.p for fit in a.fits]
         return cast(
             Result,
@@ -121,12 +124,33 @@ def combined(a: Fit, b: Fit, ratio: bool) -> DesignReport | None:
         return None
     reports, influence = (a.design, b.design), []
     for report, error in zip(reports, signed_errors(a.problem, b.problem, ratio), strict=True):
-        own = math.sqrt(max(covariance(report.influence, report.influence), 0.0))
-        influence += [(c * error / own if own else 0.0, s) for c, s in report.influence]
+        from_scores = math.sqrt(max(covariance(report.influence, report.influence), 0.0))
+        influence += [
+            (c * error / from_scores if from_scores else 0.0, s) for c, s in report.influence
+        ]
     sizes = tuple(float(np.sum(each.effective_nobs)) for each in reports)
     counts = tuple(np.sum(each.nclusters).item() for each in reports)
     most = min(each.most_correlation for each in reports)
-    return DesignReport(sizes, counts, calibrate(influence).df, influence, most_correlation=most)
+    return DesignReport(
+        sizes, counts, uncertainty_of(influence).df, influence, most_correlation=most
+    )
+
+
+def may_share_unseen_rows(a: Summary, b: Summary) -> bool:
+    """Rows that stayed in an engine cannot be matched, though the labels of clusters can."""
+    if not (a.engine_groups and b.engine_groups) or {*a.drawn, *b.drawn} & {"clusters", "runs"}:
+        return False
+    calls = {call for call, _ in a.engine_groups + b.engine_groups}
+    return len(calls) > 1 or not set(a.engine_groups).isdisjoint(b.engine_groups)
+
+
+def with_adjusted_scores(fit: Fit, a: Fit, b: Fit, summary: Summary) -> Fit:
+    """Of a comparison that was adjusted when its rows had no scores, as ``a`` and ``b`` now do."""
+    parts = [
+        replace(each, fits=(scored,)) for each, scored in zip(summary.operands, (a, b), strict=True)
+    ]
+    with collected_troubles():
+        return replace(fit, design=adjusted_comparison(fit, parts, 0, summary.scale).design)
 
 
 def _leaves(summary: Summary) -> Iterator[Summary]:
@@ -145,6 +169,8 @@ def _are_alike(a: Source, b: Source) -> bool:
 def are_identical(a: Summary, b: Summary, i: int) -> bool:
     """Whether two results that share their rows also asked the same of the same values."""
     fits = [(each.function, each.fits[i].p, each.fits[i].problem.estimate) for each in (a, b)]
-    values = [[e.values for e in s.sources] or [e.values for e in s.distributions] for s in (a, b)]
+    values = [
+        [e.recorded() for e in s.sources] or [e.values for e in s.distributions] for s in (a, b)
+    ]
     alike = len(values[0]) == len(values[1]) > 0 and all(map(np.array_equal, *values))
     return fits[0] == fits[1] and alike

@@ -15,14 +15,16 @@ from .._inference.many import Batching, are_heavily_tied, have_cliffs, have_enou
 from .._results.batch import BatchComparison, BatchResult, Together
 from .._results.result import Result
 from .._results.summary import Summary
-from .._samples.arrays import read_array
-from .._samples.columns import check_nan_policy, check_size
-from .._samples.rows import SortedRows
-from .._samples.units import Unit, conversion, rescaled, split_unit
-from .._support.errors import collected_warnings, warn_once_a_kind
+from .._samples.columns import check_nan_policy, check_size, is_spread_out
+from .._samples.distributions.sorted_rows import SortedRows
+from .._samples.kinds.rounded import Rounded
+from .._samples.reading.arrays import read_array
+from .._samples.reading.units import Unit, conversion, rescaled, split_unit
+from .._samples.sample import Sample
 from .._support.options import check_choice, check_probabilities
 from .._support.parallel import threads_for
-from .._support.types import LARGEST, Mask
+from .._support.troubles import collected_troubles, warn_once_a_kind
+from .._support.types import LARGEST, LARGEST_WITHOUT_ORIGIN, Mask
 from .question import Question
 
 Options: TypeAlias = Mapping[str, Any]
@@ -51,22 +53,22 @@ def together(
         least, most = each.order(_ENDS) if each.values.size else (np.nan, np.nan)
         usable = usable & (each.sizes > 0) & (least > floor) & (most < LARGEST)
     rows = np.flatnonzero(usable)
-    own = [each.take(rows) for each in samples]
+    given = [each.take(rows) for each in samples]
     working = (
-        [replace(each, values=np.log(each.values)) for each in own] if scale == "ratio" else own
+        [replace(each, values=np.log(each.values)) for each in given] if scale == "ratio" else given
     )
     chosen, steps = np.ones(len(rows), bool), np.zeros((len(ps), len(rows)), bool)
     for each, (i, p) in itertools.product(working, enumerate(ps)) if len(rows) else ():
         chosen &= have_enough_beyond(each, p)
         steps[i] |= are_heavily_tied(each, p) | have_cliffs(each, p, batching.cliff_errors)
     chosen &= bool(batching.method_on_steps) | ~steps.any(axis=0)
-    own, working = ([each.take(chosen) for each in kind] for kind in (own, working))
+    given, working = ([each.take(chosen) for each in kind] for kind in (given, working))
     backend, places = (
         _backends.resolve(options.get("backend", "cpp")),
         list(zip(ps, steps[:, chosen], strict=True)),
     )
     problems = [batching.build(working, *at, backend, threads) for at in places if chosen.any()]
-    quantiles = np.array([[each.estimate(*at) for at in places] for each in own])
+    quantiles = np.array([[each.estimate(*at) for at in places] for each in given])
     methods = np.array([batching.method, batching.method_on_steps], object)[
         steps[:, chosen].astype(np.intp)
     ]
@@ -84,7 +86,16 @@ def batch_of(
     (ps, single), names = check_probabilities(options["p"]), ("x", "y")[: len(solved.samples)]
     backend, stored = _backends.resolve(options.get("backend", "cpp")), unit and unit.stored
     scale = options.get("scale", "difference")
-    summary = Summary(question.name, (), single, 0, backend, names, scale, unit=stored)
+    summary = Summary(
+        function=question.name,
+        fits=(),
+        single=single,
+        nobs=0,
+        backend=backend,
+        labels=names,
+        scale=scale,
+        unit=stored,
+    )
     kind = BatchResult if question.samples == 1 else BatchComparison
     return kind(summary, shape, ps, solved, others)
 
@@ -92,12 +103,21 @@ def batch_of(
 def along_axis(
     question: Question, batching: Batching, data: dict[str, Any], axis: int, options: Options
 ) -> Any:
-    function, (matrices, shape, unit) = question.function, _matrices(data, axis)
+    steps = [each._kind if is_spread_out(each) else None for each in data.values()]
+    function, (matrices, shape, units) = question.function, _matrices(data, axis)
+    unit = units[0]
+
+    def row_of(side: int, row: int) -> Any:
+        values, kind = matrices[side][row % len(matrices[side])], steps[side]
+        if kind is None:
+            return values
+        return Sample(values)._with(_kind=kind.rescaled(conversion(units[side], unit, ("y", "x"))))
+
     if not shape:
         return function(*data.values(), **options)
     count = math.prod(shape)
     threads = threads_for(options["workers"], sum(matrix.size for matrix in matrices))
-    samples, usable = [], np.full(count, is_default(options))
+    samples, usable = [], np.full(count, is_default(options) and not any(steps))
     for matrix in matrices:
         floats = (
             np.ma.filled(matrix.astype(np.float64), np.nan) if np.ma.is_masked(matrix) else matrix
@@ -112,30 +132,34 @@ def along_axis(
         name = ", ".join(map(str, np.unravel_index(row, shape)))
         name = name if len(shape) == 1 else f"({name})"
         try:
-            with collected_warnings() as messages:
-                others[row] = function(
-                    *(matrix[row % len(matrix)] for matrix in matrices), **options
-                )
+            with collected_troubles() as found:
+                others[row] = function(*(row_of(side, row) for side in range(len(data))), **options)
         except ValueError as error:
             raise ValueError(f"in row {name} of the batch: {error}") from None
-        troubles += [(name, message) for message in messages]
+        troubles += [(name, trouble) for trouble in found]
     warn_once_a_kind(troubles, "row")
-    return batch_of(question, shape, solved, others, options, unit)
+    batch = batch_of(question, shape, solved, others, options, unit)
+    notes = dict.fromkeys(note for kind in steps if kind for note in kind.notes)
+    return replace(batch, _summary=replace(batch._summary, notes=tuple(notes)))
 
 
 def _matrices(
     data: dict[str, Any], axis: int
-) -> tuple[list[NDArray[Any]], tuple[int, ...], Unit | None]:
+) -> tuple[list[NDArray[Any]], tuple[int, ...], list[Unit | None]]:
     """One row for each problem, or a single row that serves them all."""
     if isinstance(axis, bool) or not isinstance(axis, Integral):
         raise TypeError(f"axis must be a whole number, not {axis!r}")
     arrays, units = [], []
-    dimensions = max(np.ndim(each) for each in data.values())
-    for name, given in data.items():
-        numbers, unit = split_unit(given)
+    bare = {name: _bare(each, name) for name, each in data.items()}
+    dimensions = max(np.ndim(numbers) for numbers, _ in bare.values())
+    for name, (numbers, unit) in bare.items():
         values, missing = read_array(numbers, name)
         values = values if missing is None else np.ma.array(values, mask=missing)
-        values = values.reshape(-1, 1) if values.ndim < np.ndim(given) else values
+        values = (
+            values.reshape(-1, 1)
+            if values.ndim < np.ndim(numbers if isinstance(data[name], Sample) else data[name])
+            else values
+        )
         units.append(unit)
         if not -dimensions <= axis < dimensions or values.ndim not in (1, dimensions):
             raise ValueError(f"axis {axis} does not fit {name}, of shape {values.shape}")
@@ -151,7 +175,17 @@ def _matrices(
         ) from None
     if 0 in shape:
         raise ValueError(f"the batch is empty: its shape is {shape}")
-    return [_spread(array, shape) for array in arrays], shape, units[0]
+    return [_spread(array, shape) for array in arrays], shape, units
+
+
+def _bare(data: Any, name: str) -> tuple[Any, Unit | None]:
+    if not (isinstance(data, Sample) and isinstance(data._kind, Rounded)):
+        numbers, unit = split_unit(data)
+        return (data if unit is None else numbers), unit
+    is_plain = data._counts is None and data._subgroup is None and data._design.is_plain
+    if not is_plain or data._kind.per_row is not None:
+        raise ValueError(f"with axis, {name} can have one step, but no counts and no design")
+    return data.values, data._full_unit
 
 
 def _spread(array: NDArray[Any], shape: tuple[int, ...]) -> NDArray[Any]:
@@ -165,4 +199,4 @@ def keep_their_digits(rows: SortedRows, kind: np.dtype[Any]) -> Mask:
     """Very large integers need an origin of their own."""
     if kind.kind not in "iu":
         return np.ones(len(rows.sizes), bool)
-    return np.asarray(np.abs(rows.order(_ENDS)).max(axis=0) <= 2**40)
+    return np.asarray(np.abs(rows.order(_ENDS)).max(axis=0) <= LARGEST_WITHOUT_ORIGIN)

@@ -11,17 +11,19 @@ from typing import Any, ClassVar, NamedTuple
 import numpy as np
 
 from .._inference.binomial import near_half_width
-from .._inference.calibration import calibrate
 from .._inference.effective import informative_cut
-from .._samples.cells import Cells
-from .._samples.scores import Scores
-from .._samples.units import Unit
-from .._samples.weighted import WeightedSample
+from .._inference.uncertainty import uncertainty_of
+from .._samples.designs.scores import Scores
+from .._samples.distributions.cells import Cells
+from .._samples.distributions.spread_out import SpreadOut
+from .._samples.distributions.weighted import WeightedSample
+from .._samples.reading.units import Unit
 from .._support import special
 from .._support.numerics import midpoint
 from .._support.options import check_probabilities
 from .._support.types import LARGEST
 
+_HIGHEST_TAIL = 5e-10  # that of the level 1 - 1e-9
 _STATISTIC = 42.0  # a little over that of the level 1 - 1e-9
 WHOLE = -1  # in place of a sample's number: the rows that set its line
 
@@ -42,7 +44,7 @@ class Known:
 
     cells: Cells
     sizes: Mapping[int, float] = field(default_factory=dict)  # effective ones, by cut
-    stretch: float = 1.0  # how far calibration lengthens the interval
+    stretch: float = 1.0  # how far Student's t lengthens the interval
 
     def size(self, cut: int) -> float:
         return min(self.sizes.get(cut, math.inf), self.cells.size)
@@ -67,6 +69,8 @@ class QuantileNeeds:
         "auto", "profile", "profile-corrected", "binomial", "adimari", "pseudo-el",
     )  # fmt: skip
     near_quantiles: ClassVar[bool] = True  # whether nothing else need be exact
+    takes_a_step = True  # whether it holds for rounded values too
+    cap: float | None = None  # that larger values count as
 
     def __init__(self, options: Mapping[str, Any], unit: Unit | None) -> None:
         self.ps = check_probabilities(options["p"])[0]
@@ -83,38 +87,55 @@ class QuantileNeeds:
         places = places_of(whole)
         return [whole.low[int(informative_cut(places, p))].item() for p in self.ps]
 
-    def exact(self, own: Known, whole: Known | None) -> list[range]:
+    def spread_cuts(self, whole: SpreadOut) -> list[float]:
+        """Likewise, for values that are spread over their step."""
+        return [informative_cut(whole, p) for p in self.ps]
+
+    def exact(self, group: Known, whole: Known | None) -> list[range]:
         """The cells that must be single values. With a design, ``whole`` sets any line."""
-        return [own.near(p, cut) for cut, p in enumerate(self.ps)]
+        return [group.near(p, cut) for cut, p in enumerate(self.ps)]
 
     def exact_in_whole(self, whole: Known) -> list[range]:
         """Likewise among the rows that set a line."""
         return []
 
-    def anchors(self, step: Step, own: Cells, whole: Cells) -> list[float]:
+    def anchors(self, step: Step, group: Cells, whole: Cells) -> list[float]:
         """The shares around which a step reads the sample."""
         return [self.ps[cut] for cut in step.cuts]
 
 
 class LineNeeds(QuantileNeeds):
-    """Those of the share under a fixed line, whose highest value is ``cut``."""
+    """Those of the shares under fixed ``lines``, whose highest values are ``tops``.
+
+    ``options`` has what asks for each alone.
+    """
 
     near_quantiles = False
 
-    def __init__(self, line: float, cut: float) -> None:
-        self.ps, self.line, self.cut = [0.5], line, cut
+    def __init__(
+        self,
+        lines: Sequence[float],
+        tops: Sequence[float],
+        options: Sequence[dict[str, Any]] = ({},),
+        counts_the_upper: bool = False,
+    ) -> None:
+        self.counts_the_upper = counts_the_upper
+        self.ps, self.lines, self.tops, self.options = [0.5] * len(lines), lines, tops, options
 
     def steps(self) -> list[Step]:
-        return [Step({}, [0])]
+        return [Step(options, [cut]) for cut, options in enumerate(self.options)]
 
     def cuts(self, whole: Cells) -> list[Any]:
-        return [self.cut]
+        return list(self.tops)
 
-    def exact(self, own: Known, whole: Known | None) -> list[range]:
-        return [own.cells.between_values(self.line, self.line)]
+    def spread_cuts(self, whole: SpreadOut) -> list[float]:
+        return list(self.tops)
 
-    def anchors(self, step: Step, own: Cells, whole: Cells) -> list[float]:
-        return [float(own.shares[own.high.searchsorted(self.line)])]
+    def exact(self, group: Known, whole: Known | None) -> list[range]:
+        return [group.cells.between_values(line, line) for line in self.lines]
+
+    def anchors(self, step: Step, group: Cells, whole: Cells) -> list[float]:
+        return [float(group.shares[group.high.searchsorted(self.lines[cut])]) for cut in step.cuts]
 
 
 class MeanNeeds(QuantileNeeds):
@@ -128,12 +149,13 @@ class MeanNeeds(QuantileNeeds):
     def __init__(self, low: float, high: float, takes_shares: bool = False) -> None:
         self.ps, self.low, self.high = [0.5], low, high
         self.takes_shares = takes_shares  # whether 0s and 1s get the scores of a cut
+        self.takes_a_step = (low, high) == (0, 1)
 
     def steps(self) -> list[Step]:
         return [Step({}, [0])]
 
-    def exact(self, own: Known, whole: Known | None) -> list[range]:
-        return [own.cells.between_shares(p, p) for p in (self.low, self.high) if 0 < p < 1]
+    def exact(self, group: Known, whole: Known | None) -> list[range]:
+        return [group.cells.between_shares(p, p) for p in (self.low, self.high) if 0 < p < 1]
 
     def limits(self, cells: Cells) -> tuple[float, float]:
         """The two quantiles. The values outside count as these."""
@@ -158,10 +180,10 @@ def places_of(cells: Cells) -> WeightedSample:
     return WeightedSample(positions, cells.sums[:, 1], cells.sums[:, 0], "python")
 
 
-def calibration_stretch(scores: Sequence[Scores]) -> float:
+def student_stretch(scores: Sequence[Scores]) -> float:
     """At most how many times longer Student's t and the skewness make the highest interval."""
-    parts = [calibrate([(1.0, each)]) for each in scores]
+    parts = [uncertainty_of([(1.0, each)]) for each in scores]
     if any(math.isinf(part.variance) for part in parts):
         return 1.0
-    t = -float(special.stdtrit(min(part.df for part in parts), 5e-10))
+    t = -float(special.stdtrit(min(part.df for part in parts), _HIGHEST_TAIL))
     return t / 6.1 * (1 + max(abs(part.skewness) for part in parts))

@@ -24,9 +24,11 @@ class Flag:
         help: str,
         check: Callable[[Any], Any] = lambda value: value,
         is_amount: bool = False,
+        is_column: bool = False,
         **settings: Any,
     ) -> None:
         self.name, self.section, self.check, self.is_amount = name, section, check, is_amount
+        self.is_column = is_column
         self.settings = {"help": help, "dest": name[2:].replace("-", "_"), **settings}
         self.keyword: str = self.settings["dest"]
 
@@ -36,6 +38,9 @@ class Command(NamedTuple):
     summary: str
     example: str
     flags: tuple[Flag, ...]
+
+
+SURVEY_EXAMPLE = "survey.csv --value income --weights weight --clusters household --by region"
 
 
 def method_flag(methods: Collection[str]) -> Flag:
@@ -76,6 +81,9 @@ SMOOTHING = (
 SEED = Flag("--seed", METHOD, "for random methods", type=int, dest="rng", metavar="N")
 RESAMPLES = Flag(
     "--resamples", METHOD, "for bootstrap methods", type=int, dest="n_resamples", metavar="N"
+)
+ADJUSTED = Flag(
+    "--adjusted", METHOD, "more cautious in small samples", action="store_true", default=None
 )
 WORKERS = Flag("--workers", METHOD, "threads (default: all cores)", type=int, metavar="N")
 BACKEND = Flag("--backend", METHOD, "python is the slower reference", choices=("cpp", "python"))

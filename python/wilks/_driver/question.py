@@ -2,27 +2,16 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
-from functools import wraps
-from importlib import import_module
-from inspect import signature
-from typing import Any, ParamSpec, TypeVar, cast
+from typing import Any, cast
 
 from .._inference.many import Batching
 from .._results.description import Description, described
-from .._samples.ordered import OrderedSample
-from .._samples.ranges import Ranges
-from .._samples.runs import Runs
-from .._samples.sample import Sample
-from .._samples.units import Unit
-from .._support.options import check_choice
+from .._samples.distributions.ordered import OrderedSample
+from .._samples.reading.units import Unit
 from .engine_needs import QuantileNeeds
 from .flags import BACKEND, SCALE, Command, Flag
-from .ranges import between_ends
-from .runs import over_runs
-from .windows import KEEP
 
-P = ParamSpec("P")
-R = TypeVar("R")
+_functions: dict[str, Callable[..., Any]] = {}  # by their questions' names
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -30,18 +19,28 @@ class Question(Description):
     command: Command
     # Its value in populations that are these samples, under these options.
     truth: Callable[[Sequence[OrderedSample], Mapping[str, Any]], Any] | None = None
+    columns: tuple[str, ...] = ()  # its keywords that take a further column, row by row
     batching: Batching | None = None
     engine_needs: Callable[[Mapping[str, Any], Unit | None], QuantileNeeds] | None = None
     takes_ranges: bool = False  # true if the estimate rises with each x, and falls with each y
+    counts_at_a_limit: bool = False  # whether it matters which of two buckets holds their edge
     takes_events: bool = False  # whether its samples may be censored
     takes_infinities: bool = True
     takes_matrices: bool = False  # a row has many values, and there is a test but no interval
     one_sample: str = ""  # of a comparison: the question that gives each side's own estimate
+    is_a_mean: bool = False  # and so linear in its values, as it then is in a covariate's
     has_line: bool = False  # which a subgroup shares with the whole, unless ``line`` fixes it
 
     @property
     def function(self) -> Callable[..., Any]:
-        return cast(Callable[..., Any], getattr(import_module("wilks"), self.name))
+        return _functions[self.name]
+
+    def register(self, function: Callable[..., Any]) -> None:
+        _functions[self.name] = function
+
+    def true_value(self, samples: Sequence[OrderedSample], options: Mapping[str, Any]) -> Any:
+        """None if the question has none."""
+        return None if self.truth is None else self.truth(samples, options)
 
     @property
     def flags(self) -> tuple[Flag, ...]:
@@ -49,37 +48,12 @@ class Question(Description):
         scale = () if self.takes_matrices else (SCALE,)
         return tuple(dict.fromkeys((*self.command.flags, *scale, BACKEND)))
 
+    def allows_infinities(self, options: Mapping[str, Any]) -> bool:
+        return self.takes_infinities or options.get("cap") is not None
+
     @property
     def of_one_sample(self) -> "Question":
         return cast(Question, described(self.one_sample)) if self.one_sample else self
 
     def shares_a_line(self, options: Mapping[str, Any]) -> bool:
         return self.has_line and options.get("line") is None
-
-    def answered_by(self, function: Callable[P, R]) -> Callable[P, R]:
-        """Decorates the public function, so that it need not handle ranges or runs."""
-
-        @wraps(function)
-        def answer(*arguments: P.args, **options: P.kwargs) -> R:
-            for each in (
-                arguments[:2] if len(arguments) >= self.samples else (*arguments, *options.values())
-            ):
-                if isinstance(each, Sample) and (
-                    isinstance(each._design, Runs) or each._kind.refusal
-                ):
-                    named = signature(function).bind(*arguments, **options).arguments
-                    return cast(R, self._answer_in_parts(function, named))
-            return function(*arguments, **options)
-
-        return answer
-
-    def _answer_in_parts(self, function: Callable[..., Any], named: dict[str, Any]) -> Any:
-        samples = [each for each in map(named.get, "xy") if isinstance(each, Sample)]
-        if named.get("keep", "all") != "all":
-            check_choice("keep", named["keep"], KEEP)
-            raise ValueError("keep='window' cannot be used with runs, ranges or events")
-        if self.takes_ranges and any(isinstance(each._kind, Ranges) for each in samples):
-            return between_ends(self.function, named)
-        if any(isinstance(each._design, Runs) for each in samples):
-            return over_runs(self, named)
-        return function(**named)

@@ -1,101 +1,90 @@
 """Values that are known only to lie in ranges: each end comes from its least favourable case."""
 
 import math
-from collections.abc import Callable
-from dataclasses import dataclass, replace
-from typing import Any, TypeVar
+from dataclasses import replace
+from typing import Any, cast
 
 import numpy as np
 
-from .._inference.problem import Problem
-from .._inference.reliability import AT
+from .._inference.between import Between, middle_of
 from .._results.result import Result
-from .._results.summary import Fit
-from .._samples.ranges import Ranges
-from .._samples.sample import Sample
-from .._support.errors import collected_warnings, warn
-from .._support.numerics import midpoint
-from .run import warn_at
+from .._results.summary import Fit, Summary
+from .._samples.parts import at_one_end, has_open_ranges, has_ranges
+from .._support.errors import Unanswerable
+from .._support.troubles import TroubleKind, collected_troubles, warn
+from .question import Question
+from .run import BOTH_INFINITE
 
-R = TypeVar("R", bound=Result)
+WIDE_RANGES = TroubleKind(
+    "values that are known only within ranges widen the interval{at}, whose ends are the least "
+    "favourable; finer buckets, or exact values, would shorten it"
+)
+OPEN_RANGES = TroubleKind(
+    WIDE_RANGES.template
+    + "; if they are times whose follow-up ended, give events in place of ranges"
+)
 
 
-def between_ends(function: Callable[..., R], arguments: dict[str, Any]) -> R:
+def between_ends(question: Question, arguments: dict[str, Any]) -> Result:
     """For an estimate that rises with each value of x, and falls with each of y."""
+    given = {name: arguments[name] for name in "xy" if has_ranges(arguments.get(name))}
+    for name, sample in given.items():
+        if not question.allows_infinities(arguments) and has_open_ranges(sample):
+            raise Unanswerable(
+                f"{name} has a range with an infinite end, which {question.name} cannot use; give "
+                "it a finite one"
+            )
+    is_ratio = arguments.get("scale") == "ratio"
 
-    def bound(sample: Any, high: bool) -> Any:
-        if not (isinstance(sample, Sample) and isinstance(sample._kind, Ranges)):
-            return sample
-        return sample._kind.end(sample, high, arguments.get("scale") == "ratio")
-
-    def case(side: int) -> R:
-        samples = {
-            n: bound(arguments[n], s > 0) for n, s in (("x", side), ("y", -side)) if n in arguments
+    def case(side: int) -> Result:
+        ends = {
+            name: at_one_end(
+                sample, (side > 0) == (name == "x"), is_ratio, question.counts_at_a_limit
+            )
+            for name, sample in given.items()
         }
-        return function(**{**arguments, **samples})
+        return cast(Result, question.function(**{**arguments, **ends}))
 
-    with collected_warnings() as messages:
+    with collected_troubles() as troubles:
         least, most = case(-1), case(1)
     if np.any(least.estimate > most.estimate) and np.all(least.estimate >= most.estimate):
         least, most = most, least  # it falls as the values rise, as a share below a limit does
-    for message in dict.fromkeys(messages):
-        if not message.startswith("both quantiles are infinite"):
-            warn(message)
-    fits = list(map(_between, least._summary.fits, most._summary.fits))
+    # One case's quantiles can both be infinite only because its ranges are open.
+    kinds = {(each.kind, each.sample, each.ps): each for each in reversed(troubles)}
+    warn(*(each for each in reversed(kinds.values()) if each.kind is not BOTH_INFINITE))
+    summary = between_cases(least._summary, most._summary)
+    fits = summary.fits
     limited = [fit for fit in fits if isinstance(fit.problem, Between) and fit.problem.is_limited()]
     if limited:
-        advice = "; if they are times whose follow-up ended, give events in place of ranges"
         is_open = any(math.isinf(fit.problem.usual_end(1)) for fit in limited)
-        warn_at(
-            f"values that are known only within ranges widen the interval {AT}, whose ends are "
-            "the least favourable; finer buckets, or exact values, would shorten it"
-            + advice
-            * is_open,
-            [fit.p for fit in limited if fit.p is not None],
-        )
-    return type(least)(replace(least._summary, fits=tuple(fits), distributions=()))
+        ps = [fit.p for fit in limited if fit.p is not None]
+        warn((OPEN_RANGES if is_open else WIDE_RANGES)().at(*ps))
+    notes = [*least._summary.notes, *(note for each in given.values() for note in each._kind.notes)]
+    return type(least)(replace(summary, notes=tuple(dict.fromkeys(notes))))
 
 
-def _between(least: Fit, most: Fit) -> Fit:
-    quantiles = least.quantiles and most.quantiles
-    if least.quantiles and most.quantiles:
-        x, y = map(_middle, least.quantiles, most.quantiles)
-        quantiles = x, y
+def between_cases(least: Summary, most: Summary) -> Summary:
+    """One result, which keeps both cases for any later comparison."""
+    is_ratio = least.scale == "ratio"
+    fits = tuple(_between(*pair, is_ratio) for pair in zip(least.fits, most.fits, strict=True))
+    return replace(least, fits=fits, distributions=(), sources_of_most=most.sources)
+
+
+def _between(least: Fit, most: Fit, is_ratio: bool) -> Fit:
     # The two cases can need different methods, and the more cautious one is the one to name.
     fit = most if most.method in ("binomial", "profile") else least
+    quantiles, details = None, fit.details
+    if least.quantiles and most.quantiles:
+        x, y = map(middle_of, least.quantiles, most.quantiles)
+        quantiles = x, y
+    # The middle of two ratios would not turn over when the sides are swapped.
+    x, y = quantiles or (details.get("estimate_x", 0.0), details.get("estimate_y", 0.0))
+    is_exact = least.problem.estimate == most.problem.estimate
+    ratio = x / y if is_ratio and y > 0 and not is_exact else None
     return replace(
-        fit, problem=Between(least.problem, most.problem), quantiles=quantiles, ceiling=None
+        fit,
+        problem=Between(least.problem, most.problem, ratio),
+        quantiles=quantiles,
+        ceiling=None,
+        cases=(least, most),
     )
-
-
-def _middle(low: float, high: float) -> float:
-    middle = midpoint(low, high)
-    return middle if low == high or math.isfinite(middle) else math.nan
-
-
-@dataclass(eq=False)
-class Between(Problem, tag="between"):
-    """The estimate is midway between the two cases', and NaN if one of those is unbounded."""
-
-    least: Problem
-    most: Problem
-
-    @property
-    def estimate(self) -> float:
-        return _middle(self.least.estimate, self.most.estimate)
-
-    @property
-    def bounds(self) -> tuple[float, float]:
-        return self.least.bounds
-
-    def root(self, theta: float) -> float:
-        return min(self.least.root(theta), 0.0) or max(self.most.root(theta), 0.0)
-
-    def end(self, side: int, z: float) -> float:
-        return (self.most if side > 0 else self.least).end(side, z)
-
-    def is_limited(self) -> bool:
-        """Whether the ranges add more than a hundredth to the 95% interval."""
-        ends = [[case.end(side, 1.96) for side in (-1, 1)] for case in (self.least, self.most)]
-        width = min((high - low for low, high in ends if math.isfinite(high - low)), default=0.0)
-        return any(a != b and not abs(a - b) <= width / 100 for a, b in zip(*ends, strict=True))

@@ -1,31 +1,32 @@
-"""The loop over p, and the warnings that it gathers."""
+"""The loop over p, and the one way from its fits to a summary."""
 
 from __future__ import annotations
 
 import copy
 import math
-from collections import defaultdict
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field, replace
-from functools import partial
 from operator import attrgetter
-from typing import TypeAlias, TypeVar
+from typing import Any, TypeAlias, TypeVar, cast
 
 import numpy as np
 
 from .._inference.guards import Unbounded
-from .._inference.reliability import AT
 from .._inference.transforms import Exponentiated, Shifted, exponential
 from .._results.description import Description
 from .._results.summary import Fit, Summary
-from .._samples.distribution import Distribution
+from .._samples.distributions.distribution import Distribution
+from .._samples.distributions.spread_out import SpreadOut
 from .._samples.prepare import Prepared
-from .._support.errors import Unanswerable, warn
+from .._support.errors import Unanswerable
+from .._support.notes import Note
 from .._support.numerics import restored_infinity, share_error, tidy
 from .._support.parallel import parallel_map
+from .._support.troubles import UNANSWERED, Trouble, TroubleKind, collected_troubles, merged, warn
 from .._support.types import EPSILON, LARGEST
 from .censored import with_curves
 from .methods import Methods
+from .spread_out import as_spread_out
 
 T = TypeVar("T")
 C = TypeVar("C", bound="Call")
@@ -41,16 +42,15 @@ class Call:
     data: Prepared
     method: str
     given: set[str]
-    random: np.random.Generator | None
-    found: list[str] = field(default_factory=list, init=False)  # a builder's own warnings
+    random: np.random.Generator | None = field(default=None, kw_only=True)
 
     def fresh_random(self) -> np.random.Generator:
         """Each p gets the same draws, whatever else is asked for."""
         assert self.random is not None
         return copy.deepcopy(self.random)
 
-    def troubles(self, fit: Fit, p: float) -> Iterable[str]:
-        """Warnings about one fit, with ``AT`` in the place of p."""
+    def troubles(self, fit: Fit, p: float) -> Iterable[Trouble]:
+        """Reasons not to trust one fit, beside any that its builder has given."""
         return ()
 
     def refuse_infinities(self, method: str, p: float, errors: float = math.inf) -> None:
@@ -58,7 +58,7 @@ class Call:
         for sample in self.data.samples if self.data.coding.infinite else ():
             values = sample.around(p, min(errors * share_error(p, sample.n), 1.0)).values
             if max(-values[0], values[-1]) >= LARGEST:
-                zeros = ", or the zeros of a ratio," * (self.data.coding.scale == "ratio")
+                zeros = ", or the zeros of a ratio," if self.data.coding.scale == "ratio" else ""
                 raise ValueError(
                     f"method {method!r} cannot use the infinite values{zeros} that it would reach "
                     f"at p = {p:g}; use method='auto' without smoothing options"
@@ -66,29 +66,47 @@ class Call:
 
 
 _ESTIMATE = attrgetter("problem.estimate")
+BOTH_INFINITE = TroubleKind(
+    "both quantiles are infinite{at}, so they cannot be compared; use another p"
+)
+SHARED_LINE = Note(
+    "shared line",
+    "the line is shared: it is set by the whole sample or segment, not by each group; for years or "
+    "countries, each of which has its own, use within in place of by",
+)
 
 
 def run(question: Description, methods: Methods[Builder[C]], call: C) -> Summary:
-    return run_at_each_p(question, call, partial(methods[call.method].build, call, call.method))
-
-
-def run_at_each_p(question: Description, call: Call, build: Callable[[float], Fit]) -> Summary:
-    data, troubles = call.data, defaultdict(list)
+    build = methods[call.method].build
 
     def fit_at(p: float) -> Fit:
-        data.check_positive(p)
-        call.found.clear()
-        fit = build(p)
-        for message in (*call.found, *call.troubles(fit, p), *_undefined(fit, data)):
-            troubles[message].append(p)
+        call.data.check_positive(p)
+        fit = build(call, call.method, p)
+        warn(*call.troubles(fit, p))
+        if _is_undefined(fit, call.data):
+            warn(BOTH_INFINITE())
         return fit
 
-    fits = each_answerable(fit_at, data.ps, data.ps)
+    fits = at_each_p(fit_at, call.data.ps, call.data.coding.labels)
     if call.random is not None:
         call.random.random()  # a Generator that was passed in must move on
-    for message, ps in troubles.items():
-        warn_at(message, ps)
-    return summarise(question, data, fits)
+    return summarise(question, call.data, fits)
+
+
+def at_each_p(fit_at: Callable[[T], Fit], ps: Sequence[T], names: Sequence[str] = ()) -> list[Fit]:
+    """The fits, and one warning for each trouble, which lists its p and names its sample."""
+    troubles: list[Trouble] = []
+
+    def fit(p: Any) -> Fit:
+        with collected_troubles() as found:
+            result = fit_at(p)
+        troubles.extend(found if p is None else [each.at(p) for each in found])
+        return result
+
+    fits = each_answerable(fit, ps, cast(Sequence[float | None], ps))
+    if troubles:
+        warn(*merged(troubles, names))
+    return fits
 
 
 def each_answerable(
@@ -108,39 +126,47 @@ def each_answerable(
     if not fits:
         raise errors[0]
     for each in errors:
-        warn(str(each))
+        warn(UNANSWERED(error=each))
     return [
         f if isinstance(f, Fit) else fits[0].unknown_at(p) for f, p in zip(found, ps, strict=True)
     ]
 
 
-def warn_at(message: str, ps: Sequence[float]) -> None:
-    listed = ", ".join(f"{p:.10g}" for p in ps[:4])
-    place = f" at p = {listed}" + (f" and {len(ps) - 4} more" if len(ps) > 4 else "")
-    warn(message.replace(f" {AT}", place if ps else ""))
-
-
 def summarise(question: Description, data: Prepared, fits: Sequence[Fit]) -> Summary:
-    sizes = data.sizes
-    if data.coding.scale == "ratio" or data.coding.origin or data.coding.infinite:
+    coding, sizes = data.coding, data.sizes
+    if coding.scale == "ratio" or coding.origin or coding.infinite:
         fits = [_in_user_units(fit, data, question) for fit in fits]
     # Estimates are lazy: find them now, so that any error belongs to the call.
     parallel_map(_ESTIMATE, fits, data.threads)
-    nobs, coding = sizes[0] if data.paired or len(sizes) == 1 else sizes, data.coding
-    backend, unit = data.distributions[0].backend, coding.unit and coding.unit.stored
-    settings = backend, coding.labels, coding.scale, data.threads, unit
-    drawn = tuple([each.design.noun for each in data.designed])
-    about = drawn, data.sources, tuple(data.distributions)
-    summary = Summary(question.name, tuple(fits), data.single, nobs, *settings, *about)
+    notes = [*data.notes, *(note for fit in fits for note in fit.notes)]
+    if data.has_line_setter and sizes[0] < sizes[-1]:
+        notes.append(SHARED_LINE)
+    summary = Summary(
+        function=question.name,
+        fits=tuple(fits),
+        single=len(fits) == 1 and (data.single or fits[0].p is None),
+        nobs=sizes[0] if data.paired or question.samples == 1 else sizes,
+        backend=data.distributions[0].backend,
+        labels=coding.labels[: question.samples],
+        scale=coding.scale,
+        threads=data.threads,
+        unit=coding.unit and coding.unit.stored,
+        drawn=tuple([each.design.noun for each in data.designed]),
+        sources=data.sources,
+        distributions=tuple(data.distributions) if question.keeps_values or data.censored else (),
+        notes=tuple(dict.fromkeys(notes)),
+    )
+    if data.spread_by:
+        return as_spread_out(summary, are_independent=bool(data.sources))
     return with_curves(summary, data) if data.censored else summary
 
 
-def _undefined(fit: Fit, data: Prepared) -> list[str]:
-    if data.coding.infinite and fit.quantiles:
-        x, y = map(restored_infinity, fit.quantiles)
-        if math.isinf(x) and x == y:
-            return [f"both quantiles are infinite {AT}, so they cannot be compared; use another p"]
-    return []
+def _is_undefined(fit: Fit, data: Prepared) -> bool:
+    """Whether it is one infinity less another."""
+    if not (data.coding.infinite and fit.quantiles):
+        return False
+    x, y = map(restored_infinity, fit.quantiles)
+    return math.isinf(x) and x == y
 
 
 def _in_user_units(fit: Fit, data: Prepared, question: Description) -> Fit:
@@ -148,8 +174,8 @@ def _in_user_units(fit: Fit, data: Prepared, question: Description) -> Fit:
     if fit.is_unknown:
         return replace(fit, problem=Exponentiated(problem)) if data.coding.scale == "ratio" else fit
     if data.coding.infinite and question.has_unit:
-        problem = Unbounded(problem, bool(_undefined(fit, data)))
-    if data.coding.origin and quantiles is None:
+        problem = Unbounded(problem, _is_undefined(fit, data))
+    if data.coding.origin and quantiles is None and question.has_unit:
         problem = Shifted(problem, data.coding.origin)
     if quantiles is None:
         return replace(fit, problem=problem)
@@ -162,6 +188,7 @@ def _in_user_units(fit: Fit, data: Prepared, question: Description) -> Fit:
             and 0 < y < math.inf
         )
         problem = Exponentiated(problem, tidy(x / y, EPSILON * x / y) if plain else None)
+        fit = replace(fit, bend=fit.bend * x / y if plain else 0.0)
     else:
         x, y = (restored_infinity(q) if data.coding.infinite else q for q in quantiles)
         x, y = x + data.coding.origin, y + data.coding.origin
@@ -170,6 +197,8 @@ def _in_user_units(fit: Fit, data: Prepared, question: Description) -> Fit:
 
 def _antilog(p: float, sample: Distribution, quantile: float) -> float:
     """A quantile of logarithms, interpolated again in the data's own units as a median is."""
+    if isinstance(sample, SpreadOut):
+        return max(restored_infinity(sample.middle(p)), 0.0)
     values = sample.beside(p).values
     above = min(int(values.searchsorted(quantile)), len(values) - 1)
     a, b = values.item(max(above - 1, 0)), values.item(above)

@@ -1,22 +1,21 @@
 """The true values of quantiles, in populations that are samples."""
 
 from collections.abc import Callable, Mapping, Sequence
-from importlib import import_module
 from typing import Any
 
-from .._samples.ordered import OrderedSample, rank_of
-from .._samples.sample import Sample
-from .._support.errors import collected_warnings
+from .._samples.distributions.ordered import OrderedSample, rank_of
 from .._support.numerics import difference
 from .._support.options import check_probabilities
 
 
 def true_quantiles(samples: Sequence[OrderedSample], options: Mapping[str, Any]) -> Any:
     """One population's quantiles, or the first's against the second's."""
-    return at_each_p(lambda p: true_contrast([(each, p) for each in samples], options), options)
+    return truth_at_each_p(
+        lambda p: true_contrast([(each, p) for each in samples], options), options
+    )
 
 
-def at_each_p(value: Callable[[float], float], options: Mapping[str, Any]) -> Any:
+def truth_at_each_p(value: Callable[[float], float], options: Mapping[str, Any]) -> Any:
     ps, single = check_probabilities(options.get("p", 0.5))
     return value(ps[0]) if single else list(map(value, ps))
 
@@ -32,14 +31,3 @@ def true_contrast(
     if min(x, others[0]) <= 0:
         raise ValueError("scale='ratio' needs positive data")
     return x / others[0]
-
-
-def own_estimate(name: str) -> Callable[[Sequence[OrderedSample], Mapping[str, Any]], Any]:
-    """For a public function whose estimate is the population's plain value."""
-
-    def truth(samples: Sequence[OrderedSample], options: Mapping[str, Any]) -> Any:
-        population = Sample(samples[0].values, samples[0].counts)
-        with collected_warnings():
-            return getattr(import_module("wilks"), name)(population, **options).estimate
-
-    return truth

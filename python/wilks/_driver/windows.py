@@ -9,25 +9,27 @@ import numpy as np
 
 from .._inference.effective import EffectiveQuantile
 from .._results.result import Result
-from .._results.summary import Fit
-from .._samples.cells import Cells
-from .._samples.distribution import Distribution
-from .._samples.engine_design import EngineDesign, summed
+from .._results.summary import Fit, Summary
+from .._samples.designs.engine_design import EngineDesign, summed
+from .._samples.designs.read_design import DesignParts
+from .._samples.distributions.cells import Cells
+from .._samples.distributions.distribution import Distribution
+from .._samples.distributions.weighted import WeightedSample
+from .._samples.from_engines import with_scores
 from .._samples.prepare import Prepared, prepare
-from .._samples.read_design import DesignParts
 from .._samples.sample import Sample
-from .._samples.weighted import WeightedSample
 from .._support.numerics import extremes, restored_infinities
 from .._support.options import check_choice
 from .._support.types import FloatArray
-from .engine_needs import QuantileNeeds, calibration_stretch, exact_half_width, smoothing_options
+from .engine_needs import QuantileNeeds, exact_half_width, smoothing_options, student_stretch
 from .run import each_answerable
 
+_NO_WEIGHT = 1e-11  # a share of the total that is only the rounding of its sums
 KEEP = ("all", "window")
 R = TypeVar("R", bound=Result)
 
 
-def in_steps(answer: Callable[[int], R], ps: Sequence[float]) -> R:
+def in_steps(answer: Callable[[int], R], ps: Sequence[float | None]) -> R:
     """One result from a call for each p, whose samples are exact only near its quantile."""
     parts: list[R] = []
 
@@ -36,12 +38,23 @@ def in_steps(answer: Callable[[int], R], ps: Sequence[float]) -> R:
         return parts[-1]._summary.fits[0]
 
     fits = each_answerable(fit_at, range(len(ps)), ps)
-    grids = tuple(each for part in parts for each in part._summary.distributions)
-    grids = grids if len(parts) == len(fits) else ()
-    summary = replace(
-        parts[0]._summary, fits=tuple(fits), single=False, distributions=grids, sources=()
+    summary = _joined([part._summary for part in parts])
+    if len(parts) < len(fits):
+        summary = replace(summary, distributions=(), operands=())
+    return type(parts[0])(replace(summary, fits=tuple(fits)))
+
+
+def _joined(parts: Sequence[Summary]) -> Summary:
+    return replace(
+        parts[0],
+        fits=tuple(fit for part in parts for fit in part.fits),
+        single=False,
+        distributions=tuple(each for part in parts for each in part.distributions),
+        sources=(),
+        sources_of_most=(),
+        operands=tuple(map(_joined, zip(*(part.operands for part in parts), strict=True))),
+        notes=tuple(dict.fromkeys(note for part in parts for note in part.notes)),
     )
-    return type(parts[0])(summary)
 
 
 def on_windows(
@@ -49,10 +62,12 @@ def on_windows(
 ) -> R:
     check_choice("keep", keep, KEEP)
     method, scale = options["method"], options.get("scale", "difference")
-    refused = [f"method {method!r}"] * (method not in QuantileNeeds.methods) + smoothing_options(
-        options
-    )
-    if refused := refused + ["axis"] * (options["axis"] is not None):
+    refused = smoothing_options(options)
+    if method not in QuantileNeeds.methods:
+        refused.insert(0, f"method {method!r}")
+    if options["axis"] is not None:
+        refused.append("axis")
+    if refused:
         raise ValueError(f"{refused[0]} needs every value, so it cannot be used with keep='window'")
     if any(isinstance(x, Sample) and isinstance(x._design, EngineDesign) for x in samples.values()):
         return function(*samples.values(), p, **options)
@@ -64,8 +79,8 @@ def on_windows(
 
     result = in_steps(answer, data.ps)
     drawn = tuple(each.design.noun for each in data.designed)
-    own = replace(result._summary, single=data.single, labels=data.coding.labels, drawn=drawn)
-    return type(result)(own)
+    summary = replace(result._summary, single=data.single, labels=data.coding.labels, drawn=drawn)
+    return type(result)(summary)
 
 
 def _windows(data: Prepared, p: float, ratio: bool) -> list[Sample]:
@@ -76,13 +91,16 @@ def _windows(data: Prepared, p: float, ratio: bool) -> list[Sample]:
         ]
     quantiles = [EffectiveQuantile(rows, p) for rows in data.designed]
     scores, samples = summed([each.scores for each in quantiles]), []
-    for quantile, own in zip(quantiles, scores, strict=True):
+    for quantile, summed_scores in zip(quantiles, scores, strict=True):
         rows, size = quantile.sample, min(quantile.size, quantile.sample.distribution.n)
-        reach = exact_half_width(p, size, calibration_stretch(scores))
+        reach = exact_half_width(p, size, student_stretch(scores))
         sample, weights = _window(data, rows.distribution, rows.nobs, p, reach, ratio)
         sums = np.column_stack([sample.counts, weights, weights * weights / sample.counts])
-        cells, parts = Cells(sample.values, sample.values, sums), DesignParts(weights=rows.each)
-        samples.append(cells.with_scores(sample, [own], parts, size=rows.distribution.n))
+        cells, parts = (
+            Cells(sample.values, sample.values, sums),
+            DesignParts(weights=rows.row_weights),
+        )
+        samples.append(with_scores(sample, cells, [summed_scores], parts, size=rows.distribution.n))
     return samples
 
 
@@ -94,7 +112,7 @@ def _window(
     inside = window.counts
     counts = rows.repeats(p, min(reach, 1.0)) if isinstance(rows, WeightedSample) else inside
     weights = np.concatenate([cumulative[:1], inside, [rows.n - cumulative[-1]]])
-    weights[[0, -1]] *= weights[[0, -1]] > 1e-11 * rows.n
+    weights[[0, -1]] *= weights[[0, -1]] > _NO_WEIGHT * rows.n
     # Under weights, only the number of the other rows matters, and not which side they are on.
     others = nobs - counts.sum()
     below = min(
@@ -109,6 +127,6 @@ def _window(
     whole = bool(origin) and bool(
         (np.abs(values) < 2**62).all() and (values == np.rint(values)).all()
     )
-    own: Any = values.astype(np.int64) + origin if whole else values + origin
+    recorded: Any = values.astype(np.int64) + origin if whole else values + origin
     used = slice(int(counts[0] <= 0), len(counts) - int(counts[-1] <= 0))
-    return Sample._owning(own[used], counts[used], data.coding.unit), weights[used]
+    return Sample._owning(recorded[used], counts[used], data.coding.unit), weights[used]

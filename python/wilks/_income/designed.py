@@ -6,31 +6,36 @@ from typing import Any
 
 import numpy as np
 
-from .._driver.designs import design_call, design_fit, most_for_cuts, one_share, share_troubles
-from .._driver.run import Call, warn_at
+from .._driver.designs import (
+    design_call,
+    design_fit,
+    most_for_cuts,
+    share_at_a_cut,
+    share_troubles,
+)
+from .._driver.lines import check_line, shares_below
+from .._driver.run import Call
 from .._inference.approximations import ExactShare, ScaledBinomial
-from .._inference.calibration import calibrate, calibrated, correlation
 from .._inference.effective import EffectiveQuantile, size_of
 from .._inference.guards import SMOOTHING_ALLOWANCE, Supported
 from .._inference.problem import Problem
 from .._inference.reliability import heavily_tied, too_few_beyond
 from .._inference.shape import is_abrupt, slope_breaks
 from .._inference.transforms import Proportion
-from .._results.summary import Fit, Summary
-from .._samples.distribution import Distribution
+from .._inference.uncertainty import correlation, student_t, uncertainty_of
+from .._results.summary import Fit
+from .._samples.distributions.bends import share_bend
+from .._samples.distributions.distribution import Distribution
+from .._samples.distributions.spread_out import SpreadOut
 from .._samples.prepare import Prepared
 from .._support.numerics import line_cut, share_error
+from .._support.troubles import warn
 from .._support.types import LARGEST
-from .line import check_line, heap_warnings
-from .profile import IncomeProfile, shares_below
-
-SHARED_LINE = (
-    "the line is shared: it is set by the whole sample or segment, not by each group; for years or "
-    "countries, each of which has its own, use within in place of by"
-)
+from .line import heap_troubles
+from .profile import IncomeProfile
 
 
-@dataclass(eq=False)
+@dataclass(eq=False, kw_only=True)
 class DesignedIncomeCall(Call):
     """The first sample is the group that is measured, and the last the one that sets the line."""
 
@@ -45,11 +50,9 @@ def designed_share(call: DesignedIncomeCall, _: str, p: float) -> Fit:
     inclusive = call.inclusive is not False
     scores = group.cut(line_cut(line, inclusive))
     share, size = scores.spread.estimate, size_of(scores.spread, group.nobs)
-    call.found += dict.fromkeys(
-        [*quantile.troubles(), *share_troubles(scores.spread, size, "the line")]
-    )
+    warn(*quantile.troubles(), *share_troubles(scores.spread, size, "the line"))
     if call.inclusive is None:
-        call.found += heap_warnings(incomes, line, size)
+        warn(*heap_troubles(incomes, line, size))
 
     # How far the share moves for each unit of the share below the quantile.
     margin, s = quantile.margin(steps=True), share_error(p, quantile.size)
@@ -57,13 +60,21 @@ def designed_share(call: DesignedIncomeCall, _: str, p: float) -> Fit:
     lines = np.array([fraction * margin.at_share(end) for end in ends]).clip(-LARGEST, LARGEST)
     shares = shares_below(incomes, lines, inclusive)
     influence = [(1.0, scores), ((shares[0] - shares[2]) / (ends[2] - ends[0]), quantile.scores)]
-    calibration = calibrate(influence)
-    reported = size_of(scores.spread._replace(variance=calibration.variance), group.nobs)
+    uncertainty = uncertainty_of(influence)
+    reported = size_of(scores.spread._replace(variance=uncertainty.variance), group.nobs)
 
     def build() -> Problem:
         rho = correlation([(1.0, scores)], [(1.0, quantile.scores)])
         overlap = min(math.sqrt(group.nobs / quantile.sample.nobs), 1.0)
-        unsmoothed = IncomeProfile(margin, incomes, fraction, size, rho, overlap, inclusive)
+        unsmoothed = IncomeProfile(
+            margin,
+            incomes,
+            fraction=fraction,
+            size=size,
+            correlation=rho,
+            overlap=overlap,
+            inclusive=inclusive,
+        )
         if (
             quantile.steps
             or too_few_beyond(share, size)
@@ -72,11 +83,21 @@ def designed_share(call: DesignedIncomeCall, _: str, p: float) -> Fit:
             return unsmoothed
         return Supported(ScaledBinomial(share, reported), unsmoothed, 2 * SMOOTHING_ALLOWANCE)
 
-    problem = Proportion(calibrated(build, share, calibration))
+    problem = Proportion(student_t(build, share, uncertainty))
     details = _details(fraction, line, share)
-    return design_fit(
-        problem, p, influence, calibration, [reported], most_for_cuts(influence), **details
+    fit = design_fit(
+        problem,
+        p,
+        influence,
+        uncertainty,
+        sizes=[reported],
+        most_correlation=most_for_cuts(influence),
+        **details,
     )
+    if not isinstance(incomes, SpreadOut):
+        return fit
+    moved = incomes.shares(line + fraction * quantile.bend) - incomes.shares(line)
+    return replace(fit, bend=share_bend(incomes, line) + moved)
 
 
 def _is_rough(
@@ -105,20 +126,14 @@ def below_a_fixed_line(
     (x,), cut = data.distributions, line_cut(line, inclusive is not False)
     if data.designed:
         design_call(data, method, given)
-        fit = one_share(data.designed[0].cut(cut), data.designed[0].nobs, "the line")
+        fit = share_at_a_cut(data.designed[0], cut, "the line")
     elif method not in ("auto", "binomial") or given:
         raise ValueError("a fixed line has the exact 'binomial' interval, which takes no options")
     else:
-        fit = Fit(
-            Proportion(ExactShare(round(x.count(cut, True)), round(x.n))), "binomial", None, 0.0
-        )
+        fit = Fit(Proportion(ExactShare(round(x.count(cut, True)), round(x.n))), "binomial")
     size = float(np.sum(fit.design.effective_nobs)) if fit.design else x.n
-    for message in heap_warnings(x, line, size) if inclusive is None else ():
-        warn_at(message, ())
-    return replace(fit, details={**_details(None, line, fit.problem.estimate), "kernel": None})
-
-
-def of_the_group(summary: Summary, data: Prepared) -> Summary:
-    """The rows that only set the line are no second sample."""
-    notes = (SHARED_LINE,) * (data.sizes[0] < data.sizes[-1])
-    return replace(summary, nobs=data.sizes[0], labels=data.coding.labels[:1], notes=notes)
+    if inclusive is None:
+        warn(*heap_troubles(x, line, size))
+    return replace(
+        fit, bandwidth=0.0, details={**_details(None, line, fit.problem.estimate), "kernel": None}
+    )

@@ -2,58 +2,66 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Any, Literal, cast
+from collections.abc import Collection
+from typing import TYPE_CHECKING, Any, Literal, cast, overload
 
 from numpy.typing import ArrayLike
 
-from .._driver.designs import DESIGN_METHOD, design_call
+from .._driver.designs import design_call
+from .._driver.lines import check_fraction, fixed_line, line_setter_of
+from .._driver.routes import answers
 from .._driver.run import run, summarise
 from .._inference.bandwidths import rank_bandwidth
 from .._inference.bootstrap import check_resamples
 from .._results.kinds import LowIncomeResult
+from .._results.summary import DESIGN_METHOD
 from .._samples.prepare import prepare
 from .._samples.sample import Sample
 from .._support.kernels import choose_kernel
+from .._support.keywords import Bandwidth, LowIncomeKeywords, LowIncomeMethod
 from .._support.options import (
     check_bandwidth,
     check_flag,
     check_number,
 )
 from .._support.random import generator
-from .._support.types import BackendName, NanPolicy
+from .._support.tolerances import SHARE_ROUNDING, TINY
+from .._support.types import BackendName, FloatArray, NanPolicy, Probabilities
 from .bandwidths import line_bandwidth
-from .designed import DesignedIncomeCall, below_a_fixed_line, of_the_group
-from .line import check_fraction, fixed_line, with_line_setter
+from .designed import DesignedIncomeCall, below_a_fixed_line
 from .methods import METHODS, IncomeCall
 from .question import LOW_INCOME
 
 if TYPE_CHECKING:
+    from typing_extensions import Unpack
+
     from .._support.types import Seed
 
 
-@LOW_INCOME.answered_by
+@overload
+def low_income_proportion(
+    x: ArrayLike | Sample,
+    fraction: float = ...,
+    p: float = ...,
+    **keywords: Unpack[LowIncomeKeywords],
+) -> LowIncomeResult[float]: ...
+@overload
+def low_income_proportion(
+    x: ArrayLike | Sample,
+    fraction: float = ...,
+    p: Collection[float] = ...,
+    **keywords: Unpack[LowIncomeKeywords],
+) -> LowIncomeResult[FloatArray]: ...
+@answers(LOW_INCOME)
 def low_income_proportion(
     x: ArrayLike | Sample,
     fraction: float = 0.6,
-    p: ArrayLike = 0.5,
+    p: Probabilities = 0.5,
     *,
     line: float | None = None,
     inclusive: bool | None = None,
-    method: Literal[
-        "auto",
-        "jel",
-        "jel-centered",
-        "plugin-el",
-        "normal",
-        "jackknife-normal",
-        "bootstrap-normal",
-        "bootstrap-centered",
-        "bca",
-        "binomial",
-        "profile",
-        "pseudo-el",
-    ] = "auto",
-    bandwidth: float | Literal["auto", "cv"] = "auto",
+    method: LowIncomeMethod = "auto",
+    bandwidth: Bandwidth = "auto",
     quantile_bandwidth: float | Literal["auto"] = "auto",
     kernel: str | None = None,
     n_resamples: int | None = None,
@@ -134,15 +142,15 @@ def low_income_proportion(
     rule = check_bandwidth(bandwidth, ("auto", "cv") if "rng" in takes else ("auto",))
     fraction, shape = check_fraction(fraction), choose_kernel(kernel, "triweight")
     inclusive = None if inclusive is None else check_flag("inclusive", inclusive)
-    samples = with_line_setter(x, line)
     data = prepare(
-        samples,
+        {"x": x},
         p,
         backend=backend,
         nan_policy=nan_policy,
         workers=workers,
         movable=False,
-        designed=method == DESIGN_METHOD or len(samples) > 1,
+        designed=method == DESIGN_METHOD,
+        line_setter=line_setter_of(x, line),
         reach=rank_bandwidth,
     )
     if line is not None:
@@ -150,15 +158,25 @@ def low_income_proportion(
         return LowIncomeResult(summarise(LOW_INCOME, data, [fit]))
     if data.designed:
         design_call(data, method, given)
-        designed = DesignedIncomeCall(data, DESIGN_METHOD, given, None, fraction, inclusive)
-        summary = run(LOW_INCOME, METHODS, cast(Any, designed))
-        return LowIncomeResult(of_the_group(summary, data))
+        designed = DesignedIncomeCall(
+            data, DESIGN_METHOD, given, fraction=fraction, inclusive=inclusive
+        )
+        return LowIncomeResult(run(LOW_INCOME, METHODS, cast(Any, designed)))
     resampled, n = "n_resamples" in takes, data.samples[0].n
     count = check_resamples(n_resamples, data.samples) if resampled else 0
     random = generator(rng) if resampled or rule == "cv" else None
     smoothing = {each: _check_quantile_bandwidth(quantile_bandwidth, each, n) for each in data.ps}
     call = IncomeCall(
-        data, method, given, random, fraction, rule, smoothing, shape, count, inclusive
+        data,
+        method,
+        given,
+        random=random,
+        fraction=fraction,
+        rule=rule,
+        smoothing=smoothing,
+        kernel=shape,
+        n_resamples=count,
+        inclusive=inclusive,
     )
     return LowIncomeResult(run(LOW_INCOME, METHODS, call))
 
@@ -167,6 +185,6 @@ def _check_quantile_bandwidth(value: object, p: float, n: int) -> float:
     if isinstance(value, str) and value == "auto":
         return line_bandwidth(p, n)
     g, q = check_number("quantile_bandwidth", value), min(p, 1 - p)
-    if not (g == 0 or 1e-300 < g <= q * (1 + 1e-12)):
+    if not (g == 0 or TINY < g <= q * (1 + SHARE_ROUNDING)):
         raise ValueError(f"quantile_bandwidth must be from 0 to min(p, 1 - p) = {q:g}, not {g:g}")
     return g

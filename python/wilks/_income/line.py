@@ -3,27 +3,25 @@
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
 from .._inference.bootstrap import resampled_rows
 from .._inference.kernel_quantile import kernel_quantile
 from .._inference.order_statistics import sample_quantile
-from .._inference.reliability import AT
 from .._inference.smoothing import SmoothedDistribution
-from .._samples.distribution import Distribution
-from .._samples.ordered import OrderedSample, rank_of
-from .._samples.prepare import Prepared
-from .._samples.sample import Sample
-from .._samples.units import in_unit
-from .._support.errors import Unanswerable, warn
+from .._samples.distributions.distribution import Distribution
+from .._samples.distributions.ordered import OrderedSample, rank_of
 from .._support.kernels import KERNELS, Kernel
-from .._support.numerics import extremes, line_cut, restored_infinity, share_error
-from .._support.options import check_number, check_positive, percent_hint
+from .._support.numerics import extremes, line_cut, share_error
+from .._support.troubles import Trouble, TroubleKind
 from .._support.types import FloatArray, Window, lazy
 
 _QUANTILE_KERNEL = KERNELS["epanechnikov"]
+HEAP_ON_THE_LINE = TroubleKind(
+    "{heap:.1%} of the incomes lie exactly on the line{at}: the share is {up_to:.3g} with them, as "
+    "here, and {below:.3g} without; say which you mean by inclusive=True or False"
+)
 
 
 @dataclass
@@ -107,38 +105,8 @@ class IncomeLine:
         return np.concatenate(shares)
 
 
-def check_line(value: float, fraction: float, p: float) -> None:
-    if not 1e-300 < value < 1e300:
-        raise Unanswerable(
-            f"the income line must be positive (from 1e-300 to 1e300), but {fraction:g} "
-            f"times the quantile of x at p = {p:g} is {restored_infinity(value):g}"
-        )
-
-
-def heap_warnings(incomes: Distribution, line: float, size: float) -> Iterator[str]:
+def heap_troubles(incomes: Distribution, line: float, size: float) -> Iterator[Trouble]:
     """Counting the incomes on the line or not matters once they are a standard error."""
     below, up_to = (incomes.count(line_cut(line, side), True) / incomes.n for side in (False, True))
     if (up_to - below) * size > 1.5 and up_to - below > share_error((below + up_to) / 2, size):
-        yield (
-            f"{up_to - below:.1%} of the incomes lie exactly on the line {AT}: the share is "
-            f"{up_to:.3g} with them, as here, and {below:.3g} without; say which you mean by "
-            "inclusive=True or False"
-        )
-
-
-def check_fraction(fraction: float) -> float:
-    if hint := percent_hint(fraction := check_positive("fraction", fraction)):
-        warn(f"the line is {fraction:g} times the quantile{hint}")
-    return fraction
-
-
-def with_line_setter(x: Any, line: float | None) -> dict[str, Any]:
-    """The sample to measure, and then any larger one that sets its line."""
-    whole = x._whole if line is None and isinstance(x, Sample) else None
-    return {"x": x} if whole is None else {"x": x, "the whole sample": whole}
-
-
-def fixed_line(line: Any, fraction: float, data: Prepared) -> float:
-    if (fraction, data.ps) != (0.6, [0.5]):
-        raise ValueError("a fixed line takes the place of fraction and p; give one or the other")
-    return check_number("line", in_unit(line, data.coding.unit, "line"))
+        yield HEAP_ON_THE_LINE(heap=up_to - below, up_to=up_to, below=below)

@@ -7,7 +7,7 @@ from typing import Any, cast
 
 import numpy as np
 
-from .._driver.designs import DESIGN_METHOD
+from .._driver.lines import check_line
 from .._driver.methods import RNG_FOR_CV, Method, Methods
 from .._driver.run import Builder, Call
 from .._inference.approximations import ExactShare
@@ -16,19 +16,20 @@ from .._inference.margin import Margin, nested_correlation
 from .._inference.problem import Problem
 from .._inference.shape import has_cliff
 from .._inference.transforms import Proportion
-from .._results.summary import Fit
+from .._results.summary import DESIGN_METHOD, Fit
 from .._support.kernels import Kernel
 from .._support.numerics import share_error
+from .._support.troubles import Trouble
 from .bandwidths import income_bandwidth, validated_bandwidth
 from .designed import designed_share
-from .line import IncomeLine, check_line, heap_warnings
+from .line import IncomeLine, heap_troubles
 from .problems import bootstrap_problem, empirical_problem, jackknife_problem
 from .profile import IncomeProfile
 from .roughness import has_feature, is_heaped, is_near_a_floor
 from .troubles import income_troubles
 
 
-@dataclass(eq=False)
+@dataclass(eq=False, kw_only=True)
 class IncomeCall(Call):
     fraction: float
     rule: str | float
@@ -43,7 +44,9 @@ class IncomeCall(Call):
         on_ranks = self.method in ("auto", "profile", "binomial") and not self.given
         self.plain, self.lines, inclusive = {}, {}, self.inclusive is not False
         for p, g in self.smoothing.items():
-            self.plain[p] = IncomeLine(x, self.fraction, p, 0.0, not published, inclusive)
+            self.plain[p] = IncomeLine(
+                x, self.fraction, p, 0.0, midpoint=not published, inclusive=inclusive
+            )
             self.lines[p] = IncomeLine(x, self.fraction, p, g, inclusive=inclusive)
             errors = max(g / share_error(p, x.n), 3.5)
             if not on_ranks:
@@ -72,11 +75,11 @@ class IncomeCall(Call):
             "quantile_bandwidth": line.g,
             "kernel": self.kernel.name if h else None,
         }
-        return Fit(Proportion(problem), name, line.p, h, details)
+        return Fit(Proportion(problem), name, line.p, bandwidth=h, details=details)
 
-    def troubles(self, fit: Fit, p: float) -> Iterator[str]:
+    def troubles(self, fit: Fit, p: float) -> Iterator[Trouble]:
         if self.inclusive is None:
-            yield from heap_warnings(self.x, self.plain[p].value, self.x.n)
+            yield from heap_troubles(self.x, self.plain[p].value, self.x.n)
         automatic = self.method == "auto"
         vetted = automatic and not self.given
         yield from income_troubles(self.lines[p], fit, self.defaults[p], automatic, vetted)

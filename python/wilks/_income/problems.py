@@ -9,6 +9,7 @@ from .._inference.mean import Mean
 from .._inference.problem import Problem
 from .._support import special
 from .._support.kernels import Kernel
+from .._support.tolerances import NO_VARIANCE, SHARE_ROUNDING
 from .._support.types import FloatArray
 from .line import IncomeLine
 
@@ -47,7 +48,9 @@ def bootstrap_problem(
         return Normal(share, centre, float(replicates.std(ddof=1)))
     squares, cubes = _central_sums(line, h, kernel)
     size = len(replicates)
-    below = (replicates < share - 1e-12).sum() / 2 + (replicates <= share + 1e-12).sum() / 2
+    below = (replicates < share - SHARE_ROUNDING).sum() / 2 + (
+        replicates <= share + SHARE_ROUNDING
+    ).sum() / 2
     bias = float(special.ndtri(min(max(below, 0.5), size - 0.5) / size))
-    acceleration = cubes / (6 * squares**1.5) if squares > 1e-20 else 0.0
+    acceleration = cubes / (6 * squares**1.5) if squares > NO_VARIANCE else 0.0
     return Percentile(share, np.sort(replicates), bias, acceleration)

@@ -6,19 +6,14 @@ from functools import partial
 
 import numpy as np
 
+from .._driver.lines import shares_below
 from .._inference.margin import Margin, least_cost, nested_correlation
 from .._inference.problem import SearchedProblem
 from .._inference.search import find_end
-from .._samples.distribution import Distribution
-from .._support.numerics import line_cut, quadrant_cost, share_error, signed_roots
+from .._samples.distributions.distribution import Distribution
+from .._support.numerics import quadrant_cost, share_error, signed_roots
+from .._support.tolerances import TINY
 from .._support.types import EPSILON, LARGEST, MOST_CORRELATION, FloatArray, lazy
-
-
-def shares_below(incomes: Distribution, lines: FloatArray, inclusive: bool) -> FloatArray:
-    """The share that counts at each of the ascending lines."""
-    lines = line_cut(lines, inclusive)
-    values, cumulative = incomes.covering(float(lines[0]), float(lines[-1]))
-    return np.minimum(cumulative[values.searchsorted(lines, "right")] / incomes.n, 1.0)
 
 
 @dataclass(eq=False)
@@ -58,7 +53,7 @@ class IncomeProfile(SearchedProblem, tag="income-profile"):
             return 0.0
         side = 1 if theta > self.estimate else -1
         most = self.quantile.edges[side > 0] ** 2
-        inside = min(max(theta, 1e-300), 1 - EPSILON)
+        inside = min(max(theta, TINY), 1 - EPSILON)
         return side * math.sqrt(least_cost(partial(self._cost, side, inside), most))
 
     def end(self, side: int, z: float) -> float:

@@ -3,7 +3,7 @@
 import math
 
 from .._inference.shape import has_gap, is_abrupt, slope_breaks
-from .._samples.ordered import largest_tie
+from .._samples.distributions.ordered import largest_tie
 from .._support.kernels import Kernel
 from .._support.numerics import share_error
 from .._support.types import Window

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 from .._support import special
 from .._support.numerics import share_error
+from .._support.tolerances import TINY
 from .._support.types import EPSILON, FloatArray
 from .binomial import exact_root, signed_root
 from .problem import Problem, SearchedProblem
@@ -102,7 +103,7 @@ class ScaledBinomial(SearchedProblem, tag="scaled-binomial"):
     def root(self, theta: float) -> float:
         if theta == self.share:
             return 0.0
-        if not 1e-300 < theta < 1:
+        if not TINY < theta < 1:
             return math.copysign(math.inf, theta - self.share)
         return -signed_root(self.share, theta, self.n)
 
@@ -123,7 +124,7 @@ class ExactShare(Problem, tag="exact-share"):
         return share_error(self.estimate, self.n) or super().standard_error
 
     def root(self, theta: float) -> float:
-        if not 1e-300 < theta < 1:
+        if not TINY < theta < 1:
             return 0.0 if round(theta) == self.estimate else math.copysign(math.inf, theta - 0.5)
         count, n = self.count, self.n
         return 0.0 - exact_root(count, n, theta) or exact_root(

@@ -2,10 +2,12 @@
 
 import math
 
-from .._samples.ordered import OrderedSample
+from .._samples.distributions.ordered import OrderedSample
 from .._support.errors import Unanswerable
 from .._support.kernels import KERNELS, Kernel
 from .._support.numerics import share_error
+
+_LEAST_BANDWIDTH = 1e-305  # whose reciprocal is still a float
 
 
 def one_sided_errors(sample: OrderedSample, p: float, errors: float) -> tuple[float, float]:
@@ -52,7 +54,7 @@ def balance(a: float, b: float) -> float:
 
 
 def usable(bandwidth: float, name: str) -> float:
-    if not bandwidth > 1e-305:
+    if not bandwidth > _LEAST_BANDWIDTH:
         raise Unanswerable(
             f"no bandwidth can be chosen, because {name} is constant; use method='auto'"
         )

@@ -6,7 +6,11 @@ from functools import lru_cache
 
 from .._support import special
 from .._support.numerics import share_error
+from .._support.tolerances import TINY
 from .._support.types import EPSILON
+
+_INSIDE = 1e-11  # a little more than that square
+_LAST_STEP = 1e-6  # Newton's next one would be its square
 
 
 def at_most(count: float, n: float, failure: float) -> float:
@@ -42,9 +46,9 @@ def share_at(side: int, z: float, p: float, n: float) -> float:
         if side * (gap - step) >= room * (1 - 4 * EPSILON):
             step = (gap - side * room * (1 - 4 * EPSILON)) / 2
         gap -= step
-        if -1e-6 < step / gap < 1e-6:
+        if -_LAST_STEP < step / gap < _LAST_STEP:
             break
-    return p + gap * (1 - 1e-11)  # just inside, so that the test accepts it
+    return p + gap * (1 - _INSIDE)  # just inside, so that the test accepts it
 
 
 NEAR = 64.0  # statistics up to this need only the observations near the quantile
@@ -58,7 +62,7 @@ def near_half_width(p: float, n: float, statistic: float = NEAR) -> float:
 def exact_root(count: float, n: float, p: float) -> float:
     """The normal score, up to zero, of the chance that at most ``count`` of n fall below p."""
     tail = at_most(count, n, 1 - p)
-    if tail < 1e-300:  # it underflows, and the likelihood ratio is then as good
+    if tail < TINY:  # it underflows, and the likelihood ratio is then as good
         return signed_root(count / n, p, n)
     return min(float(special.ndtri(tail)), 0.0)
 
@@ -67,8 +71,3 @@ def exact_depth(z: float, n: int, failure: float) -> int:
     """The rank from one end of an exact bound for a quantile, or 0 if there is no bound."""
     alpha = float(special.ndtr(-z))
     return bisect_left(range(n), True, key=lambda count: at_most(count, n, failure) > alpha)
-
-
-def cost_of_missing(share: float, n: float) -> float:
-    """-2 log of the chance that none of n observations falls in this share of the population."""
-    return -2 * n * math.log1p(-share)

@@ -14,12 +14,13 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import NDArray
 
-from .._samples.ordered import OrderedSample
+from .._samples.distributions.ordered import OrderedSample
 from .._samples.prepare import Prepared
 from .._support import progress, special
 from .._support.options import check_count
 from .._support.parallel import interruptible
 from .._support.random import generator
+from .._support.tolerances import SAME
 from .._support.types import FloatArray
 from .approximations import Percentile
 from .problem import Problem
@@ -91,7 +92,7 @@ def harrell_davis(data: Prepared, n_resamples: int | None, rng: Seed) -> dict[fl
 
     # The same sample gets the same draws whichever is called x, so swapping mirrors the result.
     problems: list[Problem]
-    if math.isclose(x.spread, y.spread, rel_tol=1e-9):
+    if math.isclose(x.spread, y.spread, rel_tol=SAME):
         problems = list(map(Either, forward(copy.deepcopy(random)), backward(random)))
     else:
         problems = forward(random) if x.spread < y.spread else backward(random)

@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass
 from functools import reduce
 
-from .._samples.ordered import SMALL, OrderedSample
+from .._samples.distributions.ordered import SMALL, OrderedSample
 from .._support.numerics import restored_infinity, share_error
 from .._support.types import AS_GOOD_AS_INFINITE, EPSILON, UNDERFLOW
 from .binomial import signed_root

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from .._samples.ordered import OrderedSample
+from .._samples.distributions.ordered import OrderedSample
 from .._support.kernels import Kernel
 from .._support.numerics import share_error
 

@@ -5,7 +5,8 @@ from typing import NamedTuple, Protocol
 
 import numpy as np
 
-from .._samples.rows import SortedRows
+from .._samples.distributions.sorted_rows import SortedRows
+from .._support.tolerances import COUNT_ROUNDING
 from .._support.types import FloatArray, Mask
 from .reliability import FEWEST_BEYOND
 from .shape import CLIFF
@@ -47,7 +48,7 @@ def are_heavily_tied(rows: SortedRows, p: float) -> Mask:
 
 
 def have_enough_beyond(rows: SortedRows, p: float) -> Mask:
-    return rows.sizes * min(p, 1 - p) >= FEWEST_BEYOND - 1e-6
+    return rows.sizes * min(p, 1 - p) >= FEWEST_BEYOND - COUNT_ROUNDING
 
 
 def have_cliffs(rows: SortedRows, p: float, errors: float) -> Mask:

@@ -9,11 +9,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._samples.distribution import Distribution
-from .._samples.ordered import OrderedSample
+from .._samples.distributions.distribution import Distribution
+from .._samples.distributions.ordered import OrderedSample
 from .._storage import Stored
 from .._support.numerics import share_error
-from .._support.types import SUM_ROUNDING, FloatArray, lazy
+from .._support.tolerances import SUM_ROUNDING
+from .._support.types import FloatArray, lazy
 from .binomial import NEAR, near_half_width, share_at, signed_root
 from .problem import Problem
 
@@ -40,11 +41,43 @@ class Margin(Stored, tag="margin"):
     interpolate: bool
 
     def __post_init__(self) -> None:
-        # The roots of a quantile below all the data, and beyond all that is known of them.
-        last = max(signed_root(self.sample.known, self.p, self.size), 0.0)
-        self.edges = signed_root(0, self.p, self.size), last
         self.core = self.sample.core
         self._rungs: dict[float, Rungs] = {}
+
+    @lazy
+    def edges(self) -> tuple[float, float]:
+        """The roots of a quantile below all the data, and beyond all that is known of them."""
+        last = max(signed_root(self.sample.known, self.p, self.size), 0.0)
+        return signed_root(0, self.p, self.size), last
+
+    @property
+    def is_rough(self) -> bool:
+        """Whether single rows make its root dip, which a difference must be corrected for."""
+        return self.interpolate
+
+    def share_under(self, value: float) -> float:
+        """The share that is tested when this value is taken as the quantile."""
+        sample = self.sample
+        below, up_to = (sample.count(value, closed) / sample.n for closed in (False, True))
+        if not (self.interpolate and up_to > 0 and below < 1 - SUM_ROUNDING):
+            return min(max(self.p, below), up_to)
+        values, cumulative = sample.beside(min(up_to, 1.0))
+        middles = (cumulative[:-1] + cumulative[1:]) / (2 * sample.n)
+        return float(np.interp(value, values, middles))
+
+    def root(self, value: float) -> float:
+        """The signed root when this value is taken as the quantile."""
+        return min(signed_root(self.share_under(value), self.p, self.size), self.edges[1])
+
+    def end(self, side: int, z: float) -> float:
+        share = share_at(side, z, self.p, self.size)
+        if math.isinf(share) or (side > 0 and share > self.sample.known):
+            return side * math.inf
+        return self.end_at(share, side)
+
+    def end_at(self, share: float, side: int) -> float:
+        """The end of an interval that reaches this share."""
+        return self.at_share(share) if self.interpolate else self.sample.middle(share)
 
     @lazy
     def estimate(self) -> float:
@@ -116,18 +149,7 @@ class OneRoot(Problem, tag="one-root"):
         return self.margin.estimate
 
     def root(self, theta: float) -> float:
-        margin, sample = self.margin, self.margin.sample
-        below, up_to = (sample.count(theta, closed) / sample.n for closed in (False, True))
-        share = min(max(margin.p, below), up_to)
-        if margin.interpolate and up_to > 0 and below < 1 - SUM_ROUNDING:
-            values, cumulative = sample.beside(min(up_to, 1.0))
-            middles = (cumulative[:-1] + cumulative[1:]) / (2 * sample.n)
-            share = float(np.interp(theta, values, middles))
-        return min(signed_root(share, margin.p, margin.size), margin.edges[1])
+        return self.margin.root(theta)
 
     def end(self, side: int, z: float) -> float:
-        margin = self.margin
-        share = share_at(side, z, margin.p, margin.size)
-        if math.isinf(share) or (side > 0 and share > margin.sample.known):
-            return side * math.inf
-        return margin.at_share(share) if margin.interpolate else margin.sample.middle(share)
+        return self.margin.end(side, z)

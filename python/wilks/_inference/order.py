@@ -6,17 +6,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .._samples.ordered import spread_rows
-from .._samples.source import Source
+from .._samples.designs.source import Source
+from .._samples.distributions.ordered import spread_rows
 
 _STRETCHES = 20
 _LIMIT = 50.8  # chi-square's with 19 degrees of freedom at p = 1e-4, and 2.7 times its mean
-
-NOT_INDEPENDENT = (
-    "drift or come in spells, so they are not independent and an interval may be far too short; "
-    "name their runs or clusters, or alternate the groups at random (rows that are only sorted "
-    "by some column need no remedy)"
-)
 
 
 def is_dependent(values: NDArray[Any]) -> bool:

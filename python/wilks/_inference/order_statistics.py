@@ -8,8 +8,9 @@ import numpy as np
 
 from .._inference.binomial import at_most
 from .._inference.problem import Problem
-from .._samples.ordered import OrderedSample, rank_of
+from .._samples.distributions.ordered import OrderedSample, rank_of
 from .._support.numerics import count_exceeded, difference, share_error
+from .._support.tolerances import TINY
 from .._support.types import EPSILON
 from .binomial import exact_depth, exact_root
 from .guards import Widened
@@ -63,7 +64,7 @@ class Anchored(Problem, tag="anchored"):
         return difference(self.exact.estimate, self.value)
 
     def root(self, theta: float) -> float:
-        at, room = self.value + theta, 8 * EPSILON * (abs(self.value) + abs(theta)) + 1e-300
+        at, room = self.value + theta, 8 * EPSILON * (abs(self.value) + abs(theta)) + TINY
         values, cumulative = self.exact.x.covering(at - room, at + room)
         value = np.array([self.value])
         ranks = (count_exceeded(values, value, -theta, closed)[0] for closed in (False, True))

@@ -2,13 +2,17 @@
 
 import math
 from abc import ABC, abstractmethod
-from typing import TYPE_CHECKING, cast
+from typing import TYPE_CHECKING, TypeAlias, cast
 
 from .._storage import Stored
-from .._support.types import Piece
+from .._support.tolerances import LEAST_ROOT, SEARCH_TOLERANCE
+from .._support.types import FloatArray, Piece
 from .search import find_end
 
 USUAL_LIMIT = 1.9599639845400536
+
+# For each sample: its pseudo-values, and if they stand in the order of its ranks, each one's count.
+PseudoValues: TypeAlias = list[tuple[FloatArray, FloatArray | None]]
 
 
 class Problem(Stored, ABC):
@@ -28,6 +32,23 @@ class Problem(Stored, ABC):
     def calibration(self) -> float:
         """The reported statistic is the squared root times this."""
         return 1.0
+
+    @property
+    def unclipped(self) -> "Problem":
+        """The same without its ``bounds``, at which an end says nothing of the error."""
+        return self
+
+    def pseudo_values(self, theta: float | None) -> PseudoValues | None:
+        """Those of a jackknife, if it is one. At a given theta, they are tested for a mean of 0.
+
+        A problem that only guards or clips its ``inner`` one has that one's.
+        """
+        inner = getattr(self, "inner", None)
+        return inner.pseudo_values(theta) if isinstance(inner, Problem) else None
+
+    def from_origin(self) -> tuple["Problem", int]:
+        """The same less a whole number, with which a float would lose digits; and that number."""
+        return self, 0
 
     @abstractmethod
     def root(self, theta: float) -> float:
@@ -55,7 +76,7 @@ class Problem(Stored, ABC):
 
     def one_sided_end(self, side: int, z: float) -> float:
         """Like ``end``, but a one-sided level of a half or less makes z zero or negative."""
-        return self.end(side, z) if z > 0 else self.end(-side, max(-z, 1e-9))
+        return self.end(side, z) if z > 0 else self.end(-side, max(-z, LEAST_ROOT))
 
 
 class SearchedProblem(Problem):
@@ -70,7 +91,7 @@ class SearchedProblem(Problem):
     @property
     def tolerance(self) -> float:
         """How closely an end is found, as a share of its distance from the centre."""
-        return 1e-9
+        return SEARCH_TOLERANCE
 
     @property
     def centre(self) -> float:

@@ -1,12 +1,28 @@
 """When smoothing or a large-sample interval should not be trusted."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterable
+from typing import TypeVar
 
-from .._samples.distribution import Distribution
+from .._samples.distributions.distribution import Distribution
 from .._support.numerics import share_error
+from .._support.tolerances import COUNT_ROUNDING
+from .._support.troubles import Trouble, TroubleKind
 
+T = TypeVar("T")
 FEWEST_BEYOND = 5
-AT = "<at>"  # in a warning, stands for the quantiles that it concerns
+
+SPARSE_TAIL = TroubleKind(
+    "fewer than {least} of {n} observations lie beyond the quantile{at}, so the interval may be "
+    "unbounded or cover poorly; use more data or a less extreme p"
+)
+SMOOTHED_TIES = TroubleKind(
+    "the data are heavily tied{at}, where {method!r} is biased; use method='auto' without "
+    "smoothing options"
+)
+SMOOTHED_FEATURE = TroubleKind(
+    "the data have a gap, a spike or a shoulder{at}, where {method!r} is biased and can cover far "
+    "less often than it claims; use method='auto' without smoothing options"
+)
 
 
 def heavily_tied(
@@ -18,26 +34,13 @@ def heavily_tied(
 
 
 def too_few_beyond(p: float, n: float) -> bool:
-    return n * min(p, 1 - p) < FEWEST_BEYOND - 1e-6
+    return n * min(p, 1 - p) < FEWEST_BEYOND - COUNT_ROUNDING
 
 
-def sparse_tail(p: float, n: float) -> Iterator[str]:
-    if too_few_beyond(p, n):
-        yield (
-            f"fewer than {FEWEST_BEYOND} of {n} observations lie beyond the quantile {AT}, so the "
-            "interval may be unbounded or cover poorly; use more data or a less extreme p"
-        )
+def sparse_tail(p: float, n: float) -> list[Trouble]:
+    return [SPARSE_TAIL(least=FEWEST_BEYOND, n=n)] if too_few_beyond(p, n) else []
 
 
-def smoothed_ties(method: str) -> str:
-    return (
-        f"the data are heavily tied {AT}, where {method!r} is biased; use method='auto' without "
-        "smoothing options"
-    )
-
-
-def smoothed_feature(method: str) -> str:
-    return (
-        f"the data have a gap, a spike or a shoulder {AT}, where {method!r} is biased and can "
-        "cover far less often than it claims; use method='auto' without smoothing options"
-    )
+def in_each(samples: Iterable[T], troubles: Callable[[T], Iterable[Trouble]]) -> list[Trouble]:
+    """Each sample's troubles, marked as its own."""
+    return [each.about(i) for i, sample in enumerate(samples) for each in troubles(sample)]

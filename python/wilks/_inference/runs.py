@@ -7,11 +7,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .._samples.clusters import Clusters
-from .._samples.scores import ClusterScores, Spread
+from .._samples.designs.clusters import Clusters
+from .._samples.designs.scores import ClusterScores, Spread
 from .._storage import Stored
 from .._support.types import FloatArray
-from .calibration import Influence
+from .uncertainty import Influence
 
 
 @dataclass(eq=False)
@@ -20,21 +20,50 @@ class RunEstimates(Stored, tag="run-estimates"):
 
     labels: NDArray[Any]
     values: FloatArray
+    origin: int = 0  # that was taken from very large whole numbers
+    sizes: FloatArray | None = None  # the rows of each
+    # If the runs are short: the estimates of runs that were dealt at random from the pooled rows,
+    # and that of the pooled rows themselves.
+    dealt: FloatArray | None = None
+    pooled: float = math.nan
 
     def mean(self, logarithms: bool) -> float:
-        """Exactly the common value, if all the runs agree."""
+        """Less ``origin``, unless it is of logarithms. Exactly the common value, if all agree."""
+        values = self._scaled(self.values, logarithms)
         with np.errstate(all="ignore"):
-            values = np.log(self.values) if logarithms else self.values
             return float(values[0] if values.min() == values.max() else values.mean())
+
+    def bias(self, logarithms: bool) -> tuple[float, float]:
+        """What their shortness adds to that mean, and the variance of that figure; or zeros."""
+        if self.dealt is None:
+            return 0.0, 0.0
+        dealt = self._scaled(self.dealt, logarithms)
+        pooled = float(self._scaled(np.array(self.pooled), logarithms))
+        if not (len(dealt) > 1 and np.isfinite(dealt).all() and math.isfinite(pooled)):
+            return 0.0, 0.0
+        return float(dealt.mean()) - pooled, float(dealt.var(ddof=1)) / len(dealt)
+
+    def _scaled(self, values: FloatArray, logarithms: bool) -> FloatArray:
+        with np.errstate(all="ignore"):
+            return np.log(values + float(self.origin)) if logarithms else values
 
     def influence(self, sign: float, logarithms: bool) -> Influence:
         """As clusters' scores, which pair equal labels and give Welch's degrees of freedom."""
         count, mean = len(self.values), self.mean(logarithms)
         terms, variance = np.zeros((2, count)), math.inf
         if count > 1 and math.isfinite(mean):
-            values = np.log(self.values) if logarithms else self.values
+            values = self._scaled(self.values, logarithms)
             terms[0] = (values - mean) / math.sqrt(count * (count - 1))
             variance = float(terms[0] @ terms[0])
-        spread = Spread(mean, variance, 0.0, max(count - 1, 1), count, count, math.inf, 0)
+        spread = Spread(
+            estimate=mean,
+            variance=variance,
+            skewness=0.0,
+            df=max(count - 1, 1),
+            clusters=count,
+            even_clusters=count,
+            clusters_beyond=math.inf,
+            lonely_strata=0,
+        )
         units = Clusters.new(count, labels=self.labels)
         return [(sign, ClusterScores(tuple(spread), units, None, terms, np.zeros((2, 1))))]

@@ -6,6 +6,8 @@ from collections.abc import Callable
 from .._support.errors import ConvergenceError
 from .._support.types import LARGEST, Piece
 
+_ROUGHLY = 1e-3  # for a stretch whose own length hardly matters
+_MOST_SHRINKING = 1e-30  # in one step toward the centre
 # probe(theta, side) is an increasing function just to that side of theta.
 Probe = Callable[[float, int], Piece]
 
@@ -34,7 +36,7 @@ def find_end(
     origin = inner = last = side * centre  # positions are measured so that outward is up
     outer = math.inf if outside is None else side * outside
     reach = LARGEST if edge is None else side * edge
-    floor = tolerance * step * min(limit, 1e-3) if floor is None else floor
+    floor = tolerance * step * min(limit, _ROUGHLY) if floor is None else floor
     last_excess, growth, shrink = -limit, 2.0, 0.25
     moves = (math.inf, math.inf)
     at = min(max(origin + limit * step, math.nextafter(origin, math.inf)), outer, reach)
@@ -72,7 +74,10 @@ def find_end(
             guess = min(max(guess, math.nextafter(inner, math.inf)), reach)
         elif not (inner < guess < outer and abs(guess - at) < moves[0] / 2):
             if inner == origin:
-                guess, shrink = origin + (outer - origin) * shrink, max(shrink * shrink, 1e-30)
+                guess, shrink = (
+                    origin + (outer - origin) * shrink,
+                    max(shrink * shrink, _MOST_SHRINKING),
+                )
                 guess = max(guess, origin + floor / 2, math.nextafter(origin, math.inf))
             elif outer - origin > 16 * (inner - origin):
                 guess = origin + math.sqrt(inner - origin) * math.sqrt(outer - origin)
@@ -97,7 +102,7 @@ def find_zero(
         value = probe(start, side)[0] if steps and math.isfinite(start) else math.inf
     if not steps or abs(value) > flat:
         return start
-    return sum(find_end(probe, start, side, 2 * flat, step, 1e-3) for side in (-1, 1)) / 2
+    return sum(find_end(probe, start, side, 2 * flat, step, _ROUGHLY) for side in (-1, 1)) / 2
 
 
 def find_jump(probe: Probe, centre: float, side: int, limit: float, step: float) -> float:

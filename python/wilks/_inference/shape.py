@@ -7,8 +7,9 @@ from functools import lru_cache
 import numpy as np
 from numpy.typing import NDArray
 
-from .._samples.distribution import Distribution
+from .._samples.distributions.distribution import Distribution
 from .._support.numerics import share_error
+from .._support.tolerances import LEAST_NORMAL
 from .._support.types import LARGEST, FloatArray
 
 _CENTRES = np.arange(-4, 5) / 2
@@ -27,7 +28,7 @@ def slope_breaks(sample: Distribution, p: float, width: float = 0.0) -> FloatArr
         return np.zeros(len(_CENTRES))
     ranks, counts, errors = _break_ranks(n, p, width)
     values = sample.at_positions(ranks).reshape(3, -1)
-    spacings = np.log(np.maximum((values[1:] - values[:-1]) / counts, 1e-307))
+    spacings = np.log(np.maximum((values[1:] - values[:-1]) / counts, LEAST_NORMAL))
     breaks: FloatArray = (spacings[1] - spacings[0]) / errors
     return breaks
 
@@ -90,9 +91,17 @@ def has_a_heavy_tail(sample: Distribution) -> bool:
     share = tail_share(sample.n)
     values, cumulative = sample.around(1 - share / 2, share / 2)
     weights = np.diff(np.maximum(cumulative, (1 - share) * sample.n))
-    threshold = values.item(int((weights > 0).argmax()))
-    if threshold <= 0:
+    threshold = values.item(first := int((weights > 0).argmax()))
+    tie = cumulative[first + 1] - cumulative[first]
+    if threshold > 0 and tie > 2 and first + 1 < len(values):
+        # Among small counts, the tail starts somewhere between one and the next.
+        threshold += (values[first + 1] - threshold) * max(0.5 - weights[first] / tie, 0.0)
+
+    def is_heavy_from(origin: float) -> bool:
+        excess = np.log((np.maximum(values, threshold) - origin) / (threshold - origin))
+        return bool(np.average(excess, weights=weights) > 0.5)
+
+    if threshold <= 0 or not is_heavy_from(0.0):
         return False
-    return bool(
-        np.average(np.log(np.maximum(values, threshold) / threshold), weights=weights) > 0.5
-    )
+    # Among values of both signs, zero lies near the tail, and any tail looks heavy from there.
+    return is_heavy_from(min(sample.middle(0.1), 0.0))

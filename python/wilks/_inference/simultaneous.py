@@ -6,6 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from .._support import special
+from .._support.tolerances import SEARCH_TOLERANCE, TINY
 from .._support.types import Piece
 from .search import find_end
 
@@ -26,8 +27,8 @@ def simultaneous_limit(ps: Sequence[float], z: float, alpha: float, bridge: bool
 
     def probe(limit: float, _: int) -> Piece:
         miss = float(special.ndtr(-limit) + 2 * special.owens_t(limit, angles).sum())
-        return -math.log(max(miss, 1e-300)), limit, limit
+        return -math.log(max(miss, TINY)), limit, limit
 
     base = probe(z, 1)[0]
     needed = -math.log(alpha) - base
-    return find_end(probe, z, 1, needed, 0.3, 1e-9, base) if needed > 0 else z
+    return find_end(probe, z, 1, needed, 0.3, SEARCH_TOLERANCE, base) if needed > 0 else z

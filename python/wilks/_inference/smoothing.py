@@ -2,12 +2,14 @@
 
 import numpy as np
 
-from .._samples.ordered import OrderedSample
+from .._samples.distributions.ordered import OrderedSample
 from .._support.kernels import Kernel
 from .._support.numerics import share_error
 from .._support.types import FloatArray, Piece, Window
 from .bandwidths import quantile_error
 from .search import find_zero
+
+_TOLERANCE = 1e-11  # in standard errors; finer than the search for the ends that start here
 
 
 class SmoothedDistribution:
@@ -44,4 +46,4 @@ class SmoothedDistribution:
             inside = sums(window, np.array([t]), self.h, self.kernel.code).item()
             return ((window.cumulative.item(0) + inside) / n - p) / error, t, t
 
-        return find_zero(probe, start, step, 1e-11)
+        return find_zero(probe, start, step, _TOLERANCE)

@@ -4,8 +4,9 @@ import math
 from dataclasses import dataclass
 
 from .._support.numerics import tidy
-from .._support.types import EPSILON, LARGEST
-from .problem import Problem, nearest_zero
+from .._support.tolerances import TINY
+from .._support.types import EPSILON, LARGEST, LARGEST_WITHOUT_ORIGIN
+from .problem import Problem, PseudoValues, nearest_zero
 
 
 @dataclass(eq=False)
@@ -21,6 +22,10 @@ class Mirrored(Problem, tag="mirrored"):
     @property
     def standard_error(self) -> float:
         return self.inner.standard_error
+
+    def pseudo_values(self, theta: float | None) -> PseudoValues | None:
+        found = self.inner.pseudo_values(None if theta is None else -theta)
+        return found and found[::-1]
 
     def root(self, theta: float) -> float:
         return -self.inner.root(-theta)
@@ -39,6 +44,12 @@ class Either(Problem, tag="either"):
     @property
     def estimate(self) -> float:
         return self.first.estimate / 2 + self.second.estimate / 2
+
+    def pseudo_values(self, theta: float | None) -> PseudoValues | None:
+        theta = self.estimate if theta is None else theta
+        return min(self.first, self.second, key=lambda each: abs(each.root(theta))).pseudo_values(
+            theta
+        )
 
     def root(self, theta: float) -> float:
         return nearest_zero(self.first.root(theta), self.second.root(theta))
@@ -66,6 +77,9 @@ class Shifted(Problem, tag="shifted"):
     def standard_error(self) -> float:
         return self.inner.standard_error
 
+    def from_origin(self) -> tuple[Problem, int]:
+        return self.inner, self.origin
+
     def root(self, theta: float) -> float:
         # A float this large stands for every value that rounds to it.
         moved, half = theta - self.origin, math.ulp(theta) / 2
@@ -79,6 +93,12 @@ class Shifted(Problem, tag="shifted"):
 
     def one_sided_end(self, side: int, z: float) -> float:
         return self.inner.one_sided_end(side, z) + self.origin
+
+
+def shifted(problem: Problem, origin: int) -> Problem:
+    if abs(origin) > LARGEST_WITHOUT_ORIGIN:
+        return Shifted(problem, origin)
+    return Recentred(problem, problem.estimate + origin, False) if origin else problem
 
 
 @dataclass(eq=False)
@@ -101,6 +121,9 @@ class Exponentiated(Problem, tag="exponentiated"):
         return (
             self.estimate * self.inner.standard_error if 0 < self.estimate < math.inf else math.inf
         )
+
+    def pseudo_values(self, theta: float | None) -> PseudoValues | None:
+        return self.inner.pseudo_values(None if theta is None else math.log(theta or TINY))
 
     def root(self, theta: float) -> float:
         # The data's own rounding is relative, so it survives in logarithms near zero.
@@ -140,6 +163,10 @@ class Proportion(Problem, tag="proportion"):
         return 0.0, 1.0
 
     @property
+    def unclipped(self) -> Problem:
+        return self.inner.unclipped
+
+    @property
     def standard_error(self) -> float:
         return self.inner.standard_error
 
@@ -161,27 +188,35 @@ class Recentred(Problem, tag="recentred"):
     inner: Problem
     value: float
     by_ratio: bool
+    spread: float = 1.0  # by which the ends' distances from it are multiplied
 
     @property
     def estimate(self) -> float:
         return self.value
 
     @property
+    def bounds(self) -> tuple[float, float]:
+        return 0.0 if self.by_ratio else -math.inf, math.inf
+
+    @property
     def standard_error(self) -> float:
-        return self.inner.standard_error * (
-            self.value / self.inner.estimate if self.by_ratio else 1
-        )
+        moved = self.value / self.inner.estimate if self.by_ratio else 1
+        return self.inner.standard_error * moved * self.spread
 
     def root(self, theta: float) -> float:
-        return self.inner.root(self._moved(theta, self.value, self.inner.estimate))
+        return self.inner.root(self._moved(theta, self.value, self.inner.estimate, 1 / self.spread))
 
     def end(self, side: int, z: float) -> float:
-        return self._moved(self.inner.end(side, z), self.inner.estimate, self.value)
+        return self._moved(self.inner.end(side, z), self.inner.estimate, self.value, self.spread)
 
-    def _moved(self, theta: float, old: float, new: float) -> float:
-        if theta == old or old == new:
+    def _moved(self, theta: float, old: float, new: float, spread: float) -> float:
+        if theta == old or (old == new and spread == 1):
             return new if theta == old else theta
-        return theta / old * new if self.by_ratio else theta - old + new
+        if not self.by_ratio:
+            return (theta - old) * spread + new
+        if spread == 1 or not 0 < theta / old < math.inf:
+            return theta / old * new
+        return exponential(math.log(theta / old) * spread) * new
 
 
 @dataclass(eq=False)
@@ -198,6 +233,10 @@ class Clipped(Problem, tag="clipped"):
     @property
     def bounds(self) -> tuple[float, float]:
         return self.limits
+
+    @property
+    def unclipped(self) -> Problem:
+        return self.inner.unclipped
 
     @property
     def standard_error(self) -> float:

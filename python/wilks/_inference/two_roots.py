@@ -96,7 +96,7 @@ def dip_correction(balanced: float, beyond: float, correlation: float = 0.0) -> 
 
 def two_roots(x: Margin, y: Margin, correlation: float) -> TwoRoots:
     correlation = min(max(correlation, -MOST_CORRELATION), MOST_CORRELATION)
-    if not x.interpolate:
+    if not x.is_rough:
         return TwoRoots(x, y, correlation)
     # Roughness comes from single rows, so it is slight beside the error that clusters cause.
     beyond = math.prod(math.sqrt(min(m.p, 1 - m.p) / m.size) * m.sample.n for m in (x, y))

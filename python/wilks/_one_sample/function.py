@@ -1,46 +1,71 @@
 """``quantile``."""
 
-from typing import Any, Literal, cast
+from __future__ import annotations
+
+from collections.abc import Collection
+from typing import TYPE_CHECKING, Any, Literal, cast, overload
 
 from numpy.typing import ArrayLike
 
 from .._driver.batches import along_axis
-from .._driver.designs import DESIGN_METHOD, design_call
+from .._driver.designs import design_call
+from .._driver.routes import answers
 from .._driver.run import run
 from .._driver.windows import on_windows
+from .._results.batch import BatchResult
 from .._results.result import Result
+from .._results.summary import DESIGN_METHOD
 from .._samples.prepare import prepare
 from .._samples.sample import Sample
 from .._support.kernels import choose_kernel
+from .._support.keywords import Keep, QuantileKeywords, QuantileMethod
 from .._support.options import check_bandwidth
-from .._support.types import BackendName, NanPolicy
+from .._support.types import BackendName, FloatArray, NanPolicy, Probabilities
 from .many import BATCHING
 from .methods import METHODS, OneSampleCall
 from .question import QUANTILE
 
+if TYPE_CHECKING:
+    from typing_extensions import Unpack
 
-@QUANTILE.answered_by
+
+@overload
 def quantile(
     x: ArrayLike | Sample,
-    p: ArrayLike = 0.5,
+    p: float = ...,
+    *,
+    axis: None = None,
+    **keywords: Unpack[QuantileKeywords],
+) -> Result[float]: ...
+@overload
+def quantile(
+    x: ArrayLike | Sample,
+    p: Collection[float],
+    *,
+    axis: None = None,
+    **keywords: Unpack[QuantileKeywords],
+) -> Result[FloatArray]: ...
+@overload
+def quantile(
+    x: ArrayLike | Sample,
+    p: Probabilities = ...,
+    *,
+    axis: int,
+    **keywords: Unpack[QuantileKeywords],
+) -> BatchResult: ...
+@answers(QUANTILE)
+def quantile(
+    x: ArrayLike | Sample,
+    p: Probabilities = 0.5,
     *,
     axis: int | None = None,
-    method: Literal[
-        "auto",
-        "zhou-jing",
-        "chen-hall",
-        "chen-hall-bartlett",
-        "adimari",
-        "binomial",
-        "normal",
-        "pseudo-el",
-    ] = "auto",
+    method: QuantileMethod = "auto",
     bandwidth: float | Literal["auto"] = "auto",
     kernel: str | None = None,
     nan_policy: NanPolicy = "raise",
     backend: BackendName = "cpp",
     workers: int | None = None,
-    keep: Literal["all", "window"] = "all",
+    keep: Keep = "all",
 ) -> Result:
     """The p-th quantile of one sample.
 
@@ -122,4 +147,6 @@ def quantile(
     if data.designed:
         return Result(run(QUANTILE, METHODS, design_call(data, method, given)))
     h = rule if isinstance(rule, float) else None
-    return Result(run(QUANTILE, METHODS, OneSampleCall(data, method, given, None, h, shape)))
+    return Result(
+        run(QUANTILE, METHODS, OneSampleCall(data, method, given, bandwidth=h, kernel=shape))
+    )

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from .._inference.binomial import share_at, signed_root
 from .._inference.problem import Problem
-from .._samples.ordered import OrderedSample
+from .._samples.distributions.ordered import OrderedSample
 
 
 @dataclass(eq=False)

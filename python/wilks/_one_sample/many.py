@@ -6,7 +6,7 @@ import numpy as np
 
 from .._inference.binomial import share_at
 from .._inference.many import Batching, ManyProblems
-from .._samples.rows import SortedRows
+from .._samples.distributions.sorted_rows import SortedRows
 from .._storage import Stored
 from .._support.numerics import signed_roots
 from .._support.types import FloatArray, Mask

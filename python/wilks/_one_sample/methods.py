@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from .._driver.designs import DESIGN_METHOD, one_quantile
+from .._driver.designs import one_quantile
 from .._driver.methods import Method, Methods
 from .._driver.run import Builder, Call
 from .._inference.approximations import Normal
@@ -14,22 +14,23 @@ from .._inference.kernel_quantile import kernel_quantile, kernel_quantile_error
 from .._inference.order_statistics import OrderStatistics
 from .._inference.problem import Problem
 from .._inference.reliability import (
+    SMOOTHED_FEATURE,
+    SMOOTHED_TIES,
     heavily_tied,
-    smoothed_feature,
-    smoothed_ties,
     sparse_tail,
     too_few_beyond,
 )
 from .._inference.shape import has_cliff, is_abrupt, slope_breaks
-from .._results.summary import Fit
+from .._results.summary import DESIGN_METHOD, Fit
 from .._support.kernels import Kernel
+from .._support.troubles import Trouble
 from .interpolated import Adimari
 from .smoothed import ChenHall, ZhouJing
 
 CLIFF_ERRORS = 2.6  # only an end's own neighbours matter, and this reaches the 99% interval's
 
 
-@dataclass(eq=False)
+@dataclass(eq=False, kw_only=True)
 class OneSampleCall(Call):
     bandwidth: float | None
     kernel: Kernel
@@ -38,12 +39,12 @@ class OneSampleCall(Call):
         (self.x,) = self.data.samples
         self.tied = {p: heavily_tied(self.x, p) for p in self.data.ps}
 
-    def troubles(self, fit: Fit, p: float) -> Iterator[str]:
+    def troubles(self, fit: Fit, p: float) -> Iterator[Trouble]:
         yield from sparse_tail(p, self.x.n)
         if self.tied[p] and fit.method != "binomial":
-            yield smoothed_ties(fit.method)
+            yield SMOOTHED_TIES(method=fit.method)
         elif fit.bandwidth and is_abrupt(slope_breaks(self.x, p)):
-            yield smoothed_feature(fit.method)
+            yield SMOOTHED_FEATURE(method=fit.method)
 
 
 def _automatic(call: OneSampleCall, _: str, p: float) -> Fit:
@@ -60,7 +61,7 @@ def _on_ranks(call: OneSampleCall, name: str, p: float) -> Fit:
     problem = (
         OrderStatistics(call.x, p, midpoint=True) if name == "binomial" else Adimari(call.x, p)
     )
-    return Fit(problem, name, p, 0.0, {"kernel": None})
+    return Fit(problem, name, p, bandwidth=0.0, details={"kernel": None})
 
 
 def _smoothed(call: OneSampleCall, name: str, p: float) -> Fit:
@@ -72,7 +73,9 @@ def _smoothed(call: OneSampleCall, name: str, p: float) -> Fit:
         problem = ZhouJing(x, p, h, kernel.name)
     else:
         problem = ChenHall(x, p, h, kernel.name, bartlett=name == "chen-hall-bartlett")
-    return Fit(problem, name, p, h, {"kernel": kernel.name}, ceiling=ceiling(p, x.n))
+    return Fit(
+        problem, name, p, bandwidth=h, details={"kernel": kernel.name}, ceiling=ceiling(p, x.n)
+    )
 
 
 def _normal(call: OneSampleCall, name: str, p: float) -> Fit:
@@ -83,7 +86,9 @@ def _normal(call: OneSampleCall, name: str, p: float) -> Fit:
     # A slope needs more smoothing than a level does.
     error = kernel_quantile_error(x, p, rank_bandwidth(p, x.n, kernel), kernel)
     problem = Normal(estimate, estimate, error)
-    return Fit(problem, name, p, h, {"kernel": kernel.name}, ceiling=ceiling(p, x.n))
+    return Fit(
+        problem, name, p, bandwidth=h, details={"kernel": kernel.name}, ceiling=ceiling(p, x.n)
+    )
 
 
 _SMOOTHING = ("bandwidth", "kernel")

@@ -9,9 +9,10 @@ from .._inference.binomial import share_at, signed_root
 from .._inference.problem import Problem, SearchedProblem
 from .._inference.search import find_end
 from .._inference.smoothing import SmoothedDistribution
-from .._samples.ordered import OrderedSample, rank_of
+from .._samples.distributions.ordered import OrderedSample, rank_of
 from .._support.kernels import KERNELS
 from .._support.numerics import share_error
+from .._support.tolerances import NO_VARIANCE, SEARCH_TOLERANCE
 from .._support.types import FloatArray, lazy
 
 
@@ -56,7 +57,9 @@ class ZhouJing(_Smoothed, tag="zhou-jing"):
             outer = float(points[inside + 1])
             step = abs((outer - inner) / float(shares[inside + 1] - base))
         limit = abs(share - base)
-        return find_end(self._smooth.probe, inner, side, limit, step, 1e-9, base, outside=outer)
+        return find_end(
+            self._smooth.probe, inner, side, limit, step, SEARCH_TOLERANCE, base, outside=outer
+        )
 
     def _turning_points(self, side: int, share: float) -> tuple[FloatArray, FloatArray]:
         """Points from the estimate to beyond the last crossing, F being monotone between them."""
@@ -107,7 +110,7 @@ class ChenHall(_Smoothed, SearchedProblem, tag="chen-hall"):
     def _bartlett_factor(self) -> float:
         values, counts = self._estimating_values(self.estimate)
         m2, m3, m4 = (float((counts * values**k).sum()) / self.x.n for k in (2, 3, 4))
-        return 1 + (m4 / (2 * m2**2) - m3**2 / (3 * m2**3)) / self.x.n if m2 > 1e-20 else 1.0
+        return 1 + (m4 / (2 * m2**2) - m3**2 / (3 * m2**3)) / self.x.n if m2 > NO_VARIANCE else 1.0
 
     def root(self, theta: float) -> float:
         if theta == self.estimate:

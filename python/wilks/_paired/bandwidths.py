@@ -7,7 +7,7 @@ from functools import cache
 import numpy as np
 
 from .._inference.bandwidths import balance, quantile_error, usable
-from .._samples.ordered import OrderedSample, rank_of
+from .._samples.distributions.ordered import OrderedSample, rank_of
 from .._support.kernels import KERNELS, Kernel
 from .._support.numerics import share_error
 from .._support.types import lazy

@@ -6,8 +6,9 @@ from collections.abc import Callable
 import numpy as np
 
 from .._inference.bandwidths import quantile_error
-from .._samples.ordered import OrderedSample
+from .._samples.distributions.ordered import OrderedSample
 from .._support.kernels import Kernel
+from .._support.tolerances import TINY
 from .._support.types import FloatArray
 
 
@@ -19,7 +20,7 @@ def distribution_bandwidth(sample: OrderedSample, kernel: Kernel, name: str) -> 
     """
     n = sample.n
     scale = sample.quantile(0.75) - sample.quantile(0.25) or quantile_error(sample, 0.5) * n**0.5
-    if not scale > 1e-300:
+    if not scale > TINY:
         raise ValueError(f"no bandwidth can be chosen, because {name} is constant")
     candidates = kernel.width * math.pow(n, -1 / 3) * 2 ** np.arange(-3, 3.1, 0.25)
     reach = kernel.reach * float(candidates[-1])

@@ -2,39 +2,66 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from typing import TYPE_CHECKING, Any, Literal
+from collections.abc import Collection, Sequence
+from typing import TYPE_CHECKING, Any, overload
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._driver.designs import DESIGN_METHOD, design_call
+from .._driver.designs import design_call
+from .._driver.routes import answers
 from .._driver.run import run
 from .._results.kinds import ComparisonResult
+from .._results.summary import DESIGN_METHOD
 from .._samples.prepare import prepare
 from .._samples.sample import Sample
-from .._support.errors import warn
 from .._support.kernels import choose_kernel
+from .._support.keywords import Bandwidth, PairedKeywords, PairedMethod
 from .._support.options import check_bandwidth, check_number, check_positive
 from .._support.random import generator
-from .._support.types import BackendName, NanPolicy, Scale
+from .._support.troubles import TroubleKind, warn
+from .._support.types import BackendName, FloatArray, NanPolicy, Probabilities, Scale
 from .methods import METHODS, UNSMOOTHED, PairedCall
 from .question import PAIRED
 
 if TYPE_CHECKING:
+    from typing_extensions import Unpack
+
     from .._support.types import Seed
 
 
-@PAIRED.answered_by
+REORDERED = TroubleKind(
+    "x and y have the same index labels in another order, and were paired by position; to pair "
+    "them by label, pass y.reindex(x.index)"
+)
+
+
+@overload
 def paired_quantile_diff(
     x: ArrayLike | Sample,
     y: ArrayLike | Sample,
-    p: ArrayLike = 0.5,
+    p: float = ...,
     *,
-    method: Literal[
-        "auto", "el", "ael", "profile-corrected", "harrell-davis", "pseudo-el"
-    ] = "auto",
-    bandwidth: float | Sequence[float] | Literal["auto", "cv"] = "auto",
+    scale: Scale = ...,
+    **keywords: Unpack[PairedKeywords],
+) -> ComparisonResult[float]: ...
+@overload
+def paired_quantile_diff(
+    x: ArrayLike | Sample,
+    y: ArrayLike | Sample,
+    p: Collection[float],
+    *,
+    scale: Scale = ...,
+    **keywords: Unpack[PairedKeywords],
+) -> ComparisonResult[FloatArray]: ...
+@answers(PAIRED)
+def paired_quantile_diff(
+    x: ArrayLike | Sample,
+    y: ArrayLike | Sample,
+    p: Probabilities = 0.5,
+    *,
+    method: PairedMethod = "auto",
+    bandwidth: Bandwidth | Sequence[float] = "auto",
     kernel: str | None = None,
     scale: Scale = "difference",
     n_resamples: int | None = None,
@@ -116,7 +143,9 @@ def paired_quantile_diff(
         return ComparisonResult(run(PAIRED, METHODS, call))
     if rule == "cv":
         generator(rng)  # checked like any other seed, though this rule draws nothing
-    call = PairedCall(data, method, given, None, rule, shape, n_resamples, rng)
+    call = PairedCall(
+        data, method, given, rule=rule, kernel=shape, n_resamples=n_resamples, rng=rng
+    )
     return ComparisonResult(run(PAIRED, METHODS, call))
 
 
@@ -137,7 +166,4 @@ def _warn_if_reordered(x: Any, y: Any) -> None:
     if first is None or not (hasattr(first, "equals") and hasattr(second, "equals")):
         return
     if not first.equals(second) and first.isin(second).all():
-        warn(
-            "x and y have the same index labels in another order, and were paired by position; "
-            "to pair them by label, pass y.reindex(x.index)"
-        )
+        warn(REORDERED())

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from .._driver.designs import DESIGN_METHOD, two_quantiles
+from .._driver.designs import two_quantiles
 from .._driver.methods import RNG_FOR_CV, Method, Methods
 from .._driver.run import Builder, Call
 from .._inference.bootstrap import harrell_davis
@@ -17,17 +17,17 @@ from .._inference.margin import RowMargin
 from .._inference.order_statistics import with_exact_intervals
 from .._inference.problem import Problem
 from .._inference.reliability import (
-    AT,
+    SMOOTHED_FEATURE,
+    SMOOTHED_TIES,
     heavily_tied,
-    smoothed_feature,
-    smoothed_ties,
     sparse_tail,
     too_few_beyond,
 )
 from .._inference.shape import has_cliff, is_abrupt, slope_breaks
 from .._inference.two_roots import two_roots
-from .._results.summary import Fit
+from .._results.summary import DESIGN_METHOD, Fit
 from .._support.kernels import Kernel
+from .._support.troubles import Trouble, TroubleKind
 from .._support.types import lazy
 from .bandwidths import PairedNoise, paired_bandwidths, quantile_correlation
 from .cross_validation import distribution_bandwidth
@@ -42,9 +42,13 @@ UNSMOOTHED = (0.0, 0.0)
 _ROUGH, _BROKEN = 2.4, 4.0
 # With this many beyond the quantile the ranks are smooth enough, and they have no bias to guard.
 _MANY_BEYOND = 5000
+FEW_CLOSE_PAIRS = TroubleKind(
+    "fewer than 7 of {n} closely related pairs lie beyond the quantile{at}; if x and y differ in "
+    "shape, a 95% interval may cover 90% or less, and bandwidth=0 gives a cautious one"
+)
 
 
-@dataclass(eq=False)
+@dataclass(eq=False, kw_only=True)
 class PairedCall(Call):
     rule: str | tuple[float, float]
     kernel: Kernel
@@ -76,24 +80,28 @@ class PairedCall(Call):
     def fit(self, problem: Problem, name: str, p: float, h: tuple[float, float]) -> Fit:
         details = {"kernel": None if h == UNSMOOTHED else self.kernel.name}
         quantiles = self.x.quantile(p), self.y.quantile(p)
-        return Fit(problem, name, p, h, details, quantiles, ceiling(p, self.x.n, self.x.n))
+        return Fit(
+            problem,
+            name,
+            p,
+            bandwidth=h,
+            details=details,
+            quantiles=quantiles,
+            ceiling=ceiling(p, self.x.n, self.x.n),
+        )
 
-    def troubles(self, fit: Fit, p: float) -> Iterator[str]:
+    def troubles(self, fit: Fit, p: float) -> Iterator[Trouble]:
         n, chosen = self.x.n, self.method == "auto" and not self.given
         yield from sparse_tail(p, n)
         if fit.bandwidth == UNSMOOTHED and fit.method != "harrell-davis":
             return
         if self.tied[p]:
-            yield smoothed_ties(fit.method)
+            yield SMOOTHED_TIES(method=fit.method)
         elif not chosen and any(is_abrupt(slope_breaks(each, p)) for each in self.data.samples):
-            yield smoothed_feature(fit.method)
+            yield SMOOTHED_FEATURE(method=fit.method)
         few = self.method == "auto" and not too_few_beyond(p, n) and n * min(p, 1 - p) < 7
         if few and self.noise[p].remaining < 0.7:
-            yield (
-                f"fewer than 7 of {n} closely related pairs lie beyond the quantile {AT}; if x "
-                "and y differ in shape, a 95% interval may cover 90% or less, and bandwidth=0 "
-                "gives a cautious one"
-            )
+            yield FEW_CLOSE_PAIRS(n=n)
 
 
 def _automatic(call: PairedCall, _: str, p: float) -> Fit:
@@ -126,7 +134,14 @@ def _likelihood(call: PairedCall, name: str, p: float) -> Fit:
     call.refuse_infinities(name, p, 3.0)
     kernel = call.kernel
     h = call.rule if isinstance(call.rule, tuple) else paired_bandwidths(call.noise[p], kernel)
-    return call.fit(PairedProfile(call.x, call.y, p, h, kernel.name, name == "ael"), name, p, h)
+    return call.fit(
+        PairedProfile(
+            x=call.x, y=call.y, p=p, bandwidths=h, kernel=kernel.name, adjusted=name == "ael"
+        ),
+        name,
+        p,
+        h,
+    )
 
 
 def _profile(call: PairedCall, name: str, p: float) -> Fit:

@@ -7,10 +7,13 @@ from .._backends.protocol import Cross, PairedSettings, Pairs
 from .._inference.problem import SearchedProblem
 from .._inference.search import find_end
 from .._inference.smoothing import SmoothedDistribution
-from .._samples.ordered import OrderedSample
+from .._samples.distributions.ordered import OrderedSample
 from .._support.kernels import KERNELS
 from .._support.numerics import tidy
+from .._support.tolerances import COSTLY_SEARCH_TOLERANCE
 from .._support.types import EPSILON, lazy
+
+_QUANTILE_TOLERANCE = 1e-10  # in standard errors, as the smoothed quantiles are found
 
 
 @dataclass(eq=False)
@@ -41,7 +44,9 @@ class PairedProfile(SearchedProblem, tag="paired-profile"):
     @lazy
     def _rounding(self) -> float:
         """How well the estimate is known."""
-        return 4 * EPSILON * sum(map(abs, self._quantiles)) + 1e-10 * min(self._errors)
+        return 4 * EPSILON * sum(map(abs, self._quantiles)) + _QUANTILE_TOLERANCE * min(
+            self._errors
+        )
 
     @lazy
     def _near(self) -> tuple[Pairs, Cross]:
@@ -61,7 +66,7 @@ class PairedProfile(SearchedProblem, tag="paired-profile"):
 
     @property
     def tolerance(self) -> float:
-        return 1e-6
+        return COSTLY_SEARCH_TOLERANCE
 
     @property
     def step(self) -> float:

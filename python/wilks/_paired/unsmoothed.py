@@ -13,7 +13,7 @@ from .._inference.margin import least_cost
 from .._inference.order_statistics import sample_quantile
 from .._inference.problem import Problem
 from .._inference.search import find_jump
-from .._samples.ordered import OrderedSample
+from .._samples.distributions.ordered import OrderedSample
 from .._support import special
 from .._support.numerics import count_exceeded, deviance, difference, favouring, tidy
 from .._support.types import EPSILON, FloatArray, Piece

@@ -12,15 +12,17 @@ from numpy.typing import ArrayLike, NDArray
 
 from .._inference.many import ManyProblems
 from .._inference.problem import USUAL_LIMIT
-from .._samples.rows import SortedRows
+from .._samples.distributions.sorted_rows import SortedRows
 from .._storage import Stored
 from .._support.numerics import tidied
 from .._support.options import check_choice
+from .._support.tolerances import LEAST_ROOT
 from .._support.types import LARGEST, Alternative, FloatArray
 from . import display
 from .kinds import ComparisonResult
-from .result import SIDES, ConfidenceInterval, Result, TestResult
+from .result import SIDES, Result, Sizes
 from .summary import flattened
+from .values import ConfidenceInterval, TestResult
 
 _MOST_SHOWN = 20
 _B = TypeVar("_B", bound="BatchResult")
@@ -38,7 +40,7 @@ class Together(Stored, tag="together"):
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class BatchResult(Result, tag="BatchResult"):
+class BatchResult(Result[FloatArray], tag="BatchResult"):
     """One result for each row, from a call with ``axis``.
 
     Members have the batch's shape, and with several p, p comes first. ``simultaneous=True`` covers
@@ -51,7 +53,7 @@ class BatchResult(Result, tag="BatchResult"):
     _others: dict[int, Result]
 
     @property
-    def estimate(self) -> Any:
+    def estimate(self) -> FloatArray:
         """Each row's point estimate."""
         x, *others = self._together.quantiles
         estimates = x
@@ -65,19 +67,19 @@ class BatchResult(Result, tag="BatchResult"):
         return self._gather(self._ps)
 
     @property
-    def method(self) -> Any:
+    def method(self) -> NDArray[np.str_]:
         """The method that ran on each row."""
         return self._merged(self._together.method, lambda _, result: result.method, object).astype(
             str
         )
 
     @property
-    def bandwidth(self) -> Any:
+    def bandwidth(self) -> FloatArray:
         """Each row's bandwidth: 0 without smoothing."""
         return self._merged(0.0, lambda _, result: result.bandwidth)
 
     @property
-    def nobs(self) -> Any:
+    def nobs(self) -> Sizes:
         """The observations that each row used; a tuple for independent samples."""
         sizes = np.empty((len(self.labels), math.prod(self.shape)), np.int64)
         sizes[:, self._together.rows] = [each.sizes for each in self._together.samples]
@@ -88,7 +90,7 @@ class BatchResult(Result, tag="BatchResult"):
         )
 
     @property
-    def standard_error(self) -> Any:
+    def standard_error(self) -> FloatArray:
         """Each row's standard error."""
         errors = np.zeros(self._together.quantiles.shape[1:])
         for i, problem in enumerate(self._together.problems):
@@ -106,7 +108,7 @@ class BatchResult(Result, tag="BatchResult"):
         alternative: Alternative = "two-sided",
         *,
         simultaneous: bool = False,
-    ) -> ConfidenceInterval:
+    ) -> ConfidenceInterval[FloatArray]:
         """Each row's interval: the ends are arrays of the batch's shape.
 
         Parameters
@@ -135,7 +137,7 @@ class BatchResult(Result, tag="BatchResult"):
             found = np.full(self._together.quantiles.shape[1:], side * np.inf)
             direction = side if z > 0 else -side
             for i, problem in enumerate(self._together.problems if side != open_side else ()):
-                found[i] = problem.ends(direction, max(abs(z), 1e-9))
+                found[i] = problem.ends(direction, max(abs(z), LEAST_ROOT))
             if self._is_ratio:
                 with np.errstate(over="ignore"):
                     found, estimates = np.exp(found), np.divide(*self._together.quantiles)
@@ -145,7 +147,9 @@ class BatchResult(Result, tag="BatchResult"):
 
         return ConfidenceInterval(ends(-1), ends(1))
 
-    def test(self, null: ArrayLike, alternative: Alternative = "two-sided") -> TestResult:
+    def test(
+        self, null: ArrayLike, alternative: Alternative = "two-sided"
+    ) -> TestResult[FloatArray]:
         """Test that the true value is ``null``, which is broadcast to the shape of ``estimate``.
 
         Parameters
@@ -161,7 +165,7 @@ class BatchResult(Result, tag="BatchResult"):
             ``(statistic, pvalue, df)``.
         """
         check_choice("alternative", alternative, SIDES)
-        wanted = (len(self._ps),) * (not self._summary.single) + self.shape
+        wanted = self.shape if self._summary.single else (len(self._ps), *self.shape)
         try:
             nulls = np.broadcast_to(self._checked("null", null), wanted).reshape(len(self._ps), -1)
         except ValueError as error:
@@ -184,7 +188,7 @@ class BatchResult(Result, tag="BatchResult"):
         pvalues = self._merged(pvalues, lambda row, _: others[row].pvalue)
         return TestResult(statistics, pvalues, 1)
 
-    def deviance(self, values: ArrayLike) -> Any:
+    def deviance(self, values: ArrayLike) -> FloatArray:
         """The statistic of ``test`` in each row at each value, whose axes come last.
 
         Parameters
@@ -228,7 +232,7 @@ class BatchResult(Result, tag="BatchResult"):
         low, high = self.confidence_interval(
             confidence_level, alternative, simultaneous=simultaneous
         )
-        test = self._own_test(alternative) if null is None else self.test(null, alternative)
+        test = self._default_test(alternative) if null is None else self.test(null, alternative)
         size, count = math.prod(self.shape), len(self._ps)
         columns: dict[str, Any] = {
             "index": np.arange(size).reshape(self.shape),
@@ -262,9 +266,8 @@ class BatchResult(Result, tag="BatchResult"):
         header = [name for name in ("index", *display.SHOWN) if name in rows[0]]
         note = display.interval_note(rows[0]["confidence_level"], False, simultaneous, alternative)
         note += f"; a batch of shape {self.shape}"
-        note += f", of which to_dicts() has {len(rows) - _MOST_SHOWN:,} more rows" * (
-            len(rows) > _MOST_SHOWN
-        )
+        if len(rows) > _MOST_SHOWN:
+            note += f", of which to_dicts() has {len(rows) - _MOST_SHOWN:,} more rows"
         cells = [display.row_cells(header, row) for row in rows[:_MOST_SHOWN]]
         title = f"{display.quantity(self._summary)}: {display.contrast(self._summary)}"
         note += display.closing_notes(self._summary)
@@ -302,9 +305,9 @@ class BatchResult(Result, tag="BatchResult"):
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class BatchComparison(BatchResult, ComparisonResult, tag="BatchComparison"):
+class BatchComparison(BatchResult, ComparisonResult[FloatArray], tag="BatchComparison"):
     @property
-    def quantiles(self) -> tuple[Any, Any]:
+    def quantiles(self) -> tuple[FloatArray, FloatArray]:
         x, y = self._together.quantiles
         return (
             self._merged(x, lambda _, result: cast(Any, result).quantiles[0]),

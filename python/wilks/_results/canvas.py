@@ -28,7 +28,7 @@ if TYPE_CHECKING:
 
 GUIDE: dict[str, Any] = {"color": "0.35", "linewidth": 0.9}
 AS_TEXT: dict[str, Any] = {"parse_math": False, "usetex": False}
-USUAL_SIZE = (7.0, 4.2)
+USUAL_SIZE, CURVES_SIZE = (7.0, 4.2), (7.5, 5.2)
 
 
 def new_axes(size: tuple[float, float] = USUAL_SIZE, offscreen: bool = False) -> Axes:
@@ -99,8 +99,10 @@ class Ruler(NamedTuple):
     ) -> dict[str, Any]:
         """An arrowhead on the frame for each end that is unbounded. Returns those of each side."""
         arrows, edge = {}, ax.get_yaxis_transform() if which == "x" else ax.get_xaxis_transform()
-        for side, (name, own) in enumerate(zip(("below", "above"), self.along(ends), strict=True)):
-            if len(at := np.asarray(places)[own == (-np.inf, np.inf)[side]]):
+        for side, (name, drawn) in enumerate(
+            zip(("below", "above"), self.along(ends), strict=True)
+        ):
+            if len(at := np.asarray(places)[drawn == (-np.inf, np.inf)[side]]):
                 xy = (np.full(len(at), side), at)[:: 1 if which == "x" else -1]
                 marker = ("<>" if which == "x" else "v^")[side]
                 (arrow,) = ax.plot(*xy, marker, color=colour, transform=edge, clip_on=False)

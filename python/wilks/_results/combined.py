@@ -8,10 +8,12 @@ from typing import TYPE_CHECKING, Any
 
 from numpy.typing import ArrayLike
 
+from .._support.notes import Note
 from .._support.options import check_flag, check_probability
-from .._support.types import Alternative
+from .._support.types import Alternative, FloatArray
 from . import display
 from .batch import BatchResult
+from .exports import named_labels
 from .notes import design_notes
 from .result import Result
 from .table import ResultTable, body, completed
@@ -20,7 +22,7 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 
-def combine(**metrics: Result | ResultTable) -> ResultTable:
+def combine(**metrics: Result | ResultTable) -> ResultTable[Result[float | FloatArray]]:
     """One table, and one figure, of several metrics.
 
     Parameters
@@ -55,7 +57,9 @@ def combine(**metrics: Result | ResultTable) -> ResultTable:
                 f"{name} must be a result or a table of them, not a {type(each).__name__}"
             )
         if isinstance(each, Result):
-            each = ResultTable({each.labels[0]: each}, False, display.contrast(each._summary))
+            each = ResultTable(
+                {each.labels[0]: each}, False, display.contrast(each._summary), _names=((), ())
+            )
         tables[name] = each
     return Combined({}, False, ", ".join(tables), _tables=tables)
 
@@ -82,8 +86,24 @@ class Combined(ResultTable, tag="Combined"):
         return {(name, key): why for name, each in tables for key, why in each.skipped.items()}
 
     @property
-    def notes(self) -> tuple[str, ...]:
-        return tuple(dict.fromkeys(note for each in self._tables.values() for note in each.notes))
+    def _notes(self) -> tuple[Note, ...]:
+        """One that only some of the metrics have says which."""
+        metrics: dict[Note, list[str]] = {}
+        for name, table in self._tables.items():
+            for note in dict.fromkeys(table._notes):
+                metrics.setdefault(note, []).append(name)
+        return tuple(
+            note
+            if len(names) == len(self._tables)
+            else replace(note, words=f"for {', '.join(names)} only, {note.words}")
+            for note, names in metrics.items()
+        )
+
+    def _with_users_names(self, rows: list[dict[str, Any]]) -> list[dict[str, Any]]:
+        named = [named_labels(row, *self._tables[row["metric"]]._names) for row in rows]
+        labels = (name for row in named for name in row if name == "metric" or name not in rows[0])
+        columns = dict.fromkeys(labels)
+        return [columns | row for row in named]
 
     def interim(self, progress: float) -> ResultTable:
         return replace(
@@ -103,8 +123,8 @@ class Combined(ResultTable, tag="Combined"):
             share = (
                 len(table) / len(self) if table and check_flag("simultaneous", simultaneous) else 1
             )
-            own = 1 - (1 - level) * share if share < 1 else level
-            for row in table.to_dicts(own, alternative, simultaneous=simultaneous, null=null):
+            its_level = 1 - (1 - level) * share if share < 1 else level
+            for row in table.to_dicts(its_level, alternative, simultaneous=simultaneous, null=null):
                 rows.append(
                     {**row, "metric": name} | ({} if row["note"] else {"confidence_level": level})
                 )
@@ -133,8 +153,8 @@ class Combined(ResultTable, tag="Combined"):
         # Each side's own value has one pair of columns, whether or not it is a quantile.
         rows = [dict(row) for row in rows]
         for row, side in ((row, side) for row in rows for side in "xy"):
-            if (own := row.pop(f"quantile_{side}", None)) is not None:
-                row[f"estimate_{side}"] = own
+            if (value := row.pop(f"quantile_{side}", None)) is not None:
+                row[f"estimate_{side}"] = value
         header, cells, notes = body(rows, most)
         level = next((row["confidence_level"] for row in rows if row["note"] is None), 0.95)
         notes.append(display.interval_note(level, len(rows) == 1, simultaneous, alternative))

@@ -15,8 +15,11 @@ class Description:
     paired: bool = False
     has_unit: bool = True  # whether the estimate is in the data's unit
     has_quantile_errors: bool = False  # whether its several p are correlated as quantiles are
+    keeps_values: bool = True  # whether a result holds its distributions, for its notes and plots
     has_diagonal: bool = False  # whether its curve over p is drawn against that of equality
     note: Callable[[dict[str, Any]], str] | None = None  # for the footer, from a fit's details
+    # Raises if ``compare`` would be wrong about two of its problems.
+    check_comparison: Callable[[Any, Any], None] | None = None
     # From a fit's p and details, the options with which the function would give that fit alone.
     settings: Callable[[float | None, Mapping[str, Any]], dict[str, Any]] = lambda p, _: (
         {"p": p} if p else {}
@@ -33,3 +36,8 @@ def described(name: str) -> Description:
     if name not in _described:  # a stored result can be opened before its question is loaded
         getattr(import_module("wilks"), name)
     return _described[name]
+
+
+def pair_settings(_: float | None, details: Mapping[str, Any]) -> dict[str, Any]:
+    """Those of a question whose p is a lower probability and an upper one."""
+    return {"p": (details["p_low"], details["p_high"])}

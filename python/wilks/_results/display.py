@@ -5,14 +5,16 @@ from __future__ import annotations
 import math
 import re
 from collections.abc import Iterable
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, cast
 from unicodedata import combining, east_asian_width
 
+from .._support.tolerances import SUM_ROUNDING, TINY
 from .summary import CURVE_METHOD, Summary
 
 SHOWN = (
-    "p", "p_low", "p_high", "line", "estimate", "low", "high", "change", "pvalue", "method",
-    "quantile_x", "quantile_y", "estimate_x", "estimate_y", "quantile_low", "quantile_high",
+    "p", "p_low", "p_high", "line", "limit", "estimate", "low", "high", "change", "pvalue",
+    "method", "quantile_x", "quantile_y", "estimate_x", "estimate_y", "quantile_low",
+    "quantile_high",
 )  # fmt: skip
 
 
@@ -28,8 +30,15 @@ def _right_aligned(text: str, width: int) -> str:
 
 
 def _inert(text: str) -> str:
-    """A label must not end a cell, make a link or mention someone."""
-    return re.sub(r"[\\`*|<>\[\]@~$&]|(?<!\w)_|_(?!\w)", r"\\\g<0>", text)
+    """A label must not end a cell or become markup. Only code is safe from links and mentions."""
+
+    def word(match: re.Match[str]) -> str:
+        if re.search(r"://|www\.|@\w|#\d", match[0]) and not re.search(r"[`\\]", match[0]):
+            return "`" + match[0].replace("|", r"\|") + "`"
+        escaped = re.sub(r"[\\`*|<>\[\]@~$&]|:(?=//)|(?<=www)\.", r"\\\g<0>", match[0])
+        return re.sub(r"(?<![^\W_])_|_(?![^\W_])", r"\\_", escaped)
+
+    return re.sub(r"\S+", word, text)
 
 
 class Table(NamedTuple):
@@ -89,8 +98,8 @@ def contrast(summary: Summary) -> str:
 
 
 def quantity(summary: Summary) -> str:
-    if len(own := set(map(quantity, summary.operands))) == 1:
-        return f"{own.pop()}, as a {summary.scale}"
+    if len(names := set(map(quantity, summary.operands))) == 1:
+        return f"{names.pop()}, as a {summary.scale}"
     return summary.question.ratio_title if summary.scale == "ratio" else summary.question.title
 
 
@@ -121,7 +130,7 @@ def digits_for(estimate: float, low: float, high: float) -> int:
 
 def _rounding(size: float) -> float:
     """Numbers closer than this differ only by arithmetic, unless they are huge whole ones."""
-    return 1e-13 * size if size < 1e13 else 0.0
+    return SUM_ROUNDING * size if size < 1e13 else 0.0
 
 
 def number(value: float, digits: int = 4) -> str:
@@ -133,7 +142,7 @@ def cell(name: str, value: Any, digits: int = 4, unknown: str = "unknown") -> st
         return "" if value is None else printable(str(value))
     if math.isnan(value):
         return unknown
-    return "<1e-300" if name.startswith("pvalue") and value < 1e-300 else number(value, digits)
+    return "<1e-300" if name.startswith("pvalue") and value < TINY else number(value, digits)
 
 
 def unit_of(summary: Summary) -> str | None:
@@ -146,7 +155,9 @@ def row_cells(header: list[str], row: dict[str, Any]) -> list[str]:
     if row.get("estimate") is None:
         return [cell(name, row.get(name), 10) for name in header]
     digits = dict.fromkeys(header, digits_for(row["estimate"], row["low"], row["high"]))
-    digits.update(p=10, p_low=10, p_high=10, line=6, pvalue=3, pvalue_holm=3, group=15, segment=15)
+    digits.update(
+        p=10, p_low=10, p_high=10, line=6, limit=10, pvalue=3, pvalue_holm=3, group=15, segment=15
+    )
     for first, second in (("quantile_x", "quantile_y"), ("estimate_x", "estimate_y")):
         if (x := row.get(first)) is not None and (y := row.get(second)) is not None:
             apart = abs(x - y) > _rounding(abs(x))
@@ -184,17 +195,38 @@ def _change(ratio: float | None) -> str | None:
 def interval_note(level: float, single: bool, simultaneous: bool, alternative: str) -> str:
     kind = "" if single else "simultaneous " if simultaneous else "pointwise "
     side = "" if alternative == "two-sided" else "one-sided "
-    return f"{percent(level)} {kind}{side}interval{'s' * (not single)}"
+    return f"{percent(level)} {kind}{side}{'interval' if single else 'intervals'}"
 
 
 def closing_notes(summary: Summary) -> str:
     """What ends the footer's first line."""
     asked = summary.operands or [summary]
-    own = {e.question.note(e.fits[0].details) for e in asked if e.question.note and e.fits}
-    note = "".join(f"; {each}" for each in sorted(own) if each)
+    phrases = {e.question.note(_shared_details(e)) for e in asked if e.question.note and e.fits}
+    note = "".join(f"; {each}" for each in sorted(phrases) if each)
     if summary.unit:
         note += f"; {'in' if unit_of(summary) else 'the data are in'} {printable(summary.unit[0])}"
     return note
+
+
+def _shared_details(summary: Summary) -> dict[str, Any]:
+    details = summary.fits[0].details
+    return details | {"limit": None} if len(summary.fits) > 1 and "limit" in details else details
+
+
+def is_worth_a_column(name: str, rows: list[dict[str, Any]]) -> bool:
+    """The footer gives a lone limit."""
+    return name != "limit" or len({row.get(name) for row in rows} - {None}) > 1
+
+
+def setting_of(row: dict[str, Any]) -> float | None:
+    """What tells a row from the others of its result: its p, or its limit."""
+    return cast("float | None", row.get("limit") if row.get("p") is None else row["p"])
+
+
+def setting_name(row: dict[str, Any]) -> str:
+    if row.get("p") is not None:
+        return quantile_name(row["p"])
+    return "" if row.get("limit") is None else f"limit {row['limit']:.10g}"
 
 
 def estimates(
@@ -205,11 +237,11 @@ def estimates(
     alternative: str = "two-sided",
 ) -> Table:
     rows = with_changes(rows)
-    header: list[str] = [name for name in SHOWN if name in rows[0]]
+    header = [name for name in SHOWN if name in rows[0] and is_worth_a_column(name, rows)]
     sizes = summary.nobs if isinstance(summary.nobs, tuple) else (summary.nobs,)
     note = interval_note(rows[0]["confidence_level"], summary.single, simultaneous, alternative)
     note += "; n = " + " and ".join(map("{:,}".format, sizes))
-    note += " pairs" * summary.question.paired + closing_notes(summary)
+    note += (" pairs" if summary.question.paired else "") + closing_notes(summary)
     note = "\n".join([note, *map(printable, notes)])
     cells = [row_cells(header, row) for row in rows]
     return Table(f"{quantity(summary)}: {contrast(summary)}", header, cells, note)

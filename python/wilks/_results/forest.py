@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from .canvas import AS_TEXT, GUIDE, Ruler, show_legend, wrapped
-from .display import quantile_name, shown_label, unknown_word
+from .display import setting_name, setting_of, shown_label, unknown_word
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -35,21 +35,21 @@ def row_name(row: dict[str, Any]) -> str:
 def forest(rows: list[dict[str, Any]], ax: Axes, ruler: Ruler, null: float | None) -> None:
     """One line for each group, and within it one colour for each p."""
     keys = {key: i for i, key in enumerate(dict.fromkeys((r["segment"], r["group"]) for r in rows))}
-    ps = list(dict.fromkeys(row.get("p") for row in rows if row["estimate"] is not None))
+    ps = list(dict.fromkeys(setting_of(row) for row in rows if row["estimate"] is not None))
     numbers = [
         row[n] for row in rows if row["estimate"] is not None for n in ("estimate", "low", "high")
     ]
     limits, entries = ruler.limits([*numbers, *([] if null is None else [null])], 0.06), []
     for k, p in enumerate(ps):
-        own = [row for row in rows if row.get("p") == p and row["estimate"] is not None]
-        heights = np.array([keys[row["segment"], row["group"]] for row in own], dtype=np.float64)
+        at_p = [row for row in rows if setting_of(row) == p and row["estimate"] is not None]
+        heights = np.array([keys[row["segment"], row["group"]] for row in at_p], dtype=np.float64)
         heights += (k - (len(ps) - 1) / 2) * 0.7 / len(ps)
-        estimates, *ends = (np.array([row[n] for row in own]) for n in ("estimate", "low", "high"))
+        estimates, *ends = (np.array([row[n] for row in at_p]) for n in ("estimate", "low", "high"))
         (points,) = ax.plot(estimates, heights, _MARKERS[k % len(_MARKERS)], markersize=4.5)
         colour = points.get_color()
         ax.hlines(heights, *ruler.far(ends, limits), color=colour, linewidth=1.6)
         ruler.mark_open_ends(ax, "x", heights, ends, colour)
-        for row, height in zip(own, heights, strict=True):
+        for row, height in zip(at_p, heights, strict=True):
             if np.isnan(row["estimate"]):
                 ax.annotate(
                     unknown_word(row),
@@ -62,7 +62,7 @@ def forest(rows: list[dict[str, Any]], ax: Axes, ruler: Ruler, null: float | Non
                     color=colour,
                     fontsize=8,
                 )
-        entries.append((points, "" if p is None else quantile_name(p)))
+        entries.append((points, setting_name(at_p[0])))
     for key in {(row["segment"], row["group"]) for row in rows if row["estimate"] is None}:
         edge = ax.get_yaxis_transform()
         ax.text(

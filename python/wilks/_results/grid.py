@@ -5,7 +5,9 @@ import math
 import numpy as np
 
 from .._inference.reliability import heavily_tied
-from .._samples.distribution import Distribution
+from .._samples.distributions.distribution import Distribution
+from .._samples.distributions.spread_out import SpreadOut
+from .._support.tolerances import SAME
 from .._support.types import AS_GOOD_AS_INFINITE
 from .summary import Summary
 
@@ -30,15 +32,14 @@ def _collapsed_step(summary: Summary, i: int) -> float | None:
         if len(summary.distributions) > count
         else summary.distributions
     )
-    ps = [fit.p] if fit.p else [fit.details[n] for n in ("p_low", "p_high") if n in fit.details]
     ratio = summary.scale == "ratio"
-    steps = [_step(each, p, ratio) for each in samples for p in ps if heavily_tied(each, p)]
-    if not steps or not math.isfinite(fit.problem.estimate):
+    steps = [_step(each, p, ratio) for each in samples for p in fit.ps if heavily_tied(each, p)]
+    if not any(steps) or not math.isfinite(fit.problem.estimate):
         return None
     step = max((each for each in steps if math.isfinite(each)), default=math.inf)
     width = fit.problem.end(1, 1.96) - fit.problem.end(-1, 1.96)
     width *= fit.quantiles[1] if ratio and fit.quantiles else 1
-    return step if width <= (step if math.isfinite(step) else 0) * (1 + 1e-9) else None
+    return step if width <= (step if math.isfinite(step) else 0) * (1 + SAME) else None
 
 
 def grid_step(sample: Distribution, p: float) -> float:
@@ -49,6 +50,8 @@ def grid_step(sample: Distribution, p: float) -> float:
 
 def _step(sample: Distribution, p: float, logarithms: bool) -> float:
     """From the quantile to the nearer value beside it."""
+    if isinstance(sample, SpreadOut):  # its only ties are values that are known to be exact
+        return 0.0
     values, cumulative = sample.beside(p)
     at = min(int(cumulative[1:].searchsorted(p * sample.n)), len(values) - 1)
     values = values[max(at - 1, 0) : at + 2]

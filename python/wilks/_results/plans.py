@@ -4,13 +4,17 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass, field, replace
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Generic
 
 import numpy as np
 
 from .._inference.transforms import exponential
 from .._storage import Stored
+from .._support.tolerances import SAME
 from . import display
+from .exports import ExportedRecord
+from .summary import flattened
+from .values import Value
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -18,23 +22,26 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True, eq=False)
 class PlanRow(Stored, tag="plan-row"):
-    p: float
+    p: float | None
     effect: float
     size: float
     power: float
     low: float
     high: float
     curve: list[tuple[float, float]]  # sizes, and the power at each
+    limit: float | None = None  # of a proportion
 
     def in_user_units(self, scale: str, solved: str) -> PlanRow:
         """For a ratio, the effect was a logarithm."""
-        names = ("effect", "low", "high")[: 3 if solved == "effect" else 1] * (scale == "ratio")
+        if scale != "ratio":
+            return self
+        names = ("effect", "low", "high") if solved == "effect" else ("effect",)
         ratios: dict[str, Any] = {name: exponential(getattr(self, name)) for name in names}
         return replace(self, **ratios)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Plan(Stored, tag="Plan"):
+class Plan(Stored, ExportedRecord, Generic[Value], tag="Plan"):
     """An effect, a size and a power, one of which was found from the other two.
 
     If ``p`` was an array, they are arrays with one entry for each p.
@@ -59,29 +66,30 @@ class Plan(Stored, tag="Plan"):
     _single: bool
     _pilot_size: int
     _settings: dict[str, Any] = field(default_factory=dict)
+    _quantity: str = "quantiles"
 
     @property
-    def p(self) -> Any:
-        """The quantile's probability."""
+    def p(self) -> Value:
+        """The quantile's probability; ``None`` if the question has none."""
         return self._gather("p")
 
     @property
-    def effect(self) -> Any:
+    def effect(self) -> Value:
         """The true difference or ratio that is detected."""
         return self._gather("effect")
 
     @property
-    def size(self) -> Any:
+    def size(self) -> Value:
         """That of each arm; with unequal arms, the baseline's. Infinite if none would do."""
         return self._gather("size")
 
     @property
-    def power(self) -> Any:
+    def power(self) -> Value:
         """The chance of detecting the effect."""
         return self._gather("power")
 
     @property
-    def range(self) -> tuple[Any, Any]:
+    def range(self) -> tuple[Value, Value]:
         """A rough 95% range for what was found, since the pilot is only a sample."""
         return self._gather("low"), self._gather("high")
 
@@ -91,8 +99,10 @@ class Plan(Stored, tag="Plan"):
         settings, share = self._settings, self._settings["allocation"]
         sides = "two-sided" if settings["alternative"] == "two-sided" else "one-sided"
         test = f"{sides} tests at the {display.percent(1 - settings['confidence_level'])} level"
-        test += ", shared among the quantiles" * settings["simultaneous"]
-        test += ", which may be read early" * settings["interim"]
+        if settings["simultaneous"]:
+            test += ", shared among the quantiles"
+        if settings["interim"]:
+            test += ", which may be read early"
         arms = (
             "each arm" if share == 1 else f"the baseline; the other arm has {share:g} times as many"
         )
@@ -112,9 +122,10 @@ class Plan(Stored, tag="Plan"):
         names, rows = ("p", "effect", "size", "power", "low", "high"), []
         about = {"solved": self.solved, "counted": self.counted, "scale": self.scale}
         for row in self._rows:
-            treated = _whole(float(np.ceil(row.size * self._settings["allocation"] - 1e-9)))
-            own = {name: self._value(row, name) for name in names}
-            rows.append({**own, "size_treated": treated, **about, **self._settings})
+            treated = _whole(float(np.ceil(row.size * self._settings["allocation"] - SAME)))
+            figures = {name: self._value(row, name) for name in names}
+            rows.append({**figures, "size_treated": treated, **about, **self._settings})
+            rows[-1].update(flattened("limit", row.limit))
         return rows
 
     def plot(self, ax: Axes | None = None) -> Axes:
@@ -141,14 +152,18 @@ class Plan(Stored, tag="Plan"):
 
     @property
     def _table(self) -> display.Table:
-        header = ["p", "effect", "size", "power", "low", "high"]
-        digits = {"p": 10, "power": 3, "effect": 4, "size": 10}
+        rows = self.to_dicts()
+        header = [name for name in ("p", "limit") if rows[0].get(name) is not None]
+        header += ["effect", "size", "power", "low", "high"]
+        digits = {"p": 10, "limit": 10, "power": 3, "effect": 4, "size": 10}
         digits |= dict.fromkeys(("low", "high"), digits[self.solved])
-        cells = [[display.cell(n, row[n], digits[n]) for n in header] for row in self.to_dicts()]
-        title = f"Plan for a {self.scale} of quantiles: the {self.solved}"
+        cells = [[display.cell(n, row[n], digits[n]) for n in header] for row in rows]
+        title = f"Plan for a {self.scale} of {self._quantity}: the {self.solved}"
         return display.Table(title, header, cells, "\n".join(self.notes))
 
-    def _value(self, row: PlanRow, name: str) -> float:
+    def _value(self, row: PlanRow, name: str) -> float | None:
+        if name == "p":
+            return row.p
         is_size = name == "size" or (self.solved == "size" and name in ("low", "high"))
         return _whole(getattr(row, name)) if is_size else float(getattr(row, name))
 

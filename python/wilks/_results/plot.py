@@ -96,7 +96,9 @@ def plot(
 def _across_quantiles(
     summary: Summary, ax: Axes, drawn: _Drawn, ends: FloatArray, kind: str, null: float | None
 ) -> Any:
-    points = np.array([(fit.p, fit.problem.estimate) for fit in summary.fits], dtype=np.float64)
+    places = [display.setting_of({**fit.details, "p": fit.p}) for fit in summary.fits]
+    points = np.array([places, [fit.problem.estimate for fit in summary.fits]], dtype=np.float64).T
+    are_limits = summary.fits[0].p is None
     order = np.argsort(points[:, 0])
     (ps, estimates), ends = points[order].T, ends[:, order]
     if not drawn.named and ax.has_data():
@@ -108,7 +110,7 @@ def _across_quantiles(
     ruler = Ruler.of(summary)
     limits = ruler.limits(drawn.shown, 0.04 if is_diagonal else 0.08)
     # A band suggests that the quantiles in between were computed too.
-    dense = is_diagonal or (len(ps) >= 7 and np.diff(ps).max() < 0.101)
+    dense = is_diagonal or (len(ps) >= 7 and (are_limits or np.diff(ps).max() < 0.101))
     style: dict[str, Any] = {
         "marker": "o" if len(ps) <= 25 else "",
         "linestyle": "-" if dense else "",
@@ -145,9 +147,12 @@ def _across_quantiles(
         drawn.bars.append([(artist, artist.get_transform()) for artist in artists])
     if is_diagonal:
         drawn.parts.append((draw_equality(ax), "Equality"))
-    _arrange(ax, drawn)
     ruler.set(ax, "y", limits)
-    label_quantiles(ax, summary)
+    if are_limits:
+        ax.set_xlabel("Limit")
+    else:
+        _arrange(ax, drawn)
+        label_quantiles(ax, summary)
     return line
 
 

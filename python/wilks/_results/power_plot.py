@@ -6,8 +6,9 @@ from typing import TYPE_CHECKING, Any
 
 from matplotlib import ticker
 
+from .._support.wording import joined
 from .canvas import GUIDE, logarithmic, new_axes, show_legend
-from .display import number, quantile_name
+from .display import number, setting_name
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -37,9 +38,8 @@ def plot_power(
                 alpha=0.35,
             )
         effect = f"{row['scale']} {number(row['effect'])}{f' {unit}' if unit else ''}"
-        entries.append(
-            (line, f"{quantile_name(row['p'])}, {effect}: {row['size']:,} {row['counted']}")
-        )
+        named = joined(setting_name(row), effect, by=", ")
+        entries.append((line, f"{named}: {row['size']:,} {row['counted']}"))
     for power in {row["power"] for row in rows if row["solved"] != "power"}:
         ax.axhline(power, linestyle="--", zorder=1, **GUIDE)
     logarithmic(ax, "x")

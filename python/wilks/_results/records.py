@@ -1,5 +1,7 @@
 """Results that are plain records: nothing is left to compute."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass, fields
 from typing import Any, ClassVar
 
@@ -8,11 +10,12 @@ import numpy as np
 from .._storage import Stored
 from .._support.types import FloatArray
 from . import display
+from .exports import ExportedRecord
 from .summary import flattened
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class _Record(Stored):
+class _Record(Stored, ExportedRecord):
     _title: ClassVar[str]
 
     def __post_init__(self) -> None:
@@ -73,6 +76,16 @@ class MeanVectorResult(_Record, tag="MeanVectorResult"):
     method: str
     nobs: tuple[int, int]
     backend: str
+    _pseudo_values: FloatArray | None = None
+
+    def pseudo_values(self) -> FloatArray:
+        """Those of ``jel``: a row for each pair of x's rows and then of y's, in their units.
+
+        The first column is of the squared distance, and the others are of the contrasts.
+        """
+        if self._pseudo_values is None:
+            raise ValueError("only method='jel', with one split, has pseudo-values")
+        return self._pseudo_values
 
 
 @dataclass(frozen=True, eq=False, repr=False)

@@ -7,18 +7,19 @@ import sys
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import lru_cache
-from typing import TYPE_CHECKING, Any, NamedTuple, TypeVar
+from typing import TYPE_CHECKING, Any, Generic, TypeAlias, TypeVar, cast
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from .._inference.interim import interim_limit, interim_root, interim_score
 from .._inference.problem import USUAL_LIMIT, Problem
 from .._inference.simultaneous import simultaneous_limit
-from .._samples.units import Unit, in_unit
+from .._samples.designs.source import in_row_order
+from .._samples.reading.units import Unit, in_unit
 from .._storage import Stored
 from .._support import special
-from .._support.errors import warn
+from .._support.notes import Note
 from .._support.numerics import positive_pvalue
 from .._support.options import (
     check_choice,
@@ -28,40 +29,31 @@ from .._support.options import (
     check_values,
 )
 from .._support.parallel import parallel_map, stop_if_abandoned
-from .._support.types import LARGEST, UNDERFLOW, Alternative, lazy
+from .._support.tolerances import SAME
+from .._support.troubles import TroubleKind, warn
+from .._support.types import LARGEST, UNDERFLOW, Alternative, FloatArray, lazy
 from . import display
+from .exports import Exported
 from .notes import design_notes, order_notes, remarks, rows_behind
-from .summary import CURVE_METHOD, LAST_COLUMNS, Fit, RunReport, Summary, flattened
+from .summary import CURVE_METHOD, LAST_COLUMNS, SPREAD_METHOD, Fit, RunReport, Summary, flattened
+from .values import ConfidenceInterval, TestResult, Value
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
+_LIMIT_ROUNDING = 1e-15  # between two ways to find the normal quantile
 SIDES = {"two-sided": 0, "less": -1, "greater": 1}
+UNSUPPORTED_PVALUE = TroubleKind(
+    "the p-value of {method!r} is smaller than so few observations can show; report it as "
+    "{least:.2g}, or use method='auto'"
+)
+# A count, or one for each sample. In a batch, or where it depends on p, a count is an array.
+Sizes: TypeAlias = int | NDArray[np.int64] | tuple[int, ...] | tuple[NDArray[np.int64], ...]
 _R = TypeVar("_R", bound="Result")
 
 
-class ConfidenceInterval(NamedTuple):
-    """Floats, or arrays with one entry for each p. An unbounded end is infinite."""
-
-    low: Any
-    high: Any
-
-
-class TestResult(NamedTuple):
-    """Floats, or arrays with one entry for each p."""
-
-    statistic: Any
-    pvalue: Any
-    df: int
-
-
-# Pickles then name the public path, and pytest does not take the class for a test.
-ConfidenceInterval.__module__ = TestResult.__module__ = "wilks"
-TestResult.__test__ = False  # type: ignore[attr-defined]
-
-
 @dataclass(frozen=True, eq=False, repr=False)
-class Result(Stored, tag="Result"):
+class Result(Stored, Exported, Generic[Value], tag="Result"):
     """An estimate, from which intervals and tests at any level follow.
 
     It is immutable, owns a copy of its data, and can be pickled. If ``p`` was an array, members
@@ -71,12 +63,12 @@ class Result(Stored, tag="Result"):
     _summary: Summary
 
     @property
-    def estimate(self) -> Any:
+    def estimate(self) -> Value:
         """The point estimate."""
         return self._gather([fit.problem.estimate for fit in self._summary.fits])
 
     @property
-    def standard_error(self) -> Any:
+    def standard_error(self) -> Value:
         """The estimate's standard error.
 
         It is the root of the method's own variance, where there is one: for shares, measures of
@@ -92,50 +84,50 @@ class Result(Stored, tag="Result"):
         return parallel_map(lambda fit: fit.problem.standard_error, fits, threads)
 
     @property
-    def method(self) -> Any:
+    def method(self) -> str | NDArray[np.str_]:
         """The method that ran; never ``"auto"``."""
         return self._gather([fit.method for fit in self._summary.fits])
 
     @property
-    def p(self) -> Any:
+    def p(self) -> Value | tuple[float, float] | None:
         """The quantile's probability, or the pair of a trimmed mean; ``None`` if there is none."""
         if "p_low" in self._summary.fits[0].details:
             return self._detail("p_low"), self._detail("p_high")
         return self._gather([fit.p for fit in self._summary.fits])
 
     @property
-    def bandwidth(self) -> Any:
+    def bandwidth(self) -> Value | tuple[float, float] | None:
         """The bandwidth used (a pair for paired data): 0 without smoothing, ``None`` for a mean."""
         return self._gather([fit.bandwidth for fit in self._summary.fits])
 
     @property
-    def kernel(self) -> Any:
+    def kernel(self) -> str | NDArray[np.str_] | None:
         """The kernel's name, or ``None``."""
         return self._detail("kernel")
 
     @property
-    def nobs(self) -> Any:
+    def nobs(self) -> Sizes:
         """The number of observations or pairs used; a tuple for independent samples."""
         return self._summary.nobs
 
     @property
-    def effective_nobs(self) -> Any:
+    def effective_nobs(self) -> Value | tuple[float, float] | None:
         """With a design, how many independent observations would be as good; otherwise ``None``."""
         return self._of_design("effective_nobs")
 
     @property
-    def nclusters(self) -> Any:
+    def nclusters(self) -> Sizes | None:
         """With a design, how many clusters or replicates hold data; otherwise ``None``."""
         return self._of_design("nclusters")
 
     @property
-    def nruns(self) -> Any:
+    def nruns(self) -> Sizes | None:
         """With runs, how many there are; a tuple for two samples. Otherwise ``None``."""
         design = self._summary.fits[0].design if self._summary.fits else None
-        return design.nclusters if isinstance(design, RunReport) else None
+        return cast(Sizes, design.nclusters) if isinstance(design, RunReport) else None
 
     @property
-    def design_df(self) -> Any:
+    def design_df(self) -> Value | None:
         """With a design, the degrees of freedom of the variance; otherwise ``None``."""
         return self._of_design("df")
 
@@ -157,11 +149,11 @@ class Result(Stored, tag="Result"):
     @property
     def notes(self) -> tuple[str, ...]:
         """What the footer says below its first line: the design, and anything to be aware of."""
-        return *design_notes([self._summary]), *remarks([self._summary]), *self._order_notes
+        return *design_notes([self._summary]), *map(str, self._remarks)
 
     @lazy
-    def _order_notes(self) -> list[str]:
-        return order_notes(rows_behind(self._summary))
+    def _remarks(self) -> list[Note]:
+        return [*remarks([self._summary]), *order_notes(rows_behind(self._summary))]
 
     def with_labels(self: _R, *labels: str) -> _R:
         """The same result with other names for its samples.
@@ -217,7 +209,7 @@ class Result(Stored, tag="Result"):
         alternative: Alternative = "two-sided",
         *,
         simultaneous: bool = False,
-    ) -> ConfidenceInterval:
+    ) -> ConfidenceInterval[Value]:
         """The values that the data do not rule out: those that `test` does not reject.
 
         Parameters
@@ -237,7 +229,7 @@ class Result(Stored, tag="Result"):
         low, high = self._ends(confidence_level, alternative, simultaneous)
         return ConfidenceInterval(self._gather(low), self._gather(high))
 
-    def test(self, null: ArrayLike, alternative: Alternative = "two-sided") -> TestResult:
+    def test(self, null: ArrayLike, alternative: Alternative = "two-sided") -> TestResult[Value]:
         """Test that the true value is ``null``: one number, or one for each p.
 
         The statistic is -2 log R for likelihood methods. For the others it is the chi-square
@@ -275,7 +267,7 @@ class Result(Stored, tag="Result"):
         _warn_if_unsupported(fits, roots)
         return TestResult(self._gather(statistics), self._gather(pvalues), 1)
 
-    def deviance(self, values: ArrayLike) -> Any:
+    def deviance(self, values: ArrayLike) -> FloatArray:
         """The statistic of ``test`` at each value. With several p, the first axis is p.
 
         Parameters
@@ -300,7 +292,39 @@ class Result(Stored, tag="Result"):
 
         curves = parallel_map(curve, self._summary.fits, self._summary.threads)
         table = np.array(curves).reshape(len(curves), *thetas.shape)
-        return table[0] if self._summary.single else table
+        return cast(FloatArray, table[0] if self._summary.single else table)
+
+    def pseudo_values(self, value: float | None = None) -> FloatArray:
+        """A jackknife's pseudo-values: one for each row, with one sample's after the other's.
+
+        Parameters
+        ----------
+        value : float, optional
+            With it, they are those whose mean ``test(value)`` tests to be zero. Most are then only
+            less that value, but those of a difference of quantiles depend on it, and are by
+            default those at the estimate.
+
+        Returns
+        -------
+        array
+            With several p, the first axis is p.
+
+        Examples
+        --------
+        >>> import numpy as np, wilks
+        >>> wilks.jackknife(np.mean, np.arange(20.0)).pseudo_values()[:3].round(6)
+        array([0., 1., 2.])
+        """
+        at = None if value is None else float(self._checked("value", value))
+        fits = self._summary.fits
+        found = [fit.problem.pseudo_values(at) if "jel" in fit.method else None for fit in fits]
+        if not (fits and all(found)):
+            raise ValueError(
+                "only jackknife(), and the methods 'jel' and 'jel-centered' outside a batch, have "
+                "pseudo-values"
+            )
+        table = np.array([in_row_order(cast(Any, each), self._summary.sources) for each in found])
+        return cast(FloatArray, table[0] if self._summary.single else table)
 
     def to_dicts(
         self,
@@ -331,7 +355,7 @@ class Result(Stored, tag="Result"):
         """
         summary, rows = self._summary, []
         lows, highs = self._ends(confidence_level, alternative, simultaneous)
-        test = self._own_test(alternative) if null is None else self.test(null, alternative)
+        test = self._default_test(alternative) if null is None else self.test(null, alternative)
         names, errors = ("statistic", "pvalue") if test else (), self._standard_errors
         tests = {name: np.atleast_1d(getattr(test, name)).tolist() for name in names}
         for i, fit in enumerate(summary.fits):
@@ -341,7 +365,7 @@ class Result(Stored, tag="Result"):
             row.update(confidence_level=float(confidence_level), method=fit.method)
             row.update(flattened("bandwidth", fit.bandwidth), **flattened("nobs", summary.nobs))
             row.update(fit.details)
-            row.update(self._own_columns(fit))
+            row.update(self._extra_columns(fit))
             row.update(fit.design.columns() if fit.design else {})
             row.update(flattened("unit", summary.unit and summary.unit[0]))
             row.update(standard_error=errors[i], **flattened("progress", summary.progress))
@@ -454,14 +478,14 @@ class Result(Stored, tag="Result"):
     def _detail(self, name: str) -> Any:
         return self._gather([fit.details.get(name) for fit in self._summary.fits])
 
-    def _own_columns(self, fit: Fit) -> dict[str, Any]:
+    def _extra_columns(self, fit: Fit) -> dict[str, Any]:
         return {}
 
     def _of_design(self, name: str) -> Any:
         designs = [fit.design for fit in self._summary.fits]
         return self._gather([getattr(each, name) for each in designs]) if all(designs) else None
 
-    def _own_test(self, alternative: Alternative) -> TestResult | None:
+    def _default_test(self, alternative: Alternative) -> TestResult | None:
         return None
 
     def _checked(self, name: str, values: ArrayLike) -> Any:
@@ -480,7 +504,9 @@ class Result(Stored, tag="Result"):
         alpha = (1 - check_probability("confidence_level", level)) / (1 if open_side else 2)
         z = _normal_limit(alpha)
         if check_flag("simultaneous", simultaneous) and not summary.single:
-            designed = any(fit.design or fit.method == CURVE_METHOD for fit in summary.fits)
+            designed = any(
+                fit.design or fit.method in (CURVE_METHOD, SPREAD_METHOD) for fit in summary.fits
+            )
             bridge = summary.question.has_quantile_errors and not (designed or summary.progress)
             z = simultaneous_limit(ps, z, alpha, bridge)
         return interim_limit(z, summary.progress) if summary.progress else z, open_side
@@ -507,7 +533,11 @@ class Result(Stored, tag="Result"):
                 return problem.bounds[side > 0]
             if open_side:
                 return problem.one_sided_end(side, z)
-            return problem.usual_end(side) if abs(z - USUAL_LIMIT) < 1e-15 else problem.end(side, z)
+            return (
+                problem.usual_end(side)
+                if abs(z - USUAL_LIMIT) < _LIMIT_ROUNDING
+                else problem.end(side, z)
+            )
 
         tasks = [(fit.problem, side) for side in (-1, 1) for fit in summary.fits]
         ends = parallel_map(one, tasks, summary.threads)
@@ -524,9 +554,6 @@ def _normal_limit(alpha: float) -> float:
 def _warn_if_unsupported(fits: Sequence[Fit], roots: Sequence[float]) -> None:
     for fit, root in zip(fits, roots, strict=True):
         most = math.inf if fit.ceiling is None else math.sqrt(fit.ceiling[root > 0])
-        if most < min(abs(root) / (1 + 1e-9), UNDERFLOW):
-            warn(
-                f"the p-value of {fit.method!r} is smaller than so few observations can show; "
-                f"report it as {math.erfc(most / math.sqrt(2)):.2g}, or use method='auto'"
-            )
+        if most < min(abs(root) / (1 + SAME), UNDERFLOW):
+            warn(UNSUPPORTED_PVALUE(method=fit.method, least=math.erfc(most / math.sqrt(2))))
             return

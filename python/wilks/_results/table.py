@@ -5,18 +5,20 @@ from __future__ import annotations
 import itertools
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple, TypeVar, cast
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._samples.source import Source
+from .._samples.designs.source import Source
 from .._storage import Stored
+from .._support.notes import Note, restored_notes
 from .._support.options import check_flag, check_probability, check_progress
 from .._support.types import Alternative, lazy
 from . import display
 from .batch import BatchResult
 from .display import listing
+from .exports import Exported, named_labels
 from .notes import design_notes, order_notes, remarks, rows_behind
 from .result import Result
 from .summary import LAST_COLUMNS, Summary
@@ -25,11 +27,18 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 _SHOWN = (
-    "metric", "segment", "group", "p", "line", "estimate", "low", "high", "change", "pvalue",
-    "pvalue_holm", "quantile_x", "quantile_y", "estimate_x", "estimate_y", "quantile_low",
+    "metric", "segment", "group", "p", "line", "limit", "estimate", "low", "high", "change",
+    "pvalue", "pvalue_holm", "quantile_x", "quantile_y", "estimate_x", "estimate_y", "quantile_low",
     "quantile_high", "nobs", "nobs_x", "nobs_y", "events", "events_x", "events_y",
 )  # fmt: skip
 _MOST_SHOWN = 120
+
+if TYPE_CHECKING:  # Python 3.10 has no default for a type
+    import typing_extensions
+
+    Entry = typing_extensions.TypeVar("Entry", bound=Result, covariant=True, default=Result)
+else:
+    Entry = TypeVar("Entry", bound=Result, covariant=True)
 
 
 class Deferred(NamedTuple):
@@ -43,7 +52,7 @@ class Deferred(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class ResultTable(Stored, Mapping[Any, Result], tag="ResultTable"):
+class ResultTable(Stored, Exported, Mapping[Any, Entry], tag="ResultTable"):
     """Maps each group, or ``(segment, group)``, to an ordinary result.
 
     A group that could not be analysed has no result. It is in ``skipped``, and has a row that says
@@ -53,17 +62,23 @@ class ResultTable(Stored, Mapping[Any, Result], tag="ResultTable"):
     _entries: dict[Any, Result | Deferred | str]
     _segmented: bool
     _subject: str
-    _left_out: tuple[str, ...] = ()
+    _left_out: tuple[Note, ...] = ()
+    # The user's names for the columns of ``segment`` and ``group``; unknown up to format 3.
+    _names: tuple[tuple[str, ...], tuple[str, ...]] = (("segment",), ("group",))
 
     @classmethod
     def _restore(cls, state: dict[str, Any]) -> ResultTable:
         if "notes" in state:  # format 2
             state["_left_out"] = state.pop("notes")
-        return cls(**state)
+        return cls(**{**state, "_left_out": restored_notes(state["_left_out"])})
 
     @property
     def notes(self) -> tuple[str, ...]:
         """The rows and subjects that were left out, and anything else to be aware of."""
+        return tuple(map(str, self._notes))
+
+    @property
+    def _notes(self) -> tuple[Note, ...]:
         batched = (e for e in self._entries.values() if isinstance(e, Deferred))
         on_steps = [e.result()._summary for e in batched if e.batch._is_on_steps(e.row)]
         return *self._left_out, *remarks([*self._summaries, *on_steps]), *self._order_notes
@@ -76,17 +91,17 @@ class ResultTable(Stored, Mapping[Any, Result], tag="ResultTable"):
         return [e._summary for e in (*entries, *batches.values()) if isinstance(e, Result)]
 
     @lazy
-    def _order_notes(self) -> list[str]:
+    def _order_notes(self) -> list[Note]:
         batched = (e for e in self._entries.values() if isinstance(e, Deferred))
         rows = [each for summary in self._summaries for each in rows_behind(summary)]
         return order_notes([*rows, *((e.sources, e.labels, False) for e in batched)])
 
-    def __getitem__(self, key: Any) -> Result:
+    def __getitem__(self, key: Any) -> Entry:
         if key not in self._entries:
             raise KeyError(f"there is no group {key!r}; the groups are {listing(self._entries)}")
         if isinstance(entry := self._entries[key], str):
             raise KeyError(f"group {key!r} was not analysed: {entry}")
-        return entry.result() if isinstance(entry, Deferred) else entry
+        return cast(Entry, entry.result() if isinstance(entry, Deferred) else entry)
 
     def __reduce__(self) -> tuple[Any, ...]:
         entries: dict[Any, Any] = {
@@ -105,7 +120,7 @@ class ResultTable(Stored, Mapping[Any, Result], tag="ResultTable"):
         """The groups that could not be analysed, and why."""
         return {key: entry for key, entry in self._entries.items() if isinstance(entry, str)}
 
-    def interim(self, progress: float) -> ResultTable:
+    def interim(self, progress: float) -> ResultTable[Entry]:
         """The same table, for a study that is read while its data still arrive.
 
         Parameters
@@ -177,14 +192,17 @@ class ResultTable(Stored, Mapping[Any, Result], tag="ResultTable"):
                     each, alternative, simultaneous=simultaneous, null=nulls
                 )
                 count = len(entry.batch._ps)
-                own = batch[entry.row * count : (entry.row + 1) * count]
-                for row in own:
+                of_entry = batch[entry.row * count : (entry.row + 1) * count]
+                for row in of_entry:
                     del row["index"]
                     row.update(zip("xy", entry.labels, strict=True) if "x" in row else ())
             else:
-                own = entry.to_dicts(each, alternative, simultaneous=simultaneous, null=null)
-            rows += [{**place, **row, "confidence_level": level} for row in own]
+                of_entry = entry.to_dicts(each, alternative, simultaneous=simultaneous, null=null)
+            rows += [{**place, **row, "confidence_level": level} for row in of_entry]
         return completed(rows)
+
+    def _with_users_names(self, rows: list[dict[str, Any]]) -> list[dict[str, Any]]:
+        return [named_labels(row, *self._names) for row in rows]
 
     def plot(
         self, ax: Axes | None = None, *, confidence_level: float = 0.95, simultaneous: bool = False
@@ -294,9 +312,9 @@ class ResultTable(Stored, Mapping[Any, Result], tag="ResultTable"):
             )
             methods = ", ".join(sorted({row["method"] for row in done}))
             notes.append(f"{kind}; method {methods}{display.closing_notes(summary)}")
-        own = *design_notes(self._summaries), *self._skipped_notes, *self.notes
+        footer = *design_notes(self._summaries), *self._skipped_notes, *self.notes
         return display.Table(
-            title, header, cells, "\n".join([*notes, *map(display.printable, own)])
+            title, header, cells, "\n".join([*notes, *map(display.printable, footer)])
         )
 
     @property
@@ -326,6 +344,7 @@ def body(
     """The header, the cells, and a note on any rows that do not fit."""
     rows = display.with_changes(rows)
     header = [name for name in _SHOWN if any(row.get(name) is not None for row in rows)]
+    header = [name for name in header if display.is_worth_a_column(name, rows)]
     cells = [display.row_cells(header, row) for row in rows[:most]]
     more = len(rows) - len(cells)
-    return header, cells, [f"... and {more:,} more rows, in to_dicts()"] * bool(more)
+    return header, cells, [f"... and {more:,} more rows, in to_dicts()"] if more else []

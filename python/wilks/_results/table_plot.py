@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Any, TypeAlias
 import numpy as np
 from matplotlib import dates, ticker
 
+from .._support.wording import joined
 from . import display
 from .canvas import (
     AS_TEXT,
@@ -64,7 +65,8 @@ def plot_metrics(
     done = [row for row in rows if row["note"] is None]
     if all(map(display.is_relative_change, done)) or ax is not None:
         named = [
-            {**r, "segment": r["metric"], "group": _name_with_p(r, rows), "p": None} for r in rows
+            {**r, "segment": r["metric"], "group": _name_with_p(r, rows), "p": None, "limit": None}
+            for r in rows
         ]
         ax = new_axes(forest_size(named)) if ax is None else ax
         rulers, nulls = (
@@ -78,28 +80,30 @@ def plot_metrics(
         )
         return ax
     parts = {name: [row for row in rows if row["metric"] == name] for name in summaries}
-    heights = [forest_size(own)[1] - 0.4 for own in parts.values()]
+    heights = [forest_size(its_rows)[1] - 0.4 for its_rows in parts.values()]
     axes = new_grid((8.0, sum(heights)), len(parts), 1, height_ratios=heights)
-    for panel, (name, own) in zip(axes, parts.items(), strict=True):
-        forest(own, panel, Ruler.of(summaries[name]), null_of(summaries[name]))
-        label = _label([row for row in own if row["note"] is None], summaries[name], simultaneous)
+    for panel, (name, its_rows) in zip(axes, parts.items(), strict=True):
+        forest(its_rows, panel, Ruler.of(summaries[name]), null_of(summaries[name]))
+        label = _label(
+            [row for row in its_rows if row["note"] is None], summaries[name], simultaneous
+        )
         panel.set_title(wrapped(name, 60), loc="left", fontweight="bold", **AS_TEXT)
         panel.set_xlabel(wrapped(label, 70), **AS_TEXT)
     return axes[0]
 
 
 def _name_with_p(row: dict[str, Any], rows: Rows) -> str:
-    ps = {each.get("p") for each in rows if each["metric"] == row["metric"]} - {None}
-    return row_name(row) + (
-        f", {display.quantile_name(row['p'])}" if len(ps) > 1 and row["p"] else ""
-    )
+    settings = {display.setting_of(each) for each in rows if each["metric"] == row["metric"]}
+    setting = display.setting_name(row) if len(settings - {None}) > 1 else ""
+    return joined(row_name(row), setting, by=", ")
 
 
 def _kind(rows: Rows, simultaneous: bool) -> str:
     kind = display.interval_note(
         rows[0]["confidence_level"], len(rows) == 1, simultaneous, "two-sided"
     )
-    return kind + " for any number of looks" * bool(rows[0].get("progress"))
+    is_interim = all(row.get("progress") for row in rows)
+    return kind + (" for any number of looks" if is_interim else "")
 
 
 def _label(rows: Rows, summary: Summary, simultaneous: bool) -> str:
@@ -119,7 +123,10 @@ def _by_quantile(
         series[row_name(row)].append((row["p"], row))
     panels = [series]
     if ax is None and len(series) > _MOST_CURVES:
-        panels, across = [{name: own} for name, own in series.items()], 3 if len(series) < 10 else 4
+        panels, across = (
+            [{name: its_rows} for name, its_rows in series.items()],
+            3 if len(series) < 10 else 4,
+        )
         down = math.ceil(len(panels) / across)
         axes = new_grid((9.0, 1 + 2.1 * down), down, across, offscreen, sharey=True)
         for spare in axes[len(panels) :]:
@@ -130,11 +137,11 @@ def _by_quantile(
     else:
         axes = [new_axes((8.0, 4.6), offscreen) if ax is None else ax]
         axes[0].set_ylabel(wrapped(label, 50), **AS_TEXT)
-    for panel, own in zip(axes, panels, strict=False):
-        _curves(panel, own, summary, rows)
+    for panel, its_rows in zip(axes, panels, strict=False):
+        _curves(panel, its_rows, summary, rows)
         label_quantiles(panel, summary)
         if len(panels) > 1:
-            panel.set_title(wrapped(next(iter(own)), 26), fontsize=9, **AS_TEXT)
+            panel.set_title(wrapped(next(iter(its_rows)), 26), fontsize=9, **AS_TEXT)
             panel.set_xlabel("")
         else:
             panel.set_title(wrapped(title, 60), **AS_TEXT)
@@ -145,7 +152,7 @@ def _curves(ax: Axes, series: Series, summary: Summary, all_rows: Rows) -> None:
     ruler, null, entries = Ruler.of(summary), null_of(summary), []
     names, ps = ("estimate", "low", "high"), {row.get("p") for row in all_rows}
     is_diagonal = summary.question.has_diagonal and len(ps) >= _FEWEST_FOR_A_CURVE
-    shown = [row[name] for row in all_rows for name in names] + [0, 1] * is_diagonal
+    shown = [row[name] for row in all_rows for name in names] + ([0, 1] if is_diagonal else [])
     limits = ruler.limits(shown + ([] if null is None else [null]), 0.05)
     for name, points in series.items():
         points = sorted(points, key=lambda point: point[0])
@@ -170,7 +177,7 @@ def _curves(ax: Axes, series: Series, summary: Summary, all_rows: Rows) -> None:
 
 def _in_time(rows: Rows) -> Series | None:
     """If the segments or the groups are at least three years or dates, and the curves are few."""
-    several = len({row.get("p") for row in rows}) > 1
+    several = len(set(map(display.setting_of, rows))) > 1
     for column in ("segment", "group"):
         times = [_time(row[column]) for row in rows]
         if None in times or len(set(times)) < 3 or len(set(map(type, times))) > 1:
@@ -179,7 +186,7 @@ def _in_time(rows: Rows) -> Series | None:
         for time, row in zip(times, rows, strict=True):
             parts = (
                 row_name({**row, column: None}),
-                display.quantile_name(row["p"]) if several else "",
+                display.setting_name(row) if several else "",
             )
             series[", ".join(filter(None, parts))].append((time, row))
         if len(series) <= _MOST_CURVES:

@@ -1,9 +1,9 @@
 """From a call's columns to the samples that its methods work on."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any, NamedTuple
 
@@ -13,14 +13,17 @@ from .. import _backends
 from .._support.numerics import is_finite, share_error
 from .._support.parallel import interruptible, parallel_map
 from .._support.types import LARGEST, LARGEST_BESIDE_INFINITY, FloatArray
-from .arrays import as_floats
-from .censored_rows import CensoredRows
 from .columns import Column, check_size, cleaned
-from .design import Design
-from .designed import DesignedRows
-from .logarithms import Logarithms
-from .ordered import SMALL, NotFinite, OrderedSample
-from .source import Source
+from .designs.design import Design
+from .designs.designed import DesignedRows
+from .designs.source import Source
+from .distributions.logarithms import Logarithms
+from .distributions.ordered import SMALL, NotFinite, OrderedSample
+from .kinds.censored import Censored
+from .kinds.censored_rows import CensoredRows
+from .kinds.rounded import InCells, Rounded
+from .kinds.spread_rows import SpreadRows
+from .reading.arrays import as_floats
 
 _MOST_WINDOWS = 6  # with more quantiles than this, one sort serves them all
 
@@ -29,14 +32,16 @@ class Built(NamedTuple):
     sample: Any
     source: Source
     infinite: bool  # whether it holds stand-ins for infinite values
+    beside: Mapping[str, FloatArray]
 
 
-@dataclass
+@dataclass(kw_only=True)
 class Builder(ABC):
     backend: str
     scale: str
     origin: int
     borrows: bool  # whether the samples will be gone before the caller can change the values
+    takes_infinities: bool
 
     def build_all(
         self, columns: list[Column], nan_policy: str, paired: bool, threads: int
@@ -48,16 +53,22 @@ class Builder(ABC):
                     return parallel_map(partial(self._in_one_pass, nan_policy), columns, threads)
             if checked:
                 groups = [columns] if paired else [[column] for column in columns]
-                ready = [c for group in groups for c in cleaned(group, nan_policy, infinite=True)]
+                ready = [
+                    c for group in groups for c in cleaned(group, nan_policy, self.takes_infinities)
+                ]
             one = partial(self._build if paired else self._build_once, checked)
             return parallel_map(one, ready, threads)
 
         size = sum(len(column.values) for column in columns)
         # Plain arrays are checked by the pass that copies them, and cleaned only if that fails.
-        if self.scale != "ratio" and all(c.missing is None and c.counts is None for c in columns):
+        if self._checks_as_it_goes and all(c.missing is None and c.counts is None for c in columns):
             with suppress(NotFinite):
                 return interruptible(partial(attempt, False), size)
         return interruptible(partial(attempt, True), size)
+
+    @property
+    def _checks_as_it_goes(self) -> bool:
+        return self.scale != "ratio"
 
     def _in_one_pass(self, nan_policy: str, column: Column) -> Built:
         """Raises ``NotFinite`` to leave the column to the slower steps, which say what is wrong."""
@@ -73,23 +84,28 @@ class Builder(ABC):
     def _build(self, checked: bool, column: Column) -> Built:
         n = len(column.values) if column.counts is None else column.counts.sum()
         check_size(column.name, n, 2)
-        values = as_floats(column.values, self.origin)
-        if self.scale == "ratio":
-            values = _logarithms(values, column.name)
+        values = self._numbers(column)
         if infinite := checked and not is_finite(values):
             values = with_stand_ins(values, column.name)
         owned = self.borrows or values is not column.values or column.sample is not None
         sample = self._sample(column, values, owned, checked)
-        return Built(
-            sample, column.source(sample.values if column.counts is None else values), infinite
-        )
+        # Counts put a sample's own values in order, so then the rows' are kept apart.
+        in_rows = sample.values if column.counts is None else values
+        source = replace(column.source(in_rows), origin=self.origin)
+        if isinstance(sample, SpreadRows):
+            source = replace(source, kind=sample.kind)
+        return Built(sample, source, infinite, column.beside)
+
+    def _numbers(self, column: Column) -> FloatArray:
+        values = as_floats(column.values, self.origin)
+        return _logarithms(values, column.name) if self.scale == "ratio" else values
 
     @abstractmethod
     def _sample(self, column: Column, values: FloatArray, owned: bool, checked: bool) -> Any:
         """Copies the values unless they are ``owned``. Raises ``NotFinite`` if one is."""
 
 
-@dataclass
+@dataclass(kw_only=True)
 class OrderedBuilder(Builder):
     ps: list[float]
     extra: float  # how much wider than usual the sorted window must be
@@ -97,6 +113,8 @@ class OrderedBuilder(Builder):
 
     def _in_one_pass(self, nan_policy: str, column: Column) -> Built:
         if column.missing is not None or column.counts is not None or len(column.values) <= SMALL:
+            raise NotFinite
+        if column.beside:
             raise NotFinite
         return self._once(partial(self._copied, nan_policy, column), column)
 
@@ -106,12 +124,11 @@ class OrderedBuilder(Builder):
         values, kept, infinite, least, largest = core.copy_numbers(
             as_floats(column.values, self.origin)
         )
-        is_whole, most = (
-            len(values) == len(kept),
-            LARGEST_BESIDE_INFINITY if infinite else LARGEST / 2,
-        )
+        is_whole = len(values) == len(kept)
+        most = LARGEST_BESIDE_INFINITY if infinite else LARGEST / 2
         if (
             largest > most
+            or (infinite and not self.takes_infinities)
             or (ratio and least < 0)
             or len(values) <= SMALL
             or not (is_whole or nan_policy == "omit")
@@ -124,7 +141,8 @@ class OrderedBuilder(Builder):
             if is_whole
             else column.source_of(lambda: sample.values, kept)
         )
-        return Built(sample, source, bool(infinite or (ratio and least == 0)))
+        source = replace(source, origin=self.origin)
+        return Built(sample, source, bool(infinite or (ratio and least == 0)), {})
 
     def _sample(self, column: Column, values: FloatArray, owned: bool, checked: bool) -> Any:
         if column.counts is not None:
@@ -135,7 +153,7 @@ class OrderedBuilder(Builder):
         return OrderedSample.take(values, owned, focus, self.backend, self.threads)
 
 
-@dataclass
+@dataclass(kw_only=True)
 class DesignedBuilder(Builder):
     designs: dict[str, Design]
     censored: bool  # whether any sample is; then so are all, perhaps with no row censored
@@ -145,19 +163,73 @@ class DesignedBuilder(Builder):
             raise NotFinite
         values, design = values if owned else values.copy(), self.designs[column.name]
         if self.censored:
-            events = np.ones(len(values), bool) if (own := column.events) is None else own
-            return CensoredRows(values, column.counts, design, column.rows, self.backend, events)
+            kind = column.kind
+            kind = kind if isinstance(kind, Censored) else Censored(np.ones(len(values), bool))
+            entry = kind.entry
+            if entry is not None and self.scale == "ratio":
+                with np.errstate(divide="ignore"):
+                    entry = np.log(entry.clip(0))
+            return CensoredRows(
+                values=values,
+                counts=column.counts,
+                design=design,
+                rows=column.rows,
+                backend=self.backend,
+                events=kind.events,
+                entry=entry,
+            )
         return DesignedRows(values, column.counts, design, column.rows, self.backend)
 
 
+@dataclass(kw_only=True)
+class SpreadBuilder(Builder):
+    """For samples of which any is spread over cells. Another's values are then exact ones."""
+
+    designs: dict[str, Design]
+    shares_rows: bool
+
+    @property
+    def _checks_as_it_goes(self) -> bool:
+        return True
+
+    def _numbers(self, column: Column) -> Any:
+        """A tally takes whole numbers as they are, which spares a pass."""
+        values = column.values
+        is_usable = values.dtype == np.int64 and values.flags.c_contiguous and not self.origin
+        return values if is_usable else as_floats(values, self.origin)
+
+    def _sample(self, column: Column, values: FloatArray, owned: bool, checked: bool) -> Any:
+        kind = column.kind
+        rows = SpreadRows(
+            values=values if owned else values.copy(),
+            counts=column.counts,
+            design=self.designs[column.name],
+            rows=column.rows,
+            backend=self.backend,
+            kind=kind if isinstance(kind, InCells) else Rounded(0.0),
+            name=column.name,
+            origin=self.origin,
+            logarithms=self.scale == "ratio",
+            shares_rows=self.shares_rows,
+        )
+        recorded = rows.cells.values  # which also finds any that are not finite
+        if rows.logarithms:
+            _check_not_negative(recorded, column.name)
+        return rows
+
+
 def _logarithms(values: FloatArray, name: str) -> FloatArray:
+    _check_not_negative(values, name)
+    with np.errstate(divide="ignore"):
+        return np.log(values)
+
+
+def _check_not_negative(values: FloatArray, name: str) -> None:
     if values.min() < 0:
         raise ValueError(
             f"scale='ratio' needs positive data, or zeros below the quantile, but {name} holds "
             f"{values.min():g}"
         )
-    with np.errstate(divide="ignore"):
-        return np.log(values)
 
 
 def with_stand_ins(values: FloatArray, name: str) -> FloatArray:

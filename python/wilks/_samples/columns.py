@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
@@ -13,12 +13,15 @@ from numpy.typing import NDArray
 from .._support.errors import Unanswerable
 from .._support.numerics import is_finite
 from .._support.options import check_choice
-from .._support.types import LARGEST, FloatArray
-from .arrays import read_array, read_vector
-from .censored import Censored
+from .._support.types import LARGEST, LARGEST_WITHOUT_ORIGIN, FloatArray
+from .designs.design import Design
+from .designs.source import Source, Values
+from .kinds.censored import Censored
+from .kinds.exact import Exact
+from .kinds.rounded import InCells
+from .reading.arrays import read_array, read_vector
+from .reading.units import Unit, conversion, rescaled, split_unit
 from .sample import Sample
-from .source import Source, Values
-from .units import Unit, conversion, rescaled, split_unit
 
 
 @dataclass(frozen=True)
@@ -33,18 +36,34 @@ class Column:
     rows: NDArray[np.intp] | None = None  # their places in a Sample, unless they are all of it
     unit: Unit | None = None
     sample: Sample | None = None  # that it came from, whose arrays never change
+    factor: float = 1.0  # by which its values were brought into another unit
 
     @property
-    def events(self) -> NDArray[np.bool_] | None:
-        if self.sample is None or not isinstance(kind := self.sample._kind, Censored):
-            return None
-        return kind.events if self.rows is None else kind.events[self.rows]
+    def kind(self) -> Exact:
+        """What these rows' values mean."""
+        if self.sample is None:
+            return Exact()
+        kind = self.sample._kind if self.rows is None else self.sample._kind.take(self.rows)
+        return kind if self.factor == 1 else kind.rescaled(self.factor)
+
+    @property
+    def beside(self) -> dict[str, FloatArray]:
+        """These rows of the sample's further columns."""
+        columns = {} if self.sample is None else self.sample._beside
+        return columns if self.rows is None else {n: c[self.rows] for n, c in columns.items()}
+
+    def users_row(self, row: int) -> int | None:
+        """Where one of these rows stands in the sample, or the table, that the user gave."""
+        row = row if self.rows is None else int(self.rows[row])
+        return row if self.sample is None else self.sample._numbering(row)
 
     def source(self, values: Values) -> Source:
         """``values`` are the column's, as a result holds them."""
         if self.sample is None:
             return Source(values, places=self.rows)
-        return replace(self.sample._source(values, self.counts, self.rows), events=self.events)
+        source, kind = self.sample._source(values, self.counts, self.rows), self.kind
+        is_special = isinstance(kind, Censored | InCells)
+        return replace(source, kind=kind if is_special else None, beside=self.beside)
 
     def source_of(self, values: Values, kept: NDArray[np.bool_]) -> Source:
         """For some of its rows, whose places are found only if they are asked for."""
@@ -76,7 +95,13 @@ def read_column(data: Any, name: str, censored: bool = False) -> Column:
         rows = np.flatnonzero(counts) if rows is None else rows[counts[rows] > 0]
     values, missing = read_vector(data._values_at(rows), name)
     frequencies = None if counts is None else counts[rows].astype(np.float64)
-    return Column(name, values, frequencies, missing, rows=rows, unit=data._full_unit, sample=data)
+    column = Column(
+        name, values, frequencies, missing, rows=rows, unit=data._full_unit, sample=data
+    )
+    for other in column.beside.values():
+        if (gaps := np.isnan(other)).any():  # a row that lacks any of its columns is missing
+            missing = gaps if missing is None else missing | gaps
+    return column if missing is column.missing else replace(column, missing=missing)
 
 
 def is_censored(data: Any) -> bool:
@@ -89,7 +114,9 @@ def in_one_unit(columns: list[Column]) -> list[Column]:
     for i, column in enumerate(others):
         if column.unit or first.unit:
             factor = conversion(column.unit, first.unit, (column.name, first.name))
-            others[i] = replace(column, values=rescaled(column.values, factor), unit=first.unit)
+            others[i] = replace(
+                column, values=rescaled(column.values, factor), unit=first.unit, factor=factor
+            )
     return [first, *others]
 
 
@@ -103,14 +130,16 @@ def usable_rows(
     missing: NDArray[np.bool_] | None,
     nan_policy: str,
     infinite: bool = False,
+    users_row: Callable[[int], int | None] = int,
 ) -> NDArray[np.bool_]:
     """Which rows to keep. Raises for missing values unless told to omit them."""
     absent = np.isnan(values) if missing is None else np.isnan(values) | missing
     others = tuple(range(1, values.ndim))
     if nan_policy == "raise" and absent.any():
+        first = users_row(int(absent.any(axis=others).argmax()))
         raise ValueError(
             f"{name} has {np.count_nonzero(absent)} missing (NaN) value(s), the first in row "
-            f"{absent.any(axis=others).argmax()}; pass nan_policy='omit' to drop them"
+            f"{first}; pass nan_policy='omit' to drop them"
         )
     keep: NDArray[np.bool_] = np.asarray(~absent.any(axis=others))
     if values.dtype.kind == "f":
@@ -121,7 +150,8 @@ def usable_rows(
         if len(rows):
             unbounded = np.isinf(values[rows[0]]).any()
             what = "an infinite value" if unbounded else f"a value beyond the limit of {LARGEST:g}"
-            raise ValueError(f"{name} has {what} in row {rows[0]}; values must be finite")
+            where = "" if (row := users_row(int(rows[0]))) is None else f" in row {row}"
+            raise Unanswerable(f"{name} has {what}{where}; values must be finite")
     return keep
 
 
@@ -131,8 +161,8 @@ def cleaned(columns: Sequence[Column], nan_policy: str, infinite: bool = False) 
         return list(columns)
     keep = np.logical_and.reduce(
         [
-            usable_rows(column.name, column.values, column.missing, nan_policy, infinite)
-            for column in columns
+            usable_rows(c.name, c.values, c.missing, nan_policy, infinite, c.users_row)
+            for c in columns
         ]
     )
     return [column.keep(keep) for column in columns]
@@ -153,12 +183,12 @@ def common_origin(columns: Sequence[Column]) -> int:
         values = column.values if column.missing is None else column.values[~column.missing]
         # Each distinct value counts once, so that a repeated timeout cannot become the origin.
         few = np.unique(values[:: len(values) // 32 + 1]).tolist()
-        if 0 < len(few) < 3 and abs(few[-1]) > 2**40:
+        if 0 < len(few) < 3 and abs(few[-1]) > LARGEST_WITHOUT_ORIGIN:
             few = [*few, values.min().item(), values.max().item()]
         few = sorted({v for v in few if abs(v) <= 2**64}, key=abs)
         middles.append(few[(len(few) - 1) // 2] if few else 0)
     origin = int(float(min(middles, key=abs)))
-    return origin if abs(origin) > 2**40 else 0
+    return origin if abs(origin) > LARGEST_WITHOUT_ORIGIN else 0
 
 
 def read_rows(data: Any, name: str, nan_policy: str, least: int) -> NDArray[Any]:
@@ -170,3 +200,48 @@ def read_rows(data: Any, name: str, nan_policy: str, least: int) -> NDArray[Any]
         values = values[usable_rows(name, values, missing, nan_policy)]
     check_size(name, len(values), least)
     return values
+
+
+def design_of(data: Any, size: int) -> Design:
+    return data._design if isinstance(data, Sample) else Design.independent(size)
+
+
+def has_design(data: Any) -> bool:
+    return isinstance(data, Sample) and not data._design.is_plain
+
+
+def with_weight(column: Column, design: Design) -> Column:
+    """Rows without weight are outside the sample, whatever their values."""
+    if design.weights is None or not design.has_zero_weights:
+        return column
+    used = (design.weights if column.rows is None else design.weights[column.rows]) > 0
+    if len(used) and not used.any():
+        raise Unanswerable(f"all the weights of {column.name} are zero")
+    missing = None if column.missing is None else column.missing[used]
+    return replace(column.keep(used), missing=missing)
+
+
+def with_columns(data: Any, columns: Mapping[str, Any]) -> Sample:
+    """The sample, carrying these further columns through subgroups, runs and cleaning."""
+    sample = data if isinstance(data, Sample) else Sample(data)
+    beside = dict(sample._beside)
+    for name, column in columns.items():
+        bare, unit = split_unit(column)
+        numbers, missing = read_vector(bare, name)
+        if unit is not None:  # a rate is in neither column's unit
+            sample = sample._with(_unit=None)
+        if len(numbers) != len(sample.values):
+            raise ValueError(f"{name} has {len(numbers)} entries for {len(sample.values)} values")
+        floats = numbers.astype(np.float64)
+        if missing is not None:
+            floats[missing] = np.nan
+        beside[name] = floats
+    return sample._with(_beside=beside)
+
+
+def is_spread_out(data: Any) -> bool:
+    return isinstance(data, Sample) and isinstance(data._kind, InCells)
+
+
+def has_covariates(data: Any) -> bool:
+    return isinstance(data, Sample) and bool(data._units.covariates)

@@ -9,10 +9,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._support.types import FloatArray
-from .clusters import Clusters
-from .design import Design
+from .designs.clusters import Clusters
+from .designs.design import Design
+from .designs.source import Rows, Source, Values
 from .sample import Sample
-from .source import Rows, Source, Values
 
 T = TypeVar("T")
 
@@ -39,8 +39,8 @@ class Group(Sample):
 
         ``places`` are needed if the group's rows were copied out of the table.
         """
-        own: dict[str, Any] = {"_memory": {}, "_line_setter": line_setter, "_places": places}
-        return cls._made({**vars(sample), **own})
+        added: dict[str, Any] = {"_memory": {}, "_line_setter": line_setter, "_places": places}
+        return cls._made({**vars(sample), **added})
 
     def knowing(self, values: NDArray[Any] | None) -> Group:
         """With its rows' values, which one pass finds for all groups sooner than a pass each."""
@@ -56,6 +56,10 @@ class Group(Sample):
             return super()._source(values, counts, rows)
         units, find = self._places
         return Source(values, counts, units, find if rows is None else lambda: find()[rows])
+
+    @property
+    def _units(self) -> Clusters:
+        return super()._units if self._places is None else self._places.units
 
     def _with(self, **changes: Any) -> Sample:
         return super()._with(**changes, _memory={})

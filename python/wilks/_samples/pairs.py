@@ -4,9 +4,8 @@ from typing import Any
 
 import numpy as np
 
-from .columns import read_column
-from .design import Design
-from .designed import has_design
+from .columns import has_design, read_column
+from .designs.design import Design
 from .sample import Sample
 
 

@@ -8,13 +8,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._catalogue import question_of
-from .._samples.designed import has_design
-from .._samples.labels import encode
+from .._samples.columns import has_design
+from .._samples.designs.runs import Runs
 from .._samples.pairs import as_pairs
-from .._samples.runs import Runs
+from .._samples.reading.labels import encode
 from .._samples.sample import Sample
-from .._support.errors import collected_warnings
 from .._support.options import check_count, check_flag
+from .._support.troubles import collected_troubles
 from .._support.types import Codes
 from .population import Population, unwrapped
 
@@ -39,7 +39,7 @@ class _Members:
         units: dict[str, Any] = {"runs" if isinstance(sample._design, Runs) else "clusters": labels}
         units.update(weights=weights, strata=None if strata is None else strata[clusters][labels])
         drawn = Sample(sample.values[rows], counts, **units)
-        drawn = drawn._with(_unit=sample._unit, _kind=sample._kind.take(rows))
+        drawn = sample._take(rows)._redesigned(drawn._design)
         return drawn if sample._subgroup is None else drawn.where(np.isin(rows, sample._subgroup))
 
 
@@ -93,7 +93,7 @@ class ClusteredPopulation:
         """Under a design, this package's estimates are the population's own plain values."""
         if not getattr(unwrapped(method, options)[0], "__module__", "").startswith("wilks."):
             return None
-        with collected_warnings():
+        with collected_troubles():
             return method(*self.samples, **options).estimate
 
 

@@ -11,11 +11,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._catalogue import question_of
-from .._samples.arrays import as_floats
 from .._samples.columns import Column, check_size, cleaned, common_origin, in_one_unit, read_column
-from .._samples.ordered import OrderedSample
+from .._samples.distributions.ordered import OrderedSample
+from .._samples.kinds.rounded import InCells
+from .._samples.reading.arrays import as_floats
 from .._samples.sample import Sample
 from .._support.options import check_count
+from .._support.troubles import collected_troubles
 
 _MOST_ROWS = 10**8
 
@@ -55,23 +57,27 @@ class Population:
     def __call__(self, rng: np.random.Generator) -> tuple[NDArray[Any] | Sample, ...]:
         if self.paired:
             rows = rng.integers(len(self.columns[0].values), size=self.sizes[0])
-            return tuple(column.values[rows] for column in self.columns)
+            return tuple(_drawn(column, rows) for column in self.columns)
         return tuple(
-            rng.choice(column.values, size)
+            _drawn(column, rng.choice(len(column.values), size))
             if column.counts is None
-            else Sample(column.values, rng.multinomial(size, column.counts / column.counts.sum()))
+            else _with_counts(column, rng.multinomial(size, column.counts / column.counts.sum()))
             for column, size in zip(self.columns, self.sizes, strict=True)
         )
 
     def true_value(self, method: Callable[..., Any], options: dict[str, Any]) -> Any:
         """The population's value of what a function of this package estimates; otherwise None."""
         function, options = unwrapped(method, options)
-        if (question := question_of(function)) is None or question.truth is None:
+        if (question := question_of(function)) is None or question.takes_matrices:
             return None
         compares = question.samples == 2
         if len(self.columns) != question.samples:
             wanted = "a tuple of two samples" if compares else "one sample"
             raise ValueError(f"draw must be {wanted}")
+        if any(isinstance(column.kind, InCells) for column in self.columns):
+            with collected_troubles():  # the truth is the population's own spread-out value
+                whole = (_with_counts(column, column.counts) for column in self.columns)
+                return function(*whole, **options).estimate
         origin = common_origin(self.columns) if compares and options.get("scale") != "ratio" else 0
         samples = [
             OrderedSample.from_counts(
@@ -81,4 +87,13 @@ class Population:
             )
             for c in self.columns
         ]
-        return question.truth(samples, options)
+        return question.true_value(samples, options)
+
+
+def _drawn(column: Column, rows: NDArray[np.intp]) -> NDArray[Any] | Sample:
+    values, kind = column.values[rows], column.kind
+    return Sample(values)._with(_kind=kind.take(rows)) if isinstance(kind, InCells) else values
+
+
+def _with_counts(column: Column, counts: NDArray[Any] | None) -> Sample:
+    return Sample(column.values, counts)._with(_kind=column.kind)

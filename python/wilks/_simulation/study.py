@@ -12,17 +12,18 @@ from numpy.typing import ArrayLike
 
 from .._results.records import CoverageResult
 from .._results.result import Result
-from .._support.errors import collected_warnings
 from .._support.options import check_count, check_flag, check_probability, check_values
 from .._support.parallel import parallel_map, worker_count
 from .._support.progress import StatusLine, is_watched
 from .._support.random import ambient, generator
+from .._support.troubles import collected_troubles
 from .._support.types import Alternative, FloatArray
 from .clustered import population
 
 if TYPE_CHECKING:
     from .._support.types import Seed
 
+_TRUTH_ROUNDING = 1e-15
 _MOST_SIMULATIONS = 10**7
 
 
@@ -105,7 +106,15 @@ def simulate_coverage(
     truth = check_values("true_value", true_value)
 
     entropy = generator(rng).integers(2**63, size=2).tolist()
-    study = _Study(draw, method, keywords, level, alternative, simultaneous, entropy)
+    study = _Study(
+        draw=draw,
+        method=method,
+        options=keywords,
+        level=level,
+        alternative=alternative,
+        simultaneous=simultaneous,
+        entropy=entropy,
+    )
     batch = math.ceil(count / 100)
     tasks = [range(start, min(start + batch, count)) for start in range(0, count, batch)]
     shown = is_watched() if progress is None else check_flag("progress", progress)
@@ -140,7 +149,7 @@ class _Study:
         rng = np.random.default_rng(np.random.SeedSequence(self.entropy, spawn_key=(index,)))
         drawn, token = self.draw(rng), ambient.set(rng)
         try:
-            with collected_warnings() as warnings:
+            with collected_troubles() as warnings:
                 samples = drawn if isinstance(drawn, tuple) else (drawn,)
                 low, high = self._interval(self.method(*samples, **self.options))
         finally:
@@ -192,7 +201,9 @@ def _summarise(
         raise ValueError(f"true_value has shape {truth.shape}, but intervals {lows.shape[1:]}")
     if np.isnan(lows).any() or np.isnan(highs).any():
         raise ValueError("method gave an interval with a NaN end")
-    rounding = 1e-15 * np.abs(truth)  # 0.3 - 0.1 is covered by an interval that starts at 0.2
+    rounding = _TRUTH_ROUNDING * np.abs(
+        truth
+    )  # 0.3 - 0.1 is covered by an interval that starts at 0.2
     too_low = (highs < truth - rounding).reshape(count, -1).any(axis=1)
     too_high = (lows > truth + rounding).reshape(count, -1).any(axis=1)
     coverage, lengths = float((~too_low & ~too_high).mean()), highs - lows

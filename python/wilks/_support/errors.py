@@ -1,13 +1,4 @@
-"""The package's error and warning, and how warnings reach the caller."""
-
-import os
-import re
-import sys
-import warnings
-from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
-from contextvars import ContextVar
-from types import FrameType
+"""The package's errors, and its warning."""
 
 
 class ConvergenceError(RuntimeError):
@@ -22,6 +13,20 @@ class Unanswerable(ValueError):
 
 class NeedsTheRows(ValueError):
     """What cannot be done unless the whole table is in memory."""
+
+
+class NotInAnEngine(NeedsTheRows):
+    """``feature`` cannot be honoured while the rows stay in their engine."""
+
+    def __init__(self, feature: str) -> None:
+        super().__init__(feature)
+        self.feature = feature
+
+    def __str__(self) -> str:
+        return (
+            f"{self.feature} is not available on a lazy table, whose rows stay in their engine; "
+            "collect the table first"
+        )
 
 
 class TableChanged(ValueError):
@@ -40,41 +45,17 @@ class ReliabilityWarning(UserWarning):
     __module__ = "wilks"
 
 
-_PACKAGE = os.path.dirname(os.path.dirname(__file__)) + os.sep
-_collector: ContextVar[list[str] | None] = ContextVar("wilks_warnings", default=None)
+class NeedsDistinctRows(NotInAnEngine):
+    """What the engine's sums cannot give, but its distinct rows can, if they are few enough."""
 
 
-def warn(message: str, category: type[Warning] = ReliabilityWarning) -> None:
-    """Warn, pointing at the first line outside the package."""
-    collected = _collector.get()
-    if collected is not None and category is ReliabilityWarning:
-        collected.append(message)
-        return
-    frame: FrameType | None = sys._getframe()
-    level = 1
-    while frame is not None and frame.f_code.co_filename.startswith(_PACKAGE):
-        frame, level = frame.f_back, level + 1
-    warnings.warn(message, category, stacklevel=level)
+class BeyondFollowUp(ValueError):
+    def __init__(self, cap: float, last: float) -> None:
+        super().__init__(cap, last)
+        self.cap, self.last = cap, last
 
-
-@contextmanager
-def collected_warnings() -> Iterator[list[str]]:
-    """Gather this thread's reliability warnings; ``catch_warnings`` is not safe in threads."""
-    messages: list[str] = []
-    token = _collector.set(messages)
-    try:
-        yield messages
-    finally:
-        _collector.reset(token)
-
-
-def warn_once_a_kind(troubles: Iterable[tuple[str, str]], things: str) -> None:
-    """For pairs of a name and a warning about it. Warnings that differ in numbers are one kind."""
-    kinds: dict[str, tuple[str, dict[str, None]]] = {}
-    for name, message in troubles:
-        kind = re.sub(r"-?\d[\d.e+-]*(, |( and \d+ more))?", "", message)
-        kinds.setdefault(kind, (message, {}))[1][name] = None
-    for message, names in kinds.values():
-        listed = ", ".join(list(names)[:3]) + ", ..." * (len(names) > 3)
-        count = f"{len(names):,} {things}{'s' * (len(names) > 1)}"
-        warn(f"in {count} ({listed}){', as in the first' * (len(names) > 1)}: {message}")
+    def __str__(self) -> str:
+        return (
+            f"the curve is unknown after follow-up ends, so cap can be at most {self.last:.10g}, "
+            f"not {self.cap:.10g}"
+        )

@@ -9,6 +9,8 @@ from . import special
 from .options import check_choice
 from .types import FloatArray, lazy
 
+_SERIES_REACH = 1e-3  # within it, two terms of the series are exact to rounding
+
 
 @dataclass(frozen=True)
 class Kernel:
@@ -43,7 +45,7 @@ class Kernel:
         """K(u + delta) - K(u), without cancellation."""
         if not self.odd:
             middle = np.clip(u + delta / 2, -self.reach, self.reach)
-            small = np.clip(delta, -1e-3, 1e-3)
+            small = np.clip(delta, -_SERIES_REACH, _SERIES_REACH)
             series = small * self.density(middle) * (1 + (middle**2 - 1) * small**2 / 24)
             return np.where(small == delta, series, self.cdf(u + delta) - self.cdf(u))
         a, b = np.clip(u, -1.0, 1.0), np.clip(u + delta, -1.0, 1.0)

@@ -7,6 +7,7 @@ from typing import Any, TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
+from .tolerances import LEAST_NORMAL
 from .types import AS_GOOD_AS_INFINITE, EPSILON, LARGEST, FloatArray
 
 Amount = TypeVar("Amount", float, FloatArray)
@@ -22,6 +23,11 @@ def extremes(values: NDArray[Any]) -> tuple[float, float]:
 def is_finite(values: NDArray[Any]) -> bool:
     if values.dtype.kind != "f" or values.size == 0:
         return True
+    if values.size > 10_000 and values.flags.forc:  # one pass usually settles it
+        flat = values.ravel("K")
+        with np.errstate(all="ignore"):
+            if math.isfinite(np.einsum("i,i->", flat, flat)):
+                return True
     least, most = extremes(values)
     return least >= -LARGEST and most <= LARGEST
 
@@ -63,6 +69,8 @@ def restored_infinity(value: float) -> float:
 
 
 def restored_infinities(values: FloatArray) -> FloatArray:
+    if values.size > 10_000 and max(map(abs, extremes(values))) < LARGEST:
+        return values
     return np.where(np.abs(values) < LARGEST, values, np.copysign(np.inf, values))
 
 
@@ -73,7 +81,7 @@ def count_exceeded(
 
     A difference within rounding of theta equals it, so 0.3 - 0.1 is 0.2.
     """
-    rounding = 2 * EPSILON * (np.minimum(np.abs(xs), LARGEST) + abs(theta)) + 1e-307
+    rounding = 2 * EPSILON * (np.minimum(np.abs(xs), LARGEST) + abs(theta)) + LEAST_NORMAL
     with np.errstate(over="ignore"):
         counts = ys.searchsorted(xs - theta + (rounding if inclusive else -rounding))
     if theta and rounding.max() > abs(theta) / 2:
@@ -117,7 +125,7 @@ def are_indicators(values: FloatArray) -> bool:
 
 def line_cut(line: Amount, inclusive: bool) -> Amount:
     """The highest value that is under a line. One within rounding of the line is on it."""
-    return line + (4 * EPSILON * abs(line) + 1e-307) * (1 if inclusive else -1)
+    return line + (4 * EPSILON * abs(line) + LEAST_NORMAL) * (1 if inclusive else -1)
 
 
 def quadrant_cost(at_least: FloatArray, at_most: FloatArray, correlation: float) -> FloatArray:
@@ -127,3 +135,16 @@ def quadrant_cost(at_least: FloatArray, at_most: FloatArray, correlation: float)
     r_alone, s_alone = np.maximum(r, 0), np.minimum(s, 0)
     cost = np.where(correlation * s_alone >= r, s_alone * s_alone, corner)
     return np.where(correlation * r_alone <= s, r_alone * r_alone, cost)
+
+
+def running_sums(terms: FloatArray) -> FloatArray:
+    """Each right to a rounding or two, however many there are.
+
+    A plain running sum drifts, and can put a weighted median on the wrong value. So each addition's
+    error is found exactly, by Knuth's two-sum. Long doubles are only doubles on some systems.
+    """
+    sums = np.cumsum(terms)
+    added = sums[1:] - sums[:-1]
+    errors = (sums[:-1] - (sums[1:] - added)) + (terms[1:] - added)
+    sums[1:] += np.cumsum(errors, out=errors)
+    return sums

@@ -7,7 +7,11 @@ from typing import Any
 
 import numpy as np
 
+from .tolerances import TINY
 from .types import FloatArray
+
+_LEAST_PROGRESS = 1e-9
+_LEAST_PROBABILITY = 1e-15  # one less it is still under 1
 
 
 def check_choice(name: str, value: object, choices: Collection[str]) -> None:
@@ -34,7 +38,7 @@ def check_number(name: str, value: Any) -> float:
 
 def check_positive(name: str, value: object) -> float:
     number = check_number(name, value)
-    if not 1e-300 < number < 1e300:
+    if not TINY < number < 1e300:
         raise ValueError(f"{name} must be positive (from 1e-300 to 1e300), not {value}")
     return number
 
@@ -52,7 +56,7 @@ def check_probability(name: str, value: object) -> float:
     if not 0 < number < 1:
         hint = f"; for {number:g}% use {number / 100:g}" if 1 < number < 100 else ""
         raise ValueError(f"{name} must be strictly between 0 and 1, not {value}{hint}")
-    if number < 1e-15:
+    if number < _LEAST_PROBABILITY:
         raise ValueError(f"{name} must be at least 1e-15, not {value}")
     return number
 
@@ -93,10 +97,15 @@ def percent_hint(fraction: float) -> str:
 
 def check_progress(progress: object) -> float:
     number = check_number("progress", progress)
-    if not 1e-9 <= number <= 20:
+    if not _LEAST_PROGRESS <= number <= 20:
         hint = f"; for {number:g}% use {number / 100:g}" if number > 0 else ""
         raise ValueError(
             f"progress is the data so far over the data planned, above 0 and at most 20, not "
             f"{progress}{hint}"
         )
     return number
+
+
+def is_set(option: object) -> bool:
+    """Whether an option of a method departs from its default."""
+    return not (option is None or option is False or (isinstance(option, str) and option == "auto"))

@@ -40,7 +40,12 @@ class StatusLine:
         now = time.monotonic()
         if now >= self._due or (final and self._width):
             line = f"{text} [{now - self._start:.0f} s]"
-            print("\r" + line.ljust(self._width), end="\n" * final, file=sys.stderr, flush=True)
+            print(
+                "\r" + line.ljust(self._width),
+                end=("\n" if final else ""),
+                file=sys.stderr,
+                flush=True,
+            )
             self._width, self._due = 0 if final else len(line), now + 0.1
 
     def clear(self) -> None:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from typing import TYPE_CHECKING, Any, Generic, Literal, NamedTuple, TypeAlias, TypeVar
 
 import numpy as np
@@ -11,8 +11,10 @@ from numpy.typing import NDArray
 FloatArray: TypeAlias = NDArray[np.float64]
 Codes: TypeAlias = NDArray[np.int32]
 Mask: TypeAlias = NDArray[np.bool_]
+Probabilities: TypeAlias = float | Collection[float]
 Alternative: TypeAlias = Literal["two-sided", "less", "greater"]
 BackendName: TypeAlias = Literal["cpp", "python"]
+Closed: TypeAlias = Literal["left", "right"]
 NanPolicy: TypeAlias = Literal["raise", "omit"]
 Scale: TypeAlias = Literal["difference", "ratio"]
 if TYPE_CHECKING:
@@ -22,9 +24,9 @@ if TYPE_CHECKING:
 Piece: TypeAlias = tuple[float, float, float]
 
 EPSILON = 2.0**-52
-SUM_ROUNDING = 1e-13  # a share of a sum of weights this near p is p
 MOST_CORRELATION = 0.98  # a sample cannot tell a higher one from 1, where the form is singular
 UNDERFLOW = 38.0  # beyond this root, a p-value is too small for a float
+LARGEST_WITHOUT_ORIGIN = 2**40  # larger whole numbers have an origin subtracted, to keep digits
 LARGEST = 1e307  # beyond this, differences of values could overflow
 # An infinite observation is held as LARGEST, so that no arithmetic meets inf - inf. The finite ones
 # must then stay under the first of these limits, and a result over the second is infinite.

@@ -9,7 +9,7 @@ import numpy as np
 from .._inference.bandwidths import balance, one_sided_errors, rank_bandwidth
 from .._inference.halving import least_squares, random_halves
 from .._inference.two_roots import dip_correction
-from .._samples.ordered import OrderedSample, rank_of
+from .._samples.distributions.ordered import OrderedSample, rank_of
 from .._support.kernels import Kernel
 from .._support.numerics import share_error
 from .rank_jackknife import RankJackknife

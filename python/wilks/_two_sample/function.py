@@ -2,41 +2,76 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Any, Literal, cast
+from collections.abc import Collection
+from typing import TYPE_CHECKING, Any, Literal, cast, overload
 
 from numpy.typing import ArrayLike
 
 from .._driver.batches import along_axis
-from .._driver.designs import DESIGN_METHOD, design_call
+from .._driver.designs import design_call
+from .._driver.routes import answers
 from .._driver.run import run
 from .._driver.windows import on_windows
 from .._inference.bandwidths import rank_bandwidth
+from .._results.batch import BatchComparison
 from .._results.kinds import ComparisonResult
+from .._results.summary import DESIGN_METHOD
 from .._samples.prepare import prepare
 from .._samples.sample import Sample
 from .._support.kernels import choose_kernel
+from .._support.keywords import Bandwidth, DifferenceKeywords, DifferenceMethod, Keep
 from .._support.options import check_bandwidth, check_choice
 from .._support.random import generator
-from .._support.types import BackendName, NanPolicy, Scale
+from .._support.types import BackendName, FloatArray, NanPolicy, Probabilities, Scale
 from .many import BATCHING
 from .methods import METHODS, TwoSampleCall
 from .question import DIFFERENCE
 
 if TYPE_CHECKING:
+    from typing_extensions import Unpack
+
     from .._support.types import Seed
 
 
-@DIFFERENCE.answered_by
+@overload
 def quantile_diff(
     x: ArrayLike | Sample,
     y: ArrayLike | Sample,
-    p: ArrayLike = 0.5,
+    p: float = ...,
+    *,
+    axis: None = None,
+    scale: Scale = ...,
+    **keywords: Unpack[DifferenceKeywords],
+) -> ComparisonResult[float]: ...
+@overload
+def quantile_diff(
+    x: ArrayLike | Sample,
+    y: ArrayLike | Sample,
+    p: Collection[float],
+    *,
+    axis: None = None,
+    scale: Scale = ...,
+    **keywords: Unpack[DifferenceKeywords],
+) -> ComparisonResult[FloatArray]: ...
+@overload
+def quantile_diff(
+    x: ArrayLike | Sample,
+    y: ArrayLike | Sample,
+    p: Probabilities = ...,
+    *,
+    axis: int,
+    scale: Scale = ...,
+    **keywords: Unpack[DifferenceKeywords],
+) -> BatchComparison: ...
+@answers(DIFFERENCE)
+def quantile_diff(
+    x: ArrayLike | Sample,
+    y: ArrayLike | Sample,
+    p: Probabilities = 0.5,
     *,
     axis: int | None = None,
-    method: Literal[
-        "auto", "jel", "profile", "profile-corrected", "normal", "harrell-davis", "pseudo-el"
-    ] = "auto",
-    bandwidth: float | Literal["auto", "cv"] = "auto",
+    method: DifferenceMethod = "auto",
+    bandwidth: Bandwidth = "auto",
     kernel: str | None = None,
     reference: Literal["auto", "x", "y"] = "auto",
     scale: Scale = "difference",
@@ -45,7 +80,7 @@ def quantile_diff(
     nan_policy: NanPolicy = "raise",
     backend: BackendName = "cpp",
     workers: int | None = None,
-    keep: Literal["all", "window"] = "all",
+    keep: Keep = "all",
 ) -> ComparisonResult:
     """The p-th quantile of x minus that of y, for independent samples.
 
@@ -148,5 +183,15 @@ def quantile_diff(
     if data.designed:
         return ComparisonResult(run(DIFFERENCE, METHODS, design_call(data, method, given)))
     random = generator(rng) if rule == "cv" else None
-    call = TwoSampleCall(data, method, given, random, rule, shape, reference, n_resamples, rng)
+    call = TwoSampleCall(
+        data,
+        method,
+        given,
+        random=random,
+        rule=rule,
+        kernel=shape,
+        reference=reference,
+        n_resamples=n_resamples,
+        rng=rng,
+    )
     return ComparisonResult(run(DIFFERENCE, METHODS, call))

@@ -12,7 +12,7 @@ from .._inference.guards import ceiling
 from .._inference.many import Batching, ManyProblems
 from .._inference.order_statistics import COARSE
 from .._inference.two_roots import dip_depth
-from .._samples.rows import SortedRows, blocks
+from .._samples.distributions.sorted_rows import SortedRows, blocks
 from .._storage import Stored
 from .._support.numerics import tidied
 from .._support.parallel import parallel_map
@@ -125,7 +125,15 @@ def many_profiles(
     ratios = errors[0] / np.where(errors[1] > 0, errors[1], np.inf)
     beyond = min(p, 1 - p) * np.sqrt(x.sizes * y.sizes)
     corrections = 1 - dip_depth(2 * ratios / (1 + ratios * ratios), beyond)
-    return ManyProfiles(x, y, p, np.where(steps, 1.0, corrections), backend, threads, steps)
+    return ManyProfiles(
+        x=x,
+        y=y,
+        p=p,
+        corrections=np.where(steps, 1.0, corrections),
+        backend=backend,
+        threads=threads,
+        steps=steps,
+    )
 
 
 def _summed_errors(rows: SortedRows, p: float) -> FloatArray:

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
 
-from .._driver.designs import DESIGN_METHOD, two_quantiles
+from .._driver.designs import two_quantiles
 from .._driver.methods import RNG_FOR_CV, Method, Methods
 from .._driver.run import Builder, Call
 from .._inference.approximations import Normal
@@ -19,20 +19,22 @@ from .._inference.margin import Margin
 from .._inference.order_statistics import with_exact_intervals
 from .._inference.problem import Problem
 from .._inference.reliability import (
-    AT,
+    SMOOTHED_FEATURE,
+    SMOOTHED_TIES,
     heavily_tied,
-    smoothed_feature,
-    smoothed_ties,
+    in_each,
     sparse_tail,
     too_few_beyond,
 )
 from .._inference.shape import has_cliff, is_abrupt, slope_breaks
 from .._inference.transforms import Either, Mirrored
 from .._inference.two_roots import TwoRoots
-from .._results.summary import Fit
-from .._samples.ordered import OrderedSample
+from .._results.summary import DESIGN_METHOD, Fit
+from .._samples.distributions.ordered import OrderedSample
 from .._support.kernels import Kernel
 from .._support.numerics import share_error
+from .._support.tolerances import SAME
+from .._support.troubles import Trouble, TroubleKind
 from .._support.types import EPSILON, lazy
 from .bandwidths import profile_correction, validated_bandwidth
 from .profile import TwoSampleProfile
@@ -42,7 +44,13 @@ if TYPE_CHECKING:
     from .._support.types import Seed
 
 
-@dataclass(eq=False)
+RUNS_OFF = TroubleKind(
+    "with bandwidth {bandwidth:g} the kernel runs off the end of the data{at}, which ruins "
+    "coverage; use bandwidth='auto'"
+)
+
+
+@dataclass(eq=False, kw_only=True)
 class TwoSampleCall(Call):
     rule: str | float
     kernel: Kernel
@@ -71,28 +79,37 @@ class TwoSampleCall(Call):
     ) -> Fit:
         quantiles = quantiles or (self.x.quantile(p), self.y.quantile(p))
         named = {"kernel": None, "reference": None, **details}
-        return Fit(problem, name, p, h, named, quantiles, ceiling(p, self.x.n, self.y.n))
+        return Fit(
+            problem,
+            name,
+            p,
+            bandwidth=h,
+            details=named,
+            quantiles=quantiles,
+            ceiling=ceiling(p, self.x.n, self.y.n),
+        )
 
     @lazy
     def resampled(self) -> dict[float, Problem]:
         return harrell_davis(self.data, self.n_resamples, self.rng)
 
-    def troubles(self, fit: Fit, p: float) -> Iterator[str]:
-        yield from sparse_tail(p, self.n)
-        samples, reach = self.data.samples, rank_bandwidth(p, self.n)
-        if fit.method.startswith("profile"):
-            if self.tied[p] and fit.method != "profile":
-                yield smoothed_ties(fit.method)
-        elif any(heavily_tied(each, p, reach) for each in samples):
-            yield smoothed_ties(fit.method)
-        elif any(is_abrupt(slope_breaks(each, p, w)) for each in samples for w in (0, reach)):
-            yield smoothed_feature(fit.method)
+    def troubles(self, fit: Fit, p: float) -> Iterator[Trouble]:
+        reach = rank_bandwidth(p, self.n)
+
+        def of_sample(sample: OrderedSample) -> Iterator[Trouble]:
+            yield from sparse_tail(p, sample.n)
+            if fit.method.startswith("profile"):
+                if fit.method != "profile" and self.tied[p] and heavily_tied(sample, p):
+                    yield SMOOTHED_TIES(method=fit.method)
+            elif heavily_tied(sample, p, reach):
+                yield SMOOTHED_TIES(method=fit.method)
+            elif any(is_abrupt(slope_breaks(sample, p, width)) for width in (0, reach)):
+                yield SMOOTHED_FEATURE(method=fit.method)
+
+        yield from in_each(self.data.samples, of_sample)
         h = self.rule
         if isinstance(h, float) and fit.method == "jel" and _runs_off(p, h, self.kernel):
-            yield (
-                f"with bandwidth {h:g} the kernel runs off the end of the data {AT}, which ruins "
-                "coverage; use bandwidth='auto'"
-            )
+            yield RUNS_OFF(bandwidth=h)
 
 
 def _automatic(call: TwoSampleCall, _: str, p: float) -> Fit:
@@ -160,7 +177,7 @@ def _jackknife(call: TwoSampleCall, name: str, p: float) -> Fit:
 
 
 def _runs_off(p: float, h: float, kernel: Kernel) -> bool:
-    return h / min(kernel.width, 1.0) > min(p, 1 - p) * (1 + 1e-9)
+    return h / min(kernel.width, 1.0) > min(p, 1 - p) * (1 + SAME)
 
 
 def _more_precise(x: OrderedSample, y: OrderedSample, p: float) -> str:
@@ -171,7 +188,7 @@ def _more_precise(x: OrderedSample, y: OrderedSample, p: float) -> str:
         low, high = sample.quantile(p - 2 * s), sample.quantile(p + 2 * s)
         spans.append(high - low)
         rounding += 4 * EPSILON * (abs(low) + abs(high))
-    if abs(spans[0] - spans[1]) <= rounding + 1e-9 * min(spans):
+    if abs(spans[0] - spans[1]) <= rounding + SAME * min(spans):
         return "both"
     return "x" if spans[0] < spans[1] else "y"
 

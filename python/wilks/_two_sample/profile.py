@@ -8,7 +8,7 @@ from .._inference.binomial import near_half_width
 from .._inference.guards import ceiling
 from .._inference.margin import least_cost
 from .._inference.problem import Problem
-from .._samples.ordered import OrderedSample, rank_of
+from .._samples.distributions.ordered import OrderedSample, rank_of
 from .._support.numerics import difference
 from .._support.types import EPSILON
 

@@ -5,12 +5,14 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 from .._backends.protocol import RankSettings
+from .._backends.reference.two_sample import rank_pseudo_values
 from .._inference.bandwidths import quantile_error, search_step
-from .._inference.problem import SearchedProblem, nearest_zero
+from .._inference.problem import PseudoValues, SearchedProblem, nearest_zero
 from .._inference.search import find_zero
-from .._samples.ordered import SMALL, OrderedSample
+from .._samples.distributions.ordered import SMALL, OrderedSample
 from .._support.kernels import KERNELS
 from .._support.numerics import share_error, tidy
+from .._support.tolerances import COSTLY_SEARCH_TOLERANCE
 from .._support.types import EPSILON, Piece, Window, lazy
 
 _Evaluate = Callable[[Window, Window, RankSettings, float, int, float], Piece]
@@ -38,7 +40,7 @@ class RankJackknife(SearchedProblem, tag="rank-jackknife"):
 
     @property
     def tolerance(self) -> float:
-        return 1e-6
+        return COSTLY_SEARCH_TOLERANCE
 
     @property
     def step(self) -> float:
@@ -53,6 +55,12 @@ class RankJackknife(SearchedProblem, tag="rank-jackknife"):
 
     def root(self, theta: float) -> float:
         return nearest_zero(self.probe(theta, -1)[0], self.probe(theta, 1)[0])
+
+    def pseudo_values(self, theta: float | None) -> PseudoValues | None:
+        at = self.estimate if theta is None else theta
+        side = min(-1, 1, key=lambda each: abs(self.probe(at, each)[0]))
+        x = self.x.around(0.5, 1.0)
+        return [*rank_pseudo_values(x, self._window, self._settings, at, side, math.inf)[0]]
 
     def end(self, side: int, z: float) -> float:
         return tidy(super().end(side, z), self._rounding)

@@ -1,1 +1,0 @@
-"""How unequally a total is shared."""

@@ -1,1 +1,0 @@
-"""Means, mean vectors, and users' own estimating equations."""

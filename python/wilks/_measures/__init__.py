@@ -1,0 +1,1 @@
+"""Means, shares and inequality: one file for each measure."""

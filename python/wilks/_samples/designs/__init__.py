@@ -1,0 +1,1 @@
+"""How rows were collected, and so how their clusters' scores are found."""

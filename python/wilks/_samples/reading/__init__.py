@@ -1,0 +1,1 @@
+"""From other libraries' columns to arrays of numbers, labels and units."""

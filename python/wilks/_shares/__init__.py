@@ -1,1 +1,0 @@
-"""The share of values beyond a limit."""
