@@ -8,20 +8,24 @@ from ._support.version import VERSION as _VERSION
 __version__ = _VERSION
 
 if _typing.TYPE_CHECKING:
-    from . import datasets
+    from . import datasets, emplike
     from ._backends.config import show_config
     from ._contrasts.compare import compare
     from ._contrasts.quantile_range import quantile_range
+    from ._equations.function import estimating_equations
+    from ._equations.jackknife import jackknife
+    from ._equations.likelihood_test import empirical_likelihood
+    from ._equations.result import EquationsResult
     from ._frames.frame import Frame
     from ._income.function import low_income_proportion
-    from ._income.gap import poverty_gap
-    from ._inequality.gini import gini
-    from ._inequality.lorenz import lorenz, share_ratio
-    from ._means.equations import empirical_likelihood
-    from ._means.jackknife import jackknife
-    from ._means.mean import mean
-    from ._means.trimmed import trimmed_mean
-    from ._means.vector_test import mean_vector_test
+    from ._mean_vectors.function import mean_vector_test
+    from ._measures.gini import gini
+    from ._measures.lorenz import lorenz
+    from ._measures.mean import mean
+    from ._measures.poverty_gap import poverty_gap
+    from ._measures.proportion import proportion
+    from ._measures.share_ratio import share_ratio
+    from ._measures.trimmed_mean import trimmed_mean
     from ._one_sample.function import quantile
     from ._paired.function import paired_quantile_diff
     from ._planning.function import plan
@@ -30,10 +34,10 @@ if _typing.TYPE_CHECKING:
     from ._results.kinds import ComparisonResult, LowIncomeResult, RangeResult
     from ._results.plans import Plan
     from ._results.records import CoverageResult, LikelihoodResult, MeanVectorResult
-    from ._results.result import ConfidenceInterval, Result, TestResult
+    from ._results.result import Result
     from ._results.table import ResultTable
+    from ._results.values import ConfidenceInterval, TestResult
     from ._samples.sample import Sample
-    from ._shares.function import proportion
     from ._simulation.study import simulate_coverage
     from ._support.errors import ConvergenceError, ReliabilityWarning
     from ._two_sample.function import quantile_diff
@@ -44,6 +48,7 @@ __all__ = [
     "ConfidenceInterval",
     "ConvergenceError",
     "CoverageResult",
+    "EquationsResult",
     "Frame",
     "LikelihoodResult",
     "LowIncomeResult",
@@ -60,6 +65,8 @@ __all__ = [
     "compare",
     "datasets",
     "empirical_likelihood",
+    "emplike",
+    "estimating_equations",
     "gini",
     "jackknife",
     "lorenz",
@@ -86,14 +93,17 @@ _HOMES = {
     "._contrasts.quantile_range": ("quantile_range",),
     "._frames.frame": ("Frame",),
     "._income.function": ("low_income_proportion",),
-    "._income.gap": ("poverty_gap",),
-    "._inequality.gini": ("gini",),
-    "._inequality.lorenz": ("lorenz", "share_ratio"),
-    "._means.equations": ("empirical_likelihood",),
-    "._means.jackknife": ("jackknife",),
-    "._means.mean": ("mean",),
-    "._means.trimmed": ("trimmed_mean",),
-    "._means.vector_test": ("mean_vector_test",),
+    "._measures.poverty_gap": ("poverty_gap",),
+    "._measures.gini": ("gini",),
+    "._measures.lorenz": ("lorenz",),
+    "._measures.share_ratio": ("share_ratio",),
+    "._equations.likelihood_test": ("empirical_likelihood",),
+    "._equations.function": ("estimating_equations",),
+    "._equations.result": ("EquationsResult",),
+    "._equations.jackknife": ("jackknife",),
+    "._measures.mean": ("mean",),
+    "._measures.trimmed_mean": ("trimmed_mean",),
+    "._mean_vectors.function": ("mean_vector_test",),
     "._one_sample.function": ("quantile",),
     "._paired.function": ("paired_quantile_diff",),
     "._planning.function": ("plan",),
@@ -102,10 +112,11 @@ _HOMES = {
     "._results.kinds": ("ComparisonResult", "LowIncomeResult", "RangeResult"),
     "._results.plans": ("Plan",),
     "._results.records": ("CoverageResult", "LikelihoodResult", "MeanVectorResult"),
-    "._results.result": ("ConfidenceInterval", "Result", "TestResult"),
+    "._results.result": ("Result",),
+    "._results.values": ("ConfidenceInterval", "TestResult"),
     "._results.table": ("ResultTable",),
     "._samples.sample": ("Sample",),
-    "._shares.function": ("proportion",),
+    "._measures.proportion": ("proportion",),
     "._simulation.study": ("simulate_coverage",),
     "._support.errors": ("ConvergenceError", "ReliabilityWarning"),
     "._two_sample.function": ("quantile_diff",),
@@ -113,8 +124,8 @@ _HOMES = {
 
 
 def _load(name: str) -> object:
-    if name == "datasets":
-        return _import_module(".datasets", __name__)
+    if name in ("datasets", "emplike"):
+        return _import_module(f".{name}", __name__)
     for module, names in _HOMES.items():
         if name in names:
             value = globals()[name] = getattr(_import_module(module, __name__), name)

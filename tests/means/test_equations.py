@@ -7,7 +7,7 @@ from statsmodels.emplike.descriptive import DescStat
 
 import oracles
 import wilks
-from wilks._support.errors import collected_warnings
+from wilks._support.troubles import collected_troubles
 
 pytestmark = pytest.mark.filterwarnings("ignore:.* are few for this interval")
 
@@ -126,8 +126,8 @@ def test_mean_of_a_small_sample(unit, backend):
 
 def test_small_or_skewed_samples_warn(rng):
     x = rng.normal(size=60)
-    for sample, expected in ((x[:7], 1), (x, 0), (np.exp(2 * x), 1)):
-        with collected_warnings() as messages:
+    for sample, expected in ((x[:7], 1), (x, 0), (np.exp(2 * x), 2)):
+        with collected_troubles() as messages:
             wilks.mean(sample)
             wilks.mean(sample, adjusted=True)
         assert len(messages) == expected

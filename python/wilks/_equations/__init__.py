@@ -1,0 +1,1 @@
+"""Empirical likelihood for users' own equations and statistics."""
