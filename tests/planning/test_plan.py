@@ -3,6 +3,7 @@ import pytest
 from scipy import stats
 
 import wilks
+from optional import needs
 
 NORMAL = stats.norm.ppf((np.arange(100_000) + 0.5) / 100_000)
 SHIFT = stats.norm.ppf(0.975) + stats.norm.ppf(0.8)
@@ -88,6 +89,7 @@ def test_bad_options(options, message):
         wilks.plan(NORMAL + 9, **options)
 
 
+@needs("polars")
 def test_a_frame_and_the_command_agree(capsys, tmp_path):
     import json
 

@@ -1,20 +1,24 @@
 """``plan``."""
 
+from __future__ import annotations
+
 import math
-from collections import defaultdict
-from typing import Any
+from collections.abc import Collection
+from dataclasses import replace
+from typing import TYPE_CHECKING, Any, TypeAlias, cast, overload
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._driver.run import warn_at
 from .._inference.interim import interim_limit
-from .._inference.reliability import AT
 from .._results.plans import Plan, PlanRow
-from .._results.result import SIDES
+from .._results.result import SIDES, Result
+from .._results.table import ResultTable
+from .._results.values import Value
+from .._samples.reading.units import in_unit
 from .._samples.sample import Sample
-from .._samples.units import in_unit
 from .._support import special
+from .._support.keywords import PlanKeywords
 from .._support.options import (
     check_choice,
     check_flag,
@@ -23,14 +27,39 @@ from .._support.options import (
     check_probability,
     check_values,
 )
-from .._support.types import Alternative, BackendName, NanPolicy, Scale
+from .._support.tolerances import SAME
+from .._support.troubles import Trouble, TroubleKind, merged, warn
+from .._support.types import Alternative, BackendName, FloatArray, NanPolicy, Probabilities, Scale
+from .from_results import only_result, pilot_of_result
 from .pilot import Pilot, read_pilot
+from .power import ShareModel
 from .solving import Solver
 
+if TYPE_CHECKING:
+    from typing_extensions import Unpack
 
+
+PilotData: TypeAlias = ArrayLike | Sample | tuple[ArrayLike | Sample, ArrayLike | Sample]
+
+NO_STUDY = TroubleKind("no study reaches this power{at}: the pilot is too tied or too small")
+LEAST_SIZE = TroubleKind(
+    "an interval{at} needs at least {least:,} {noun}, so this answer is for that size"
+)
+
+
+@overload
 def plan(
-    pilot: ArrayLike | Sample | tuple[ArrayLike | Sample, ArrayLike | Sample],
-    p: ArrayLike = 0.5,
+    pilot: Result[Value] | ResultTable[Result[Value]], **keywords: Unpack[PlanKeywords]
+) -> Plan[Value]: ...
+@overload
+def plan(pilot: PilotData, p: float = ..., **keywords: Unpack[PlanKeywords]) -> Plan[float]: ...
+@overload
+def plan(
+    pilot: PilotData, p: Collection[float], **keywords: Unpack[PlanKeywords]
+) -> Plan[FloatArray]: ...
+def plan(
+    pilot: PilotData | Result | ResultTable,
+    p: Probabilities = 0.5,
     *,
     effect: ArrayLike | None = None,
     size: float | None = None,
@@ -45,19 +74,20 @@ def plan(
     nan_policy: NanPolicy = "raise",
     backend: BackendName = "cpp",
 ) -> Plan:
-    """How much data a comparison of quantiles needs, or what a given amount can detect.
+    """How much data a comparison needs, or what a given amount can detect.
 
     Give two of ``effect``, ``size`` and ``power``, and get the third. The treated arm is taken to
     be like the pilot, with every value moved, or multiplied, by the effect.
 
     Parameters
     ----------
-    pilot : array_like, Sample, or a tuple of two
-        Data like those that the baseline's arm will give. With clusters or runs, sizes count
-        those, and they must stay as large as the pilot's. A tuple is the treated arm, then the
-        baseline; what they share, such as users or runs made side by side, is allowed for.
+    pilot : Result, array_like, Sample, or a tuple of two
+        Data like those that the baseline's arm will give: any question's result on them, such as
+        ``proportion(bought)``, or for quantiles the data themselves. Their covariates are allowed
+        for. With clusters or runs, sizes count those, and they must stay as large. A tuple is the
+        treated arm, then the baseline; what they share, such as users or runs, is allowed for.
     p : float or sequence of floats
-        The quantiles to compare. Each gets its own answer.
+        The quantiles to compare, unless the pilot is a result. Each gets its own answer.
     effect : float, or one for each p
         The true difference to detect, or with ``scale="ratio"`` the ratio, such as 1.05.
     size : float
@@ -69,7 +99,8 @@ def plan(
     allocation : float
         The treated arm's size over the baseline's. ``size`` is then the baseline's.
     paired : bool
-        Whether the pilot is pairs, ``(after, before)``.
+        Whether the pilot is pairs, ``(after, before)``. With runs, whether the study's will be
+        paired by their labels, which costs degrees of freedom.
     interim : bool
         Whether the study will be read early, with `Result.interim`. The power is that of the look
         at the planned size; earlier looks add a few points to it.
@@ -100,7 +131,15 @@ def plan(
     size is the rows of each arm; two-sided tests at the 5% level
     low and high are a rough 95% range for the size, from a pilot of 50,000 rows
     """
+    result = only_result(pilot) if isinstance(pilot, Result | ResultTable) else None
     ps, single = check_probabilities(p)
+    settings_of_fits: list[dict[str, Any]] = [{"p": each} for each in ps]
+    if result is not None:
+        if (ps, single) != ([0.5], True):
+            raise ValueError("a pilot that is a result has its own p")
+        settings_of_fits = [{**fit.details, "p": fit.p} for fit in result._summary.fits]
+        single = result._summary.single
+    count = len(settings_of_fits)
     solved = _unknown(effect=effect, size=size, power=power)
     check_choice("scale", scale, ("difference", "ratio"))
     check_choice("alternative", alternative, SIDES)
@@ -111,29 +150,56 @@ def plan(
     alpha = (
         (1 - level)
         / (1 if side else 2)
-        / (len(ps) if check_flag("simultaneous", simultaneous) else 1)
+        / (count if check_flag("simultaneous", simultaneous) else 1)
     )
     limit = -float(special.ndtri(alpha))
     if limit <= 0 or (power is not None and check_probability("power", power) <= 1 - level):
         raise ValueError("power must be above the rate of false alarms, and that under a half")
     limit = interim_limit(limit, 1.0) if check_flag("interim", interim) else limit
     size = None if size is None else check_positive("size", size)
-    options = {"scale": scale, "nan_policy": nan_policy, "backend": backend}
-    data = read_pilot(pilot, ps, paired, allocation, **options)
-    effects = [None] * len(ps) if effect is None else _effects(effect, data, scale, side, len(ps))
-    rows, troubles = [], defaultdict(list)
-    for i, each in enumerate(ps):
-        solver, step = Solver(data.models[i], limit), 0.0 if scale == "ratio" else data.step(each)
-        rows.append(row := _row(solver, each, effects[i], size, power, side or 1, step))
-        for message in _shortfalls(row, solver, data.noun) or data.troubles(i, each, row.size):
-            troubles[message].append(each)
-    for message, where in troubles.items():
-        warn_at(message, where)
+
+    def read(planned: float) -> Pilot:
+        if result is not None:
+            return pilot_of_result(result, scale == "ratio", paired, allocation, planned)
+        options = {"scale": scale, "nan_policy": nan_policy, "backend": backend}
+        return read_pilot(pilot, ps, paired, allocation, planned, **options)
+
+    data = read(size or math.inf)
+    effects: list[Any] = (
+        [None] * count if effect is None else _effects(effect, data, scale, side, count)
+    )
+    if data.has_covariates and size is None:  # a small study gains less from them than its pilot
+        solvers = (Solver(model, limit) for model in data.models)
+        data = read(min(map(Solver.size, solvers, effects, [cast(float, power)] * count)))
+    rows, troubles = [], list[Trouble]()
+    for i, setting in enumerate(settings_of_fits):
+        solver, at = Solver(data.models[i], limit), setting["p"]
+        step = 0.0 if scale == "ratio" else data.step(at)
+        row = _row(solver, at, effects[i], size, power, side or 1, step)
+        rows.append(replace(row, limit=setting.get("limit")))
+        found = _shortfalls(row, solver, data.noun) or data.troubles(i, row.size)
+        troubles += [trouble.at(at) if at else trouble for trouble in found]
+    warn(*merged(troubles))
     settings = {"confidence_level": level, "alternative": alternative, "allocation": allocation}
     settings |= {"interim": interim, "simultaneous": simultaneous and not single}
     shown = tuple(row.in_user_units(scale, solved) for row in rows)
     unit = data.unit.name if data.unit and scale != "ratio" else None
-    return Plan(solved, data.noun, scale, unit, shown, single, data.size, settings)
+    return Plan(
+        solved=solved,
+        counted=data.noun,
+        scale=scale,
+        unit=unit,
+        _rows=shown,
+        _single=single,
+        _pilot_size=data.size,
+        _settings=settings,
+        _quantity="quantiles" if result is None else _plural(result),
+    )
+
+
+def _plural(result: Result) -> str:
+    title = result._summary.question.title
+    return f"{title if title.startswith(('Gini', 'Lorenz')) else title.lower()}s"
 
 
 def _unknown(**three: object) -> str:
@@ -155,11 +221,17 @@ def _effects(effect: Any, pilot: Pilot, scale: str, side: int, count: int) -> li
     effects = np.log(effects) if ratio else effects
     if (side * effects < 0).any():
         raise ValueError("effect lies on the side that this alternative does not test")
-    return list(np.broadcast_to(effects, count).tolist())
+    found = list(np.broadcast_to(effects, count).tolist())
+    for model, each in zip(pilot.models, found, strict=True):
+        if isinstance(model, ShareModel) and not 0 <= model.moved(each) <= 1:
+            raise ValueError(
+                f"effect would move a share of {model.share:g} to {model.moved(each):g}"
+            )
+    return found
 
 
 def _row(
-    solver: Solver, p: float, effect: Any, size: Any, power: Any, sign: int, step: float
+    solver: Solver, p: float | None, effect: Any, size: Any, power: Any, sign: int, step: float
 ) -> PlanRow:
     """The range is what would be found if the size were worth that much less, or more."""
     if is_found := size is None:
@@ -171,7 +243,7 @@ def _row(
     elif effect is None:
         found = np.array([solver.effect(each, power, sign) for each in sizes])
         # On a grid, whatever is detected just past one step stands for the next.
-        effect, *ends = (sign * (step * np.ceil(found / step - 1e-9) if step else found)).tolist()
+        effect, *ends = (sign * (step * np.ceil(found / step - SAME) if step else found)).tolist()
     else:
         power, *ends = (solver.power(effect, each) for each in sizes)
     curve: list[tuple[float, float]] = []
@@ -180,13 +252,13 @@ def _row(
             max(size / 10, solver.model.least_size), 4 * max(size, solver.model.least_size), 33
         )
         curve = [(each, solver.power(effect, each)) for each in along.tolist()]
-    return PlanRow(p, effect, size, power, min(ends), max(ends), curve)
+    return PlanRow(
+        p=p, effect=effect, size=size, power=power, low=min(ends), high=max(ends), curve=curve
+    )
 
 
-def _shortfalls(row: PlanRow, solver: Solver, noun: str) -> list[str]:
+def _shortfalls(row: PlanRow, solver: Solver, noun: str) -> list[Trouble]:
     if not math.isfinite(row.size * row.effect):
-        return [f"no study reaches this power {AT}: the pilot is too tied or too small"]
+        return [NO_STUDY()]
     least = solver.model.least_size
-    return [
-        f"an interval {AT} needs at least {least:,} {noun}, so this answer is for that size"
-    ] * (row.size < least)
+    return [LEAST_SIZE(least=least, noun=noun)] if row.size < least else []

@@ -8,6 +8,7 @@ import numpy as np
 
 from .._inference.runs import RunEstimates
 from .._support import special
+from .._support.tolerances import SAME
 from .._support.types import EPSILON, FloatArray
 
 # Fewer of the pilot's rows than this cannot show how far an effect moves the share below a value.
@@ -79,7 +80,7 @@ class RowModel:
         roots = _NOISE[:, None] + t * np.sin(_ANGLES)
         angles = (centre + sign * roots / (2 * math.sqrt(m))).clip(0, math.pi / 2)
         at = self.treated.quantile(np.sin(angles) ** 2) + effect * math.sqrt(size / resolved)
-        at -= sign * (1e-9 * abs(effect) + 16 * EPSILON * np.abs(at))  # a tie favours the null
+        at -= sign * (SAME * abs(effect) + 16 * EPSILON * np.abs(at))  # a tie favours the null
         below = self.baseline.shares[self.baseline.values.searchsorted(at)]
         other = sign * 2 * math.sqrt(n) * (np.arcsin(np.sqrt(below)) - centre)
         nearest = (other - rho * roots) / math.sqrt(1 - rho * rho) - t * np.cos(_ANGLES)
@@ -115,22 +116,28 @@ class RunModel:
     covariance: float  # of two that were made side by side
     allocation: float
     pilot_df: float
+    paired: bool  # which halves the degrees of freedom, whatever the pairs share
     least_size: int = 2
 
     @classmethod
     def of(
-        cls, sides: list[RunEstimates], floors: list[float], ratio: bool, allocation: float
+        cls,
+        sides: list[RunEstimates],
+        floors: list[float],
+        ratio: bool,
+        allocation: float,
+        paired: bool,
     ) -> "RunModel":
         """``floors`` are the standard errors of the pooled rows, which set a least length."""
         scores = [side.influence(1, ratio)[0][1] for side in sides]
         counts = [len(side.values) for side in sides]
-        own = [
+        variances = [
             count * max(each.spread.variance, floor * floor)
             for count, each, floor in zip(counts, scores, floors, strict=True)
         ]
         shared = min(counts) * scores[0].overlap(scores[1]).covariance if len(sides) > 1 else 0.0
         df = min(counts) - 1 if shared else sum(counts) - len(counts)
-        return cls((own[0], own[-1]), shared, allocation, df)
+        return cls((variances[0], variances[-1]), shared, allocation, df, paired or bool(shared))
 
     def power(self, effect: float, size: float, limit: float) -> float:
         a, b, treated = (
@@ -139,7 +146,7 @@ class RunModel:
             size * self.allocation,
         )
         df = size - 1
-        if not self.covariance:
+        if not self.paired:
             df = (a + b) ** 2 / (a * a / max(treated - 1, 1) + b * b / df)
         t = -special.stdtrit(df, special.ndtr(-limit))
         shift = min(abs(effect) / self.error(size), t + 30)
@@ -151,3 +158,61 @@ class RunModel:
 
     def roughness(self, size: float) -> float:
         return math.sqrt(special.polygamma(1, self.pilot_df / 2))
+
+
+@dataclass
+class ErrorModel:
+    """An estimate that is about normal, whose variance falls with the size."""
+
+    variance: float  # with one row or cluster; for a ratio, a relative one
+    allocation: float
+    pilot_df: float
+    df: float  # for each row or cluster
+    least_size: int = 8
+
+    def power(self, effect: float, size: float, limit: float) -> float:
+        return float(special.ndtr(abs(effect) / self.error(size) - self.t_limit(size, limit)))
+
+    def t_limit(self, size: float, limit: float) -> float:
+        df = self.df * size * (1 + self.allocation)
+        return -float(special.stdtrit(max(df, 1), special.ndtr(-limit))) if df < 1e6 else limit
+
+    def error(self, size: float) -> float:
+        return math.sqrt(self.variance * (1 + 1 / self.allocation) / size)
+
+    def roughness(self, size: float) -> float:
+        return math.sqrt(2 / self.pilot_df)
+
+
+@dataclass
+class ShareModel:
+    """A share, whose variance moves with the effect (Fleiss, Levin and Paik 2003)."""
+
+    plain: ErrorModel
+    share: float
+    effective: float  # observations for each row or cluster
+    ratio: bool
+    events: float  # in the pilot, on the rarer side
+
+    @property
+    def least_size(self) -> int:
+        return math.ceil(max(5 / min(self.share, 1 - self.share) / self.effective, 2))
+
+    def moved(self, effect: float) -> float:
+        return self.share * math.exp(min(effect, 700)) if self.ratio else self.share + effect
+
+    def power(self, effect: float, size: float, limit: float) -> float:
+        a, b, allocation = min(max(self.moved(effect), 0.0), 1.0), self.share, self.plain.allocation
+        pooled = (a * allocation + b) / (allocation + 1)
+        if_alike = math.sqrt(pooled * (1 - pooled) * (1 + 1 / allocation))
+        if_apart = math.sqrt(a * (1 - a) / allocation + b * (1 - b))
+        gap = abs(a - b) * math.sqrt(size * self.effective)
+        return float(special.ndtr((gap - self.plain.t_limit(size, limit) * if_alike) / if_apart))
+
+    def error(self, size: float) -> float:
+        return self.plain.error(size)
+
+    def roughness(self, size: float) -> float:
+        """The variance goes as the share, and with clusters as their design effect too."""
+        has_clusters = math.isfinite(self.plain.df)
+        return math.sqrt(1 / self.events + (2 / self.plain.pilot_df if has_clusters else 0.0))

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from .power import Model
 
+_TOLERANCE = 1e-5  # far finer than any pilot can tell
 _MOST_SIZE = 1e13
 
 
@@ -34,7 +35,7 @@ def _least(is_enough: Callable[[float], bool], low: float, most: float) -> float
         if high > most:
             return math.inf
         low, high = high, 2 * high
-    while high > low * (1 + 1e-5):
+    while high > low * (1 + _TOLERANCE):
         middle = math.sqrt(low * high)
         low, high = (low, middle) if is_enough(middle) else (middle, high)
     return high
