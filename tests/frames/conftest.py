@@ -1,10 +1,9 @@
 import os
 
-import duckdb
 import pandas as pd
-import polars as pl
-import pyarrow as pa
 import pytest
+
+from optional import duckdb, pa, pl
 
 
 @pytest.fixture(scope="session")

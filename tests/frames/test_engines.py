@@ -6,14 +6,12 @@ import pickle
 import threading
 import time
 
-import duckdb
 import narwhals as nw
 import numpy as np
-import polars as pl
-import pyarrow as pa
 import pytest
 
 import wilks
+from optional import duckdb, needs, pa, pl
 from wilks._frames.engines import lazy, windows
 from wilks._support import progress
 
@@ -195,6 +193,7 @@ def test_what_needs_every_row_is_refused_by_name(events):
             call()
 
 
+@needs("distributed")
 def test_a_dask_worker_can_die_during_a_query(cluster, events):
     import dask.dataframe as dd
 

@@ -5,13 +5,12 @@ import pickle
 import narwhals as nw
 import numpy as np
 import pandas as pd
-import polars as pl
-import pyarrow as pa
 import pytest
 from matplotlib.figure import Figure
 from statsmodels.stats.multitest import multipletests
 
 import wilks
+from optional import pa, pl
 
 RNG = np.random.default_rng(8)
 N = 6000

@@ -4,14 +4,13 @@ import json
 import pickle
 import re
 
-import duckdb
 import numpy as np
 import pandas as pd
-import polars as pl
 import pytest
 from statsmodels.stats.multitest import multipletests
 
 import wilks
+from optional import duckdb, pl
 from wilks._cli import main
 
 pytestmark = pytest.mark.filterwarnings("ignore::wilks.ReliabilityWarning")

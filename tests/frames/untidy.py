@@ -13,12 +13,11 @@ from pathlib import Path
 import narwhals as nw
 import numpy as np
 import pandas as pd
-import polars as pl
-import pyarrow as pa
 import pyarrow.parquet as pq
 import pytest
 
 import wilks
+from optional import pa, pl
 
 NAMES = [
     "plain",

@@ -2,14 +2,17 @@
 
 from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
-from .._contrasts.compare import compare, contrast
+from .._contrasts.compare import Relation, contrast
+from .._driver.spread_out import COARSE, COARSE_CHANGE
 from .._results.display import shown_label
 from .._results.result import Result
 from .._results.table import Deferred, ResultTable
 from .._samples.sample import Sample
-from .._support.errors import Unanswerable
+from .._support.errors import BeyondFollowUp, Unanswerable
+from .._support.troubles import Trouble, collected_troubles, warn
 from .request import Request, Split, find_label
 
 
@@ -19,16 +22,37 @@ def against_baseline(request: Request, split: Split) -> Callable[..., Result]:
     baselines: dict[Sample, Result] = {}
 
     def answer(*samples: Sample, **options: Any) -> Result:
-        own, theirs = samples[:width], samples[width:]
+        ours, theirs = samples[:width], samples[width:]
         if theirs[0] not in baselines:
             try:
-                baselines[theirs[0]] = function(*theirs, **options)
+                with collected_troubles() as troubles:
+                    baselines[theirs[0]] = function(*theirs, **options)
             except Unanswerable as error:
                 raise Unanswerable(f"in the baseline: {error}") from None
-        mine = function(*own, **options)
-        return contrast(mine, baselines[theirs[0]], request.scale, split.is_disjoint)
+            except BeyondFollowUp as error:
+                raise _sooner(error, partial(function, *ours, **options)) from None
+            warn(*(replace(each, in_baseline=True) for each in _that_survive(troubles)))
+        with collected_troubles() as troubles:
+            mine = function(*ours, **options)
+        warn(*_that_survive(troubles))
+        return contrast(mine, baselines[theirs[0]], request.scale, Relation(split.is_disjoint))
 
     return answer
+
+
+def _sooner(of_baseline: BeyondFollowUp, ask_the_group: Callable[[], Result]) -> BeyondFollowUp:
+    """The largest cap that both allow."""
+    try:
+        with collected_troubles():
+            ask_the_group()
+    except BeyondFollowUp as error:
+        return min(of_baseline, error, key=lambda each: each.last)
+    return of_baseline
+
+
+def _that_survive(troubles: list[Trouble]) -> list[Trouble]:
+    """What coarse cells do to two groups alike cancels, so their comparison judges that anew."""
+    return [each for each in troubles if each.kind not in (COARSE, COARSE_CHANGE)]
 
 
 def against_control(table: ResultTable, request: Request) -> ResultTable:
@@ -44,10 +68,9 @@ def against_control(table: ResultTable, request: Request) -> ResultTable:
         try:
             both = table[key], table[(control, key[1]) if table._segmented else control]
             labels = shown_label(segment(key)), shown_label(control)
-            entries[key] = compare(*both, scale=request.scale).with_labels(*labels)
+            entries[key] = contrast(*both, request.scale, Relation(may_be_arms=False)).with_labels(
+                *labels
+            )
         except (KeyError, Unanswerable) as error:
             entries[key] = error.args[0]
-    word = "over" if request.scale == "ratio" else "minus"
-    subject = table._subject.removesuffix(f", within {column}")
-    subject += f"; then each {column} {word} {shown_label(control)}"
-    return replace(table, _entries=entries, _subject=subject)
+    return replace(table, _entries=entries)

@@ -3,46 +3,52 @@
 from __future__ import annotations
 
 import copy
-from collections.abc import Hashable, Mapping, Sequence
+import datetime
+from collections.abc import Collection, Hashable, Mapping, Sequence
 from importlib import import_module
 from importlib.util import find_spec
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, cast, overload
 
+import numpy as np
 from numpy.typing import ArrayLike
 
 from .._catalogue import (
-    DIFFERENCE,
-    GINI,
-    LORENZ,
-    LOW_INCOME,
-    MEAN,
     PAIRED,
-    POVERTY_GAP,
-    PROPORTION,
     QUANTILE,
-    RANGE,
-    SHARE_RATIO,
-    TRIMMED_MEAN,
 )
-from .._driver.question import Question
-from .._inequality.question import DECILES
 from .._planning.function import plan
 from .._results.display import listing
 from .._results.plans import Plan
-from .._results.table import ResultTable
-from .._samples.censored import NO_RUNS
-from .._samples.read_design import DesignParts
+from .._samples.designs.read_design import DesignParts
+from .._samples.kinds.meaning import Meaning
+from .._samples.kinds.rounded import Rounding
+from .._samples.reading.units import Unit, unit_named
 from .._support.errors import NeedsTheRows
+from .._support.keywords import PlanKeywords
+from .._support.types import (
+    Alternative,
+    BackendName,
+    Closed,
+    FloatArray,
+    NanPolicy,
+    Probabilities,
+    Scale,
+)
+from .expected_split import checked_split
+from .income_methods import IncomeMethods
+from .mean_methods import MeanMethods
 from .memory import InMemory
+from .quantile_methods import QuantileMethods
 from .request import Columns, DesignColumns, Request, check_columns, names_of
 from .splitting import Splitter
-from .tabulate import tabulate
 
 if TYPE_CHECKING:
+    from typing_extensions import Unpack
+
     from .engines.source import InEngine
 
 
-class Frame:
+class Frame(QuantileMethods, MeanMethods, IncomeMethods):
     """A table, with the columns that say how it was collected.
 
     Each method runs the function of its name on every group, and returns a `ResultTable`. With
@@ -54,7 +60,7 @@ class Frame:
     frame : data frame
         Any that Narwhals takes, such as pandas, Polars or Arrow; or a dict of columns. The rows
         of a DuckDB, Polars, Dask, Spark or Ibis lazy table stay in their engine.
-    counts, weights, clusters, strata, runs, events : str, optional
+    counts, weights, clusters, strata, runs, events, censored, entry : str, optional
         Columns, with the meanings that they have in `Sample`.
     replicate_weights : list of str, optional
         Columns, which need ``weights`` and ``replicate_scale``.
@@ -62,6 +68,20 @@ class Frame:
         Numbers, as in `Sample`.
     sampling_fraction : str or float, optional
         A column, or one number for all the rows.
+    step : str or float, optional
+        Likewise, for values that were rounded to multiples of it.
+    rounding : {"nearest", "down", "up"}
+        How they were rounded.
+    interpolate, closed : optional
+        For values that are ranges, as in `Sample.between`.
+    units : mapping, optional
+        For columns of bare numbers, the unit that results show, as in ``{"latency": "ms"}``.
+    covariates : str or list of str, optional
+        Columns that were known before the arms were assigned at random, as in `Sample`. They
+        shorten each comparison with a ``baseline``.
+    expected_split : mapping, optional
+        Each arm's planned share of the rows, or of the clusters, as in ``{"a": 0.5, "b": 0.5}``.
+        A call that groups by those arms warns if their numbers differ from it at p < 0.001.
 
     Examples
     --------
@@ -86,30 +106,59 @@ class Frame:
         sampling_fraction: str | float | None = None,
         df: float | None = None,
         events: str | None = None,
+        censored: str | None = None,
+        entry: str | None = None,
+        step: str | float | datetime.timedelta | None = None,
+        rounding: Rounding = "nearest",
+        interpolate: bool = False,
+        closed: Closed | None = None,
+        units: Mapping[str, str] | None = None,
+        covariates: Columns | None = None,
+        expected_split: Mapping[Any, float] | None = None,
     ) -> None:
-        if events is not None and runs is not None:
-            raise ValueError(NO_RUNS)
+        meaning = Meaning(
+            events=events,
+            censored=censored,
+            entry=entry,
+            step=step,
+            rounding=rounding,
+            interpolate=interpolate,
+            closed=closed,
+        )
+        meaning.check(has_runs=runs is not None, has_ranges=None)
+        if np.ndim(cast(Any, step)):
+            raise TypeError("a Frame's step is one number, or the name of a column")
         replicates = None if replicate_weights is None else names_of(replicate_weights)
         parts = DesignParts(
-            weights, clusters, strata, replicates, replicate_scale, runs, sampling_fraction, df
+            weights=weights,
+            clusters=clusters,
+            strata=strata,
+            replicate_weights=replicates,
+            replicate_scale=replicate_scale,
+            runs=runs,
+            sampling_fraction=sampling_fraction,
+            df=df,
         )
-        parts.check()
-        design = DesignColumns(counts, parts, events)
+        parts.check(has_covariates=bool(names_of(covariates)))
+        design = DesignColumns(counts, parts, meaning, names_of(covariates))
+        self._expected_split = checked_split(expected_split)
         if not all(isinstance(name, Hashable) for name in design.names):
             raise TypeError("a Frame's design is given by the names of its columns")
-        self._source = _source(frame, design)
-        check_columns(design.names, self._source.columns)
+        named = {column: unit_named(name) for column, name in (units or {}).items()}
+        self._source = _source(frame, design, named)
+        check_columns([*design.names, *named], self._source.columns)
 
     def where(self, *conditions: Any, **equal: Any) -> Frame:
-        """The rows where each Narwhals expression holds, and each named column has its value.
+        """The rows where each condition holds, and each named column has its value.
 
         A value may be a list of values. The other rows stay in the design, and still count
         toward a poverty line.
 
         Parameters
         ----------
-        *conditions : Narwhals expressions
-            Such as ``nw.col("ms") > 0``.
+        *conditions : expressions or masks
+            A Narwhals expression, such as ``nw.col("ms") > 0``; on a Polars table, one of Polars';
+            or on a table in memory, True or False for each row.
         **equal
             Such as ``metric="duration"``.
 
@@ -117,408 +166,52 @@ class Frame:
         -------
         Frame
         """
-        import narwhals
-
-        if not all(isinstance(condition, narwhals.Expr) for condition in conditions):
-            raise TypeError("a condition must be a Narwhals expression, such as nw.col('ms') > 0")
         check_columns(equal, self._source.columns)
         chosen = copy.copy(self)
         chosen._source = self._source.where(conditions, equal)
         return chosen
 
-    def quantile(
-        self,
-        value: Columns,
-        p: ArrayLike = 0.5,
-        *,
-        by: Columns | None = None,
-        baseline: Any = None,
-        within: Columns | None = None,
-        **options: Any,
-    ) -> ResultTable:
-        """Each group's quantiles. With ``baseline``, this is `quantile_diff`.
-
-        Parameters
-        ----------
-        value : str
-            The column of measurements.
-        p : float or sequence of floats
-            The quantiles.
-        by, within : str or list of str, optional
-            The columns of groups, and of segments that are analysed apart.
-        baseline : optional
-            A group with which each of the others is compared.
-        **options
-            ``scale="ratio"`` for that comparison, and any keyword of `wilks.quantile`.
-
-        Returns
-        -------
-        ResultTable
-        """
-        question = QUANTILE if baseline is None else DIFFERENCE
-        return self._ask(question, value, by, within, baseline=baseline, p=p, **options)
-
-    def quantile_diff(
-        self,
-        value: Columns,
-        p: ArrayLike = 0.5,
-        *,
-        by: Columns | None = None,
-        baseline: Any = None,
-        within: Columns | None = None,
-        against: Columns | None = None,
-        **options: Any,
-    ) -> ResultTable:
-        """Each group's quantiles minus the baseline's. Of just two groups, that is the last.
-
-        Parameters
-        ----------
-        value : str
-            The column of measurements.
-        p : float or sequence of floats
-            The quantiles.
-        by, within : str or list of str, optional
-            The columns of groups, and of segments that are analysed apart.
-        baseline : optional
-            The one of ``by`` with which each of the others is compared.
-        against : str, optional
-            A second column, with which each group's ``value`` is compared. Then ``baseline``
-            compares those results between the groups, as a trial compares its arms' changes.
-        **options
-            ``control``, a segment with whose results the others' are then compared; and any
-            keyword of `wilks.quantile_diff`.
-
-        Returns
-        -------
-        ResultTable
-        """
-        options.update(p=p, baseline=baseline, against=against)
-        return self._ask(DIFFERENCE, value, by, within, **options)
-
-    def paired_quantile_diff(
-        self,
-        value: Columns,
-        p: ArrayLike = 0.5,
-        *,
-        by: Columns | None = None,
-        baseline: Any = None,
-        subject: str | None = None,
-        within: Columns | None = None,
-        against: Columns | None = None,
-        **options: Any,
-    ) -> ResultTable:
-        """Each visit in ``by`` minus the baseline visit, with rows matched by ``subject``.
-
-        A subject that lacks either visit is dropped and counted.
-
-        Parameters
-        ----------
-        value : str
-            The column of measurements.
-        p : float or sequence of floats
-            The quantiles.
-        by, within : str or list of str, optional
-            The columns of visits, and of segments that are analysed apart.
-        baseline : optional
-            The one of ``by`` with which each of the others is compared.
-        subject : str, optional
-            The column that says whose each row is. Give it, or ``against``.
-        against : str, optional
-            A second column, with which each group's ``value`` is compared. Then ``baseline``
-            compares those results between the groups, as a trial compares its arms' changes.
-        **options
-            ``control``, a segment with whose results the others' are then compared; and any
-            keyword of `wilks.paired_quantile_diff`.
-
-        Returns
-        -------
-        ResultTable
-        """
-        options.update(p=p, baseline=baseline, against=against, subject=subject)
-        return self._ask(PAIRED, value, by, within, **options)
-
-    def quantile_range(
-        self,
-        value: str,
-        p: ArrayLike = (0.25, 0.75),
-        *,
-        by: Columns | None = None,
-        baseline: Any = None,
-        within: Columns | None = None,
-        **options: Any,
-    ) -> ResultTable:
-        """Each group's upper quantile minus its lower. ``scale="ratio"`` makes it their ratio too.
-
-        Parameters
-        ----------
-        value : str
-            The column of measurements.
-        p : pair of floats
-            The lower probability, then the upper.
-        by, within : str or list of str, optional
-            The columns of groups, and of segments that are analysed apart.
-        baseline : optional
-            A group with which each of the others is compared.
-        **options
-            ``scale="ratio"`` for that comparison, and any keyword of `wilks.quantile_range`.
-
-        Returns
-        -------
-        ResultTable
-        """
-        return self._ask(RANGE, value, by, within, baseline=baseline, p=p, **options)
-
-    def mean(
-        self,
-        value: Columns,
-        *,
-        by: Columns | None = None,
-        baseline: Any = None,
-        within: Columns | None = None,
-        **options: Any,
-    ) -> ResultTable:
-        """Each group's mean.
-
-        Parameters
-        ----------
-        value : str
-            The column of measurements.
-        by, within : str or list of str, optional
-            The columns of groups, and of segments that are analysed apart.
-        baseline : optional
-            A group with which each of the others is compared.
-        **options
-            ``scale="ratio"`` for that comparison, and any keyword of `wilks.mean`.
-
-        Returns
-        -------
-        ResultTable
-        """
-        return self._ask(MEAN, value, by, within, baseline=baseline, **options)
-
-    def trimmed_mean(
-        self,
-        value: Columns,
-        p: ArrayLike = (0, 0.99),
-        *,
-        by: Columns | None = None,
-        baseline: Any = None,
-        within: Columns | None = None,
-        **options: Any,
-    ) -> ResultTable:
-        """Each group's mean between two of its quantiles.
-
-        Parameters
-        ----------
-        value : str
-            The column of measurements.
-        p : pair of floats
-            The lower probability, then the upper.
-        by, within : str or list of str, optional
-            The columns of groups, and of segments that are analysed apart.
-        baseline : optional
-            A group with which each of the others is compared.
-        **options
-            ``scale="ratio"`` for that comparison, and any keyword of `wilks.trimmed_mean`.
-
-        Returns
-        -------
-        ResultTable
-        """
-        return self._ask(TRIMMED_MEAN, value, by, within, baseline=baseline, p=p, **options)
-
-    def proportion(
-        self,
-        value: Columns,
-        *,
-        by: Columns | None = None,
-        baseline: Any = None,
-        within: Columns | None = None,
-        **options: Any,
-    ) -> ResultTable:
-        """Each group's share ``above``, ``below``, ``at_least`` or ``at_most`` a limit, or of 1s.
-
-        Parameters
-        ----------
-        value : str
-            The column of measurements.
-        by, within : str or list of str, optional
-            The columns of groups, and of segments that are analysed apart.
-        baseline : optional
-            A group with which each of the others is compared.
-        **options
-            ``scale="ratio"`` for that comparison, and any keyword of `wilks.proportion`.
-
-        Returns
-        -------
-        ResultTable
-        """
-        return self._ask(PROPORTION, value, by, within, baseline=baseline, **options)
-
-    def low_income_proportion(
-        self,
-        value: str,
-        fraction: float = 0.6,
-        p: ArrayLike = 0.5,
-        *,
-        by: Columns | None = None,
-        baseline: Any = None,
-        within: Columns | None = None,
-        **options: Any,
-    ) -> ResultTable:
-        """Each group's share at or below the whole table's line, or its segment's.
-
-        Parameters
-        ----------
-        value : str
-            The column of measurements.
-        fraction, p : float
-            The line is ``fraction`` times the p-th quantile of the whole table, or of a segment.
-        by, within : str or list of str, optional
-            The columns of groups, and of segments that are analysed apart.
-        baseline : optional
-            A group with which each of the others is compared.
-        **options
-            ``scale="ratio"`` for that comparison, and any keyword of `wilks.low_income_proportion`.
-
-        Returns
-        -------
-        ResultTable
-        """
-        return self._ask(
-            LOW_INCOME, value, by, within, baseline=baseline, fraction=fraction, p=p, **options
-        )
-
-    def poverty_gap(
-        self,
-        value: str,
-        fraction: float = 0.6,
-        p: ArrayLike = 0.5,
-        *,
-        by: Columns | None = None,
-        baseline: Any = None,
-        within: Columns | None = None,
-        **options: Any,
-    ) -> ResultTable:
-        """How far each group falls short of the whole table's line, or its segment's.
-
-        Parameters
-        ----------
-        value : str
-            The column of measurements.
-        fraction, p : float
-            The line is ``fraction`` times the p-th quantile of the whole table, or of a segment.
-        by, within : str or list of str, optional
-            The columns of groups, and of segments that are analysed apart.
-        baseline : optional
-            A group with which each of the others is compared.
-        **options
-            ``scale="ratio"`` for that comparison, and any keyword of `wilks.poverty_gap`.
-
-        Returns
-        -------
-        ResultTable
-        """
-        return self._ask(
-            POVERTY_GAP, value, by, within, baseline=baseline, fraction=fraction, p=p, **options
-        )
-
-    def gini(
-        self,
-        value: str,
-        *,
-        by: Columns | None = None,
-        baseline: Any = None,
-        within: Columns | None = None,
-        **options: Any,
-    ) -> ResultTable:
-        """Each group's Gini coefficient.
-
-        Parameters
-        ----------
-        value : str
-            The column of measurements.
-        by, within : str or list of str, optional
-            The columns of groups, and of segments that are analysed apart.
-        baseline : optional
-            A group with which each of the others is compared.
-        **options
-            ``scale="ratio"`` for that comparison, and any keyword of `wilks.gini`.
-
-        Returns
-        -------
-        ResultTable
-        """
-        return self._ask(GINI, value, by, within, baseline=baseline, **options)
-
-    def lorenz(
-        self,
-        value: str,
-        p: ArrayLike = DECILES,
-        *,
-        by: Columns | None = None,
-        baseline: Any = None,
-        within: Columns | None = None,
-        **options: Any,
-    ) -> ResultTable:
-        """The share of each group's total that its lowest values hold.
-
-        Parameters
-        ----------
-        value : str
-            The column of measurements.
-        p : float or sequence of floats
-            The shares of its rows.
-        by, within : str or list of str, optional
-            The columns of groups, and of segments that are analysed apart.
-        baseline : optional
-            A group with which each of the others is compared.
-        **options
-            ``scale="ratio"`` for that comparison, and any keyword of `wilks.lorenz`.
-
-        Returns
-        -------
-        ResultTable
-        """
-        return self._ask(LORENZ, value, by, within, baseline=baseline, p=p, **options)
-
-    def share_ratio(
-        self,
-        value: str,
-        p: ArrayLike = (0.2, 0.8),
-        *,
-        by: Columns | None = None,
-        baseline: Any = None,
-        within: Columns | None = None,
-        **options: Any,
-    ) -> ResultTable:
-        """The total of each group's highest values over that of its lowest.
-
-        Parameters
-        ----------
-        value : str
-            The column of measurements.
-        p : pair of floats
-            Where the bottom ends, and where the top starts.
-        by, within : str or list of str, optional
-            The columns of groups, and of segments that are analysed apart.
-        baseline : optional
-            A group with which each of the others is compared.
-        **options
-            ``scale="ratio"`` for that comparison, and any keyword of `wilks.share_ratio`.
-
-        Returns
-        -------
-        ResultTable
-        """
-        return self._ask(SHARE_RATIO, value, by, within, baseline=baseline, p=p, **options)
-
+    @overload
     def plan(
-        self, value: str, p: ArrayLike = 0.5, *, against: str | None = None, **options: Any
+        self,
+        value: Columns,
+        p: float = ...,
+        *,
+        against: Columns | None = ...,
+        **keywords: Unpack[PlanKeywords],
+    ) -> Plan[float]: ...
+    @overload
+    def plan(
+        self,
+        value: Columns,
+        p: Collection[float],
+        *,
+        against: Columns | None = ...,
+        **keywords: Unpack[PlanKeywords],
+    ) -> Plan[FloatArray]: ...
+    def plan(
+        self,
+        value: Columns,
+        p: Probabilities = 0.5,
+        *,
+        against: Columns | None = None,
+        effect: ArrayLike | None = None,
+        size: float | None = None,
+        power: float | None = None,
+        scale: Scale = "difference",
+        allocation: float = 1.0,
+        paired: bool = False,
+        interim: bool = False,
+        confidence_level: float = 0.95,
+        alternative: Alternative = "two-sided",
+        simultaneous: bool = False,
+        nan_policy: NanPolicy = "raise",
+        backend: BackendName = "cpp",
     ) -> Plan:
         """With these rows as the pilot, the size, effect or power of an experiment.
 
-        Use `where` to keep the baseline's rows alone.
+        It is for quantiles; for anything else, give that method's table to `wilks.plan`. Use
+        `where` to keep the baseline's rows alone.
 
         Parameters
         ----------
@@ -528,43 +221,42 @@ class Frame:
             The quantiles to compare.
         against : str, optional
             For pairs, the column of each row's earlier measurement.
-        **options
-            Two of ``effect``, ``size`` and ``power``, and any other keyword of `wilks.plan`.
+        effect, size, power
+            Give two of them, as in `wilks.plan`.
+        scale, allocation, paired, interim, confidence_level, alternative, simultaneous
+            As in `wilks.plan`.
+        nan_policy, backend
+            As in `wilks.plan`.
 
         Returns
         -------
         Plan
         """
+        options = {n: v for n, v in locals().items() if n in PlanKeywords.__annotations__}
         if not isinstance(self._source, InMemory):
             raise NeedsTheRows("plan is not available on a lazy table; collect a pilot from it")
-        own = {"nan_policy": options.get("nan_policy", "raise")}
-        own |= {} if against is None else {"against": against}
-        request = Request.of(QUANTILE if against is None else PAIRED, value, None, None, own)
-        check_columns(request.columns, self._source.columns)
+        asked = {"value": value, "against": against, "nan_policy": nan_policy}
+        request = Request.of(QUANTILE if against is None else PAIRED, asked)
+        self._check(request)
         (samples,) = Splitter(self._source, request).split().samples.values()
         if against is None:
             return plan(samples[0], p, **options)
-        return plan((samples[0], samples[1]), p, **{**options, "paired": True})
+        options["paired"] = True
+        return plan((samples[0], samples[1]), p, **options)
 
     def __repr__(self) -> str:
-        counts, sampling, events = self._source.design
-        parts = {"counts": counts, **sampling._asdict(), "events": events}
+        counts, sampling, meaning, covariates = self._source.design
+        parts = {"counts": counts, **sampling._asdict()}
+        defaults = Meaning._field_defaults
+        parts |= {
+            name: given for name, given in meaning._asdict().items() if given != defaults[name]
+        }
+        parts |= {"covariates": list(covariates) or None, "expected_split": self._expected_split}
         design = [f"; {name}={value!r}" for name, value in parts.items() if value is not None]
         return f"<wilks.Frame of {listing(self._source.columns, 8)}{''.join(design)}>"
 
-    def _ask(
-        self, question: Question, value: Columns, by: Any, within: Any, /, **options: Any
-    ) -> ResultTable:
-        request = Request.of(question, value, by, within, options)
-        check_columns(request.columns, self._source.columns)
-        if isinstance(self._source, InMemory):
-            return tabulate(request, Splitter(self._source, request).split())
-        from .engines.ranges import split_in_engine
 
-        return tabulate(request, split_in_engine(self._source, request))
-
-
-def _source(frame: Any, design: DesignColumns) -> InMemory | InEngine:
+def _source(frame: Any, design: DesignColumns, units: Mapping[str, Unit]) -> InMemory | InEngine:
     import narwhals.stable.v2 as nw
 
     if isinstance(frame, Mapping):
@@ -573,12 +265,12 @@ def _source(frame: Any, design: DesignColumns) -> InMemory | InEngine:
     if isinstance(table, nw.LazyFrame):
         from .engines.source import InEngine
 
-        return InEngine.of(table, design)
+        return InEngine.of(table, design, units)
     if not isinstance(table, nw.DataFrame):
         raise TypeError(
             f"frame must be a data frame, such as pandas' or Polars', not a {type(frame).__name__}"
         )
-    return InMemory(table, design)
+    return InMemory(table, design, units=units)
 
 
 def _from_columns(columns: Mapping[str, Any]) -> Any:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 import os
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
@@ -13,9 +12,10 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .._samples.labels import factorise
-from .._samples.units import Unit
-from .._support.types import Codes, Mask
+from .._samples.reading.labels import encode, factorise
+from .._samples.reading.units import Unit
+from .._support.types import Codes, FloatArray, Mask
+from .conditions import rows_that_pass
 from .request import DesignColumns, find_label
 
 if TYPE_CHECKING:
@@ -29,6 +29,11 @@ class InMemory:
     chosen: Mask | None = None
     units: Mapping[str, Unit] = field(default_factory=dict)  # of columns that hold bare numbers
     token: str = field(default_factory=lambda: os.urandom(12).hex())  # tells results on its rows
+    repeats: FloatArray | None = None  # if an engine has merged like rows, how many each was
+
+    def count(self, rows: Mask) -> int:
+        """How many of the user's rows these are."""
+        return int(rows.sum() if self.repeats is None else self.repeats[rows].sum())
 
     @property
     def columns(self) -> list[str]:
@@ -40,17 +45,30 @@ class InMemory:
 
     def where(self, conditions: Sequence[Any], equal: Mapping[str, Any]) -> InMemory:
         masks = [] if self.chosen is None else [self.chosen]
-        table = with_nulls(self.table) if conditions else self.table
-        for condition in conditions:
-            passed = table.select(passed=condition).get_column("passed")
-            if str(passed.dtype) != "Boolean" or len(passed) != len(self.table):
-                raise ValueError("a condition must be true or false for each row")
-            masks.append(np.asarray(passed.fill_null(False).to_numpy(), dtype=bool))
+        masks += [rows_that_pass(condition, self.table) for condition in conditions]
         for name, wanted in equal.items():
             codes, labels = self.labels((name,))
             found = {find_label(each, labels, "value", name) for each in as_list(wanted)}
             masks.append(np.array([*(label in found for label in labels), False])[codes])
         return replace(self, chosen=reduce(and_, masks) if masks else None)
+
+    @property
+    def is_filtered(self) -> bool:
+        return self.chosen is not None
+
+    def units_by(self, names: Sequence[str]) -> dict[Any, float]:
+        """How many chosen clusters, runs or else rows each group has."""
+        codes, labels = self.labels(names)
+        rows, counts = codes >= 0 if self.chosen is None else (codes >= 0) & self.chosen, None
+        if self.design.counts is not None:
+            counts = np.nan_to_num(np.asarray(self.column(self.design.counts), np.float64))
+            rows &= counts > 0
+        if (unit := self.design.unit_column) is None:
+            sizes = np.bincount(codes[rows], None if counts is None else counts[rows], len(labels))
+        else:
+            pairs = factorise(self.column(unit))[0].astype(np.int64) * len(labels) + codes
+            sizes = np.bincount(encode(pairs[rows])[1] % len(labels), minlength=len(labels))
+        return {label: float(size) for label, size in zip(labels, sizes, strict=True) if size}
 
     def labels(self, names: Sequence[str]) -> tuple[Codes, list[Any]]:
         """Each row's code, or -1, and the labels: tuples, for several columns."""
@@ -63,22 +81,6 @@ class InMemory:
 
 def as_list(wanted: Any) -> list[Any]:
     return list(wanted) if isinstance(wanted, list | tuple | set | range) else [wanted]
-
-
-def with_nulls(table: Any) -> Any:
-    """With NaN as null. Libraries disagree about NaN > 1, but a test of null never passes."""
-    import narwhals.stable.v2 as nw
-
-    kinds, native = table.collect_schema(), table.to_native()
-    floats = {name: nw.nth(i) for i, (name, kind) in enumerate(kinds.items()) if kind.is_float()}
-    if table.implementation.is_pandas_like() or table.implementation.is_dask():
-        plain = {
-            name: f"Float{8 * k.itemsize}"
-            for name in floats
-            if isinstance(k := native.dtypes[name], np.dtype)
-        }
-        return nw.from_native(native.astype(plain))
-    return table.with_columns(nw.when(c <= math.inf).then(c).alias(n) for n, c in floats.items())
 
 
 def plain_labels(labels: NDArray[Any]) -> list[Any]:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import itertools
 import re
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Hashable, Iterable, Sequence
 from dataclasses import dataclass
 from inspect import signature
 from numbers import Real
@@ -14,20 +14,24 @@ import numpy as np
 
 from .._driver.question import Question
 from .._results.display import listing, shown_label
-from .._samples.read_design import DesignParts, Stacked
+from .._results.result import Result
+from .._samples.designs.read_design import DesignParts, Stacked
+from .._samples.kinds.meaning import TIME_KEYWORDS, Meaning
 from .._samples.sample import Sample
-from .._support.options import check_choice
+from .._support.notes import Note
+from .._support.options import check_choice, is_set
 
 Key: TypeAlias = tuple[Any, Any]  # a segment and a group, either of which may be None
 Columns: TypeAlias = str | Sequence[str]
 
-FILTERED_ROWS_SET_THE_LINE = "the rows that were filtered out still count toward the line"
+_ABOUT_THE_TABLE = "value", "by", "within", "baseline", "control", "against", "subject", "scale"
 
 
 class DesignColumns(NamedTuple):
     counts: str | None
     parts: DesignParts  # by their columns' names
-    events: str | None = None
+    meaning: Meaning
+    covariates: tuple[str, ...] = ()
 
     @property
     def is_plain(self) -> bool:
@@ -38,8 +42,16 @@ class DesignColumns(NamedTuple):
     def _columns(self) -> dict[str, str]:
         """The parts that are one column each."""
         names = ["weights", "clusters", "strata", "runs"]
-        names += ["sampling_fraction"] * isinstance(self.parts.sampling_fraction, str)
+        if isinstance(self.parts.sampling_fraction, str):
+            names.append("sampling_fraction")
         return {n: column for n in names if (column := getattr(self.parts, n)) is not None}
+
+    @property
+    def unit_column(self) -> str | None:
+        """That of what was drawn independently, unless rows were."""
+        return cast(
+            "str | None", self.parts.runs if self.parts.clusters is None else self.parts.clusters
+        )
 
     @property
     def sampling(self) -> list[str]:
@@ -56,7 +68,16 @@ class DesignColumns(NamedTuple):
 
     @property
     def names(self) -> list[str]:
-        return self.sampling + [name for name in (self.counts, self.events) if name is not None]
+        counts = [] if self.counts is None else [self.counts]
+        return self.sampling + counts + [*self.meaning_columns.values(), *self.covariates]
+
+    @property
+    def meaning_columns(self) -> dict[str, str]:
+        """The parts of the meaning that are columns."""
+        columns = {name: getattr(self.meaning, name) for name in TIME_KEYWORDS}
+        if isinstance(self.meaning.step, str):
+            columns["step"] = self.meaning.step
+        return {part: name for part, name in columns.items() if name is not None}
 
 
 @dataclass(frozen=True)
@@ -68,24 +89,30 @@ class Request:
     by: tuple[str, ...]
     within: tuple[str, ...]
     options: dict[str, Any]
+    beside: dict[str, str]  # the question's further columns, by its keyword for each
     baseline: Any
     subject: str | None
     compares_results: bool  # whether each group has its own, which meets the baseline's
     control: Any  # the segment with which the others are then compared
     scale: Any  # of those two comparisons
+    is_value_a_list: bool  # as one who wants several metrics would write it
 
     @classmethod
-    def of(
-        cls, question: Question, value: Columns, by: Any, within: Any, options: dict[str, Any]
-    ) -> Request:
-        """Checks the ``options``, and takes out those that are not the function's own."""
-        baseline, control = options.pop("baseline", None), options.pop("control", None)
-        against = options.pop("against", None) if question.samples == 2 else None
-        subject = options.pop("subject", None) if question.paired else None
-        parameters = signature(question.function)
-        scale = (
-            options.get("scale") if "scale" in parameters.parameters else options.pop("scale", None)
+    def of(cls, question: Question, arguments: dict[str, Any]) -> Request:
+        """From a method's arguments. Those that are not about the table become ``options``."""
+        value, by, within, baseline, control, against, subject, scale = (
+            arguments.pop(name, None) for name in _ABOUT_THE_TABLE
         )
+        takes = signature(question.function).parameters
+        if against is not None and question.samples == 1:
+            raise TypeError(f"{question.name} cannot use against; use quantile_diff")
+        for name, given in arguments.items():
+            if name not in takes and is_set(given):
+                raise TypeError(f"{name} applies only to a comparison; give by and baseline too")
+        options = {name: given for name, given in arguments.items() if name in takes}
+        further = {keyword: options.pop(keyword, None) for keyword in question.columns}
+        if not all(isinstance(name, Hashable) for name in further.values()):
+            raise TypeError(f"in a Frame, {' and '.join(further)} is the name of a column")
         if question.paired and (subject is None) == (against is None):
             raise ValueError(
                 "give subject, to match rows, or against, for a table with one row a subject"
@@ -95,25 +122,26 @@ class Request:
             raise ValueError("give by, the column of groups to compare")
         if control is not None and within is None:
             raise ValueError("control names a segment, so give within, the column of segments")
-        if scale is not None and "scale" not in options and baseline is None and control is None:
+        if scale is not None and "scale" not in takes and baseline is None and control is None:
             raise ValueError("scale says how groups are compared, so give by and baseline too")
         check_choice("scale", scale := scale or "difference", ("difference", "ratio"))
-        parameters.bind(*[None] * question.samples, **options)
-        if "axis" in options:
-            raise TypeError("a Frame takes by, in place of axis")
+        if "scale" in takes:
+            options["scale"] = scale
         if not all(1 <= len(names) <= 2 for names in values):
             raise ValueError("value must be one column, or a pair (low, high)")
         return cls(
-            question,
-            values,
-            names_of(by),
-            names_of(within),
-            options,
-            baseline,
-            subject,
+            question=question,
+            values=values,
+            by=names_of(by),
+            within=names_of(within),
+            options=options,
+            beside={keyword: name for keyword, name in further.items() if name is not None},
+            baseline=baseline,
+            subject=subject,
             compares_results=baseline is not None and question.samples == len(values),
             control=control,
             scale=scale,
+            is_value_a_list=isinstance(value, list),
         )
 
     @property
@@ -131,7 +159,13 @@ class Request:
     @property
     def columns(self) -> list[str]:
         subject = [] if self.subject is None else [self.subject]
-        return [*itertools.chain(*self.values), *self.by, *self.within, *subject]
+        return [
+            *itertools.chain(*self.values),
+            *self.by,
+            *self.within,
+            *subject,
+            *self.beside.values(),
+        ]
 
 
 @dataclass
@@ -140,10 +174,13 @@ class Split:
 
     samples: dict[Key, list[Sample]]
     baseline: Any
-    notes: list[str]
+    notes: list[Note]
     # From an engine: the options of each call, whose samples stand one after another.
     steps: Sequence[dict[str, Any]] = ()
     is_disjoint: bool = False  # whether the groups surely share no rows, clusters or line
+    # From an engine that has regressed the arms' scores: what it does to each result.
+    adjust: Callable[[Key, Result], Result] | None = None
+    is_lazy: bool = False  # whether the samples only stand for rows that are in an engine
     only_weighted: bool = False  # whether the rows without weight are gone
 
 
@@ -171,43 +208,13 @@ def in_order(label: Any) -> tuple[Any, ...]:
 
 def find_label(wanted: Any, labels: Sequence[Any], what: str, column: str) -> Any:
     """An equal label, or else one that is written the same, such as a date and its text."""
-    for same in (lambda label: label == wanted, lambda label: _written(label) == _written(wanted)):
+    for same in (lambda label: label == wanted, lambda label: written(label) == written(wanted)):
         for label in labels:
             if cast(Any, same)(label):
                 return label
-    found = listing(sorted(labels, key=in_order)) or "none"
+    found = listing(sorted(set(labels), key=in_order)) or "none"
     raise ValueError(f"there is no {what} {wanted!r} in column {column!r}; it holds {found}")
 
 
-def _written(label: Any) -> str:
+def written(label: Any) -> str:
     return shown_label(label).removesuffix(" 00:00:00")
-
-
-def choose_baseline(request: Request, groups: Sequence[Any]) -> Any:
-    column, ordered = ", ".join(request.by), sorted(set(groups), key=in_order)
-    if len(ordered) < 2:
-        raise ValueError(
-            f"column {column!r} needs two groups, but holds {listing(ordered) or 'none'}"
-        )
-    if request.baseline is not None:
-        return find_label(request.baseline, ordered, "baseline", column)
-    if len(ordered) > 2:
-        raise ValueError(f"column {column!r} holds {listing(ordered)}; name one as the baseline")
-    return ordered[1]
-
-
-def comparisons(keys: Iterable[Key], baseline: Any) -> list[tuple[Key, Key]]:
-    """Each group with its segment's baseline."""
-    segments: dict[Any, list[Key]] = {}
-    for key in keys:
-        segments.setdefault(key[0], []).extend([key] * bool(key[1] != baseline))
-    others = [key[1] for members in segments.values() for key in members]
-    return [
-        (key, (segment, baseline))
-        for segment, members in segments.items()
-        for key in members or [(segment, others[0])]
-    ]
-
-
-def counted(count: float, thing: str) -> str:
-    return f"{count:,.0f} {thing}{'' if count == 1 else 's'}"

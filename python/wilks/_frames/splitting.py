@@ -6,41 +6,42 @@ from collections.abc import Iterable
 from dataclasses import replace
 from functools import partial
 from itertools import pairwise
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 from numpy.typing import NDArray
 
 from .. import _backends
 from .._results.display import listing
-from .._samples.arrays import read_counts, read_vector
-from .._samples.censored import read_events
-from .._samples.clusters import Clusters
-from .._samples.design import Design
-from .._samples.exact import Exact
+from .._samples.columns import with_columns
+from .._samples.designs.clusters import Clusters
+from .._samples.designs.covariates import read_covariates
+from .._samples.designs.design import Design
+from .._samples.designs.read_design import read_design
+from .._samples.from_engines import unnumbered
 from .._samples.group import Group, Places
-from .._samples.read_design import read_design
+from .._samples.kinds.exact import Exact
+from .._samples.kinds.rounded import Rounded
+from .._samples.reading.arrays import read_counts, read_vector
+from .._samples.reading.units import Unit, conversion, rescaled, split_unit
 from .._samples.sample import Sample
-from .._samples.units import Unit, split_unit
+from .._support.notes import FILTERED, Note
 from .._support.parallel import parallel_map, threads_for
-from .._support.types import Codes, Mask, lazy
+from .._support.types import Closed, Codes, Mask, lazy
+from .._support.wording import counted
+from .layout import FILTERED_ROWS_SET_THE_LINE, Layout, dropped, missing_values
 from .memory import InMemory, crossed
 from .request import (
-    FILTERED_ROWS_SET_THE_LINE,
     Key,
     Request,
     Split,
-    choose_baseline,
-    comparisons,
-    counted,
-    in_order,
 )
 
 
 class Splitter:
     def __init__(self, source: InMemory, request: Request) -> None:
         self.source, self.request, self.design = source, request, source.design
-        self.notes: list[str] = []
+        self.notes: list[Note] = []
         self.size = len(source.table)
         # Each is a pass that copies a column, so a large table's run side by side.
         reads: list[Any] = [self._groups, *(partial(self._values, n) for n in request.values)]
@@ -57,19 +58,50 @@ class Splitter:
                 counts if missing is None else np.where(missing, 0, counts), self.size
             ).astype(np.int64)
             self.wholes = [(whole._with(_counts=self.counts), gaps) for whole, gaps in self.wholes]
-        if (name := self.design.events) is not None:
-            events, missing, _ = self._measured(name)
-            self._drop_missing([name], [missing])
-            kind = read_events(
-                events if missing is None else np.where(missing, 0, events), self.size
-            )
-            if len(self.wholes) > 1 or len(request.values[0]) > 1:
-                raise ValueError("events belong to one column of times, not to two, nor to ranges")
-            self.wholes = [(whole._with(_kind=kind), gaps) for whole, gaps in self.wholes]
+        if source.repeats is not None:
+            self.wholes = [(each._with(_numbering=unnumbered), gaps) for each, gaps in self.wholes]
+        self._read_meaning()
+        self._read_further_columns()
         if request.subject is None:
             self._drop_missing(
                 [names[0] for names in request.values], [gaps for _, gaps in self.wholes]
             )
+
+    def _read_meaning(self) -> None:
+        meaning, columns = self.design.meaning, dict[str, Any]()
+        for part, name in self.design.meaning_columns.items():
+            numbers, missing, unit = self._measured(name)
+            self._drop_missing([name], [missing])
+            if part == "entry":  # a row that is not used may enter at any time
+                numbers = np.where(self.codes < 0, -np.inf, numbers)
+            elif missing is not None:
+                numbers = np.where(missing, 0, numbers)
+            if unit is not None:
+                target = self.wholes[0][0]._full_unit
+                numbers = rescaled(numbers, conversion(unit, target, (name, "the values")))
+            columns[part] = numbers
+        if meaning.of_times and len(self.wholes) > 1:
+            raise ValueError(f"{meaning.of_times} can belong to one column of times, not to two")
+        for i, (whole, gaps) in enumerate(self.wholes):
+            if type(whole._kind) is Exact:
+                kind = meaning._replace(**columns).kind(whole.values, whole._full_unit)
+                self.wholes[i] = whole._with(_kind=kind), gaps
+
+    def _read_further_columns(self) -> None:
+        if not (beside := self.request.beside):
+            return
+        columns = {keyword: self.source.column(name) for keyword, name in beside.items()}
+        whole, gaps = self.wholes[0]
+        whole = with_columns(whole, columns)
+        if any(name in self.source.units for name in beside.values()):
+            whole = whole._with(_unit=None)
+        self.wholes[0] = whole, gaps
+        for keyword, name in beside.items():
+            self._drop_missing([name], [np.isnan(whole._beside[keyword])])
+
+    def _covariates(self, table: Any) -> dict[str, Any] | None:
+        column = replace(self.source, table=table).column
+        return {name: column(name) for name in self.design.covariates} or None
 
     def split(self) -> Split:
         request = self.request
@@ -81,18 +113,16 @@ class Splitter:
             columns = self._subgroups()
         else:
             columns = [self._placed(self._parts(whole)) for whole, _ in self.wholes]
-        samples = {key: [parts[code] for parts in columns] for key, code in self.present.items()}
-        if not request.compares_groups:
-            return Split(samples, None, self.notes)
-        baseline, nothing = (
-            choose_baseline(request, [group for _, group in samples]),
-            [Sample([])] * len(columns),
-        )
-        pairs = {
-            a: [*samples.get(a, nothing), *samples.get(b, nothing)]
-            for a, b in comparisons(samples, baseline)
+
+        def samples_of(key: Key) -> list[Sample]:
+            code = self.present.get(key)
+            return [Sample([]) if code is None else parts[code] for parts in columns]
+
+        samples = {
+            key: [sample for member in members for sample in samples_of(member)]
+            for key, members in self.layout.members.items()
         }
-        return Split(pairs, baseline, self.notes, is_disjoint=not shares)
+        return Split(samples, self.layout.baseline, self.notes, is_disjoint=not shares)
 
     def _groups(self) -> tuple[Codes, list[Key]]:
         source, request = self.source, self.request
@@ -105,21 +135,23 @@ class Splitter:
             keys = [(None, label) if request.by else (label, None) for label in labels]
         else:
             codes = np.zeros(self.size, np.int32)
-        self.all_codes, chosen = codes, self.size
+        self.all_codes = codes
         if source.chosen is not None:
             codes = np.where(source.chosen, codes, np.int32(-1))
-            chosen = int(source.chosen.sum())
-            if chosen < self.size:
-                self.notes.append(f"the filter left out {counted(self.size - chosen, 'row')}")
+            if left_out := source.count(~source.chosen):
+                words = f"the filter left out {counted(left_out, 'row')}"
+                self.notes.append(Note(FILTERED, words))
         used: Iterable[int] = range(len(keys))
         if codes.min(initial=0) < 0:
             sizes = np.bincount(codes + 1, minlength=len(keys) + 1)[1:]
             used = np.flatnonzero(sizes).tolist() if parts else used
-            if unlabelled := chosen - sizes.sum():
-                self.notes.append(f"dropped {counted(unlabelled, 'row')} without a label")
-        self.present = {keys[code]: code for code in sorted(used, key=lambda c: in_order(keys[c]))}
-        if not self.present:
-            raise ValueError("no rows are left to analyse")
+            lacking = self.all_codes < 0
+            if unlabelled := source.count(
+                lacking if source.chosen is None else lacking & source.chosen
+            ):
+                self.notes.append(dropped(unlabelled, "without a label"))
+        self.present = {keys[code]: code for code in used}
+        self.layout = Layout.of(request, self.present)
         return codes, keys
 
     def _measured(self, name: str) -> tuple[NDArray[Any], Mask | None, Unit | None]:
@@ -136,28 +168,38 @@ class Splitter:
             values = np.ma.array(values, mask=missing)
         if len(names) == 1:
             return Sample._owning(values.view(), unit=unit), missing
-        ranges = Sample.between(*map(self.source.column, names))
+        low, high = map(self.source.column, names)
+        meaning = self.design.meaning
+        try:
+            ranges = Sample.between(
+                low, high, interpolate=meaning.interpolate, closed=cast(Closed, meaning.closed)
+            )
+        except ValueError as error:
+            if not self.request.is_value_a_list:
+                raise
+            raise ValueError(
+                f"two columns are read as the ends of ranges: {error}; for two metrics, ask for "
+                "each, and join the tables with wilks.combine"
+            ) from None
         return ranges._with(_unit=unit and unit.stored), missing
 
     def _drop_missing(self, names: list[str], masks: list[Mask | None]) -> None:
         """Two columns that are not pairs lose their values separately, and later."""
         separately = len(names) > 1 and not self.request.question.paired
-        dropped = np.zeros(self.size, bool)
+        lost = np.zeros(self.size, bool)
         for name, mask in zip(names, masks, strict=True):
             if mask is None or not (rows := mask & (self.codes >= 0)).any():
                 continue
             if not self.request.omits:
-                raise ValueError(
-                    f"column {name!r} has {counted(rows.sum(), 'missing value')}, the first in row "
-                    f"{rows.argmax()}; pass nan_policy='omit' to drop them"
-                )
+                first = int(rows.argmax()) if self.source.repeats is None else None
+                raise missing_values(name, self.source.count(rows), first)
             if separately:
-                self.notes.append(f"dropped {counted(rows.sum(), 'missing value')} of {name!r}")
+                self.notes.append(dropped(rows.sum(), f"of {name!r}", "missing value"))
             else:
-                dropped |= rows
-        if any(mask is not None for mask in masks) and dropped.any():
-            self.notes.append(f"dropped {counted(dropped.sum(), 'row')} with missing values")
-            self.codes = np.where(dropped, np.int32(-1), self.codes)
+                lost |= rows
+        if any(mask is not None for mask in masks) and lost.any():
+            self.notes.append(dropped(self.source.count(lost), "with missing values"))
+            self.codes = np.where(lost, np.int32(-1), self.codes)
 
     def _sorted(self, items: NDArray[Any] | None, codes: Codes, count: int) -> list[NDArray[Any]]:
         wide = None if items is None else np.ascontiguousarray(items).view(np.int64)
@@ -175,15 +217,24 @@ class Splitter:
         return self._sorted(values, codes, len(self.keys)) if movable else []
 
     def _parts(self, whole: Sample) -> list[Sample]:
-        plain = self.counts is None and type(whole._kind) is Exact
-        if plain and (parts := self._by_group(whole.values, self.codes)):
-            return [Sample._owning(part, unit=whole._full_unit) for part in parts]
+        kind, unit = whole._kind, whole._full_unit
+        is_one_column = type(kind) is Exact or (isinstance(kind, Rounded) and kind.per_row is None)
+        is_one_column &= self.counts is None and not whole._beside
+        if is_one_column and (parts := self._by_group(whole.values, self.codes)):
+            return [
+                Sample._owning(part, unit=unit, kind=kind)._with(
+                    _numbering=partial(_nth_row_with, self.codes, code)
+                )
+                for code, part in enumerate(parts)
+            ]
         return list(map(whole._take, self._rows))
 
     def _placed(self, parts: list[Sample]) -> list[Sample]:
         """``compare`` may ask which of the table's rows each part holds."""
         repeats = None if self.counts is None else self.counts.astype(np.float64)
         units = Clusters(self.source.token, self.size, repeats=repeats)
+        if covariates := self._covariates(self.source.table):
+            units.covariates = read_covariates(covariates, self.size)
         finders = (partial(_rows_with, self.codes, code) for code in range(len(parts)))
         return [
             Group.of(part, None, Places(units, find))
@@ -192,15 +243,15 @@ class Splitter:
 
     def _design(self, rows: NDArray[np.intp] | None) -> Design:
         design, table = self.design, self.source.table
-        if rows is not None and design.sampling:
-            table = table[rows, list(dict.fromkeys(design.sampling))]
+        if rows is not None and (names := [*design.sampling, *design.covariates]):
+            table = table[rows, list(dict.fromkeys(names))]
         column = replace(self.source, table=table).column
         counts = self.counts if rows is None or self.counts is None else self.counts[rows]
         size, repeats = (
             len(table) if rows is None else len(rows),
             None if counts is None else counts.astype(np.float64),
         )
-        return read_design(size, repeats, design.read(column))
+        return read_design(size, repeats, design.read(column), self._covariates(table))
 
     def _subgroups(self) -> list[list[Sample]]:
         """Every row stays in the design, unless it is unused and lacks a part of one."""
@@ -253,7 +304,7 @@ class Splitter:
         )
         codes = places[codes] if missing is None else np.where(missing, np.int32(-1), places[codes])
         setters: list[Sample] = [
-            Group.of(whole._with(_subgroup=rows))
+            Group.of(whole._with(_subgroup=rows)).knowing(whole.values[rows])
             for rows in self._sorted(None, codes, len(segments))
         ]
         return [setters[place] for place in places[:-1]]
@@ -261,7 +312,7 @@ class Splitter:
     def _by_subject(self, column: str) -> Split:
         (whole, missing), (subjects, names) = self.wholes[0], self.source.labels((column,))
         if (nameless := (subjects < 0) & (self.codes >= 0)).any():
-            self.notes.append(f"dropped {counted(nameless.sum(), 'row')} without a subject")
+            self.notes.append(dropped(nameless.sum(), "without a subject"))
         visits = {
             key: rows[subjects[rows] >= 0]
             for key, code in self.present.items()
@@ -274,9 +325,8 @@ class Splitter:
                     f"subject {listing([names[seen[counts.argmax()]]])} has {counts.max()} rows "
                     f"for {listing([visit])}; keep one, or filter the table"
                 )
-        baseline = choose_baseline(self.request, [visit for _, visit in visits])
         samples: dict[Key, list[Sample]] = {}
-        for keys in comparisons(visits, baseline):
+        for keys in self.layout.members.values():
             both = [visits.get(key, np.zeros(0, np.intp)) for key in keys]
             everyone = len(np.union1d(*(subjects[rows] for rows in both)))
             both = [rows if missing is None else rows[~missing[rows]] for rows in both]
@@ -286,20 +336,22 @@ class Splitter:
             both = [both[0][first], both[1][second]]
             if lost := everyone - len(first):
                 place = listing([keys[0] if self.request.within else keys[0][1]])
-                self.notes.append(
-                    f"dropped {counted(lost, 'subject')} with a missing visit from {place}"
-                )
-            own = subjects[both[0]].astype(np.intp)
-            places = Places(Clusters(f"{self.source.token} {column}", len(names)), own.copy)
+                self.notes.append(dropped(lost, f"with a missing visit from {place}", "subject"))
+            paired = subjects[both[0]].astype(np.intp)
+            places = Places(Clusters(f"{self.source.token} {column}", len(names)), paired.copy)
             samples[keys[0]] = []
             for rows in both:
                 if (design := self._design(rows)).codes is None and not design.is_plain:
-                    design.clusters.labels = np.fromiter(names, object, len(names))[own]
+                    design.clusters.labels = np.fromiter(names, object, len(names))[paired]
                 samples[keys[0]].append(
                     Group.of(whole._take(rows)._with(_design=design), None, places)
                 )
-        return Split(samples, baseline, self.notes)
+        return Split(samples, self.layout.baseline, self.notes)
 
 
 def _rows_with(codes: Codes, code: int) -> NDArray[np.intp]:
     return np.flatnonzero(codes == code)
+
+
+def _nth_row_with(codes: Codes, code: int, row: int) -> int:
+    return int(_rows_with(codes, code)[row])

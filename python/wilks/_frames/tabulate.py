@@ -1,5 +1,6 @@
 """One result for each group, with its name and its warnings."""
 
+import os
 from dataclasses import replace
 from functools import partial, reduce
 from operator import and_
@@ -8,70 +9,108 @@ from typing import Any, cast
 import numpy as np
 
 from .._driver.batches import batch_of, is_default, keep_their_digits, together
+from .._driver.ranges import WIDE_RANGES
 from .._driver.windows import in_steps
 from .._results.batch import BatchResult
 from .._results.display import listing, shown_label
 from .._results.result import Result
 from .._results.table import Deferred, ResultTable
-from .._samples.designed import has_design
-from .._samples.exact import Exact
-from .._samples.rows import SortedRows
+from .._samples.columns import has_covariates, has_design
+from .._samples.designs.source import Source
+from .._samples.distributions.sorted_rows import SortedRows
+from .._samples.kinds.exact import Exact
 from .._samples.sample import Sample
-from .._samples.source import Source
-from .._support.errors import Unanswerable, collected_warnings, warn, warn_once_a_kind
+from .._support.errors import ConvergenceError, NeedsTheRows, TableChanged, Unanswerable
 from .._support.parallel import threads_for
+from .._support.troubles import Trouble, TroubleKind, collected_troubles, warn, warn_once_a_kind
 from .contrasts import against_baseline, against_control
-from .request import Key, Request, Split
+from .request import Key, Request, Split, find_label
 
 # Below so many groups a loop is as quick, and above this size windows beat sorting everything.
 _FEWEST_BATCHED, _LARGEST_BATCHED = 16, 50_000
 
 
+COLUMNS_AS_RANGES = TroubleKind(
+    "the two columns were read as the ends of ranges, which widen the interval{at}; for two "
+    "metrics, ask for each, and join the tables with wilks.combine"
+)
+
+
 def tabulate(request: Request, split: Split) -> ResultTable:
-    keys, (batch, places) = list(split.samples), _batch(request, split)
+    batch, places = _batch(request, split)
+    call = os.urandom(8).hex()
     function = (
         against_baseline(request, split) if request.compares_results else request.question.function
     )
 
     def solve(key: Key) -> Result:
         result = _result(function, split.samples[key], request, split)
+        if split.adjust:
+            result = split.adjust(key, result)
         place = "" if key[0] is None else shown_label(key[0])
+        labels = _labels(key, request, split)
+        groups = [key, (key[0], split.baseline)][: 1 + request.compares_groups]
+        lazy = tuple((call, repr(group)) for group in groups if split.is_lazy)
         return type(result)(
-            replace(result._summary, labels=_labels(key, request, split), place=place)
+            replace(result._summary, labels=labels, place=place, engine_groups=lazy)
         )
 
-    def entry(i: int) -> tuple[Result | Deferred | str, list[str]]:
-        """With its warnings."""
-        samples, labels = split.samples[keys[i]], list(_labels(keys[i], request, split))
+    entries: dict[Any, Result | Deferred | str] = {}
+    troubles: list[tuple[Key, Trouble]] = []
+    errors: list[Exception] = []  # which may be the call's fault, or only a group's
+    for i, (key, samples) in enumerate(split.samples.items()):
+        name, labels = _name(key, request), list(_labels(key, request, split))
         if batch is not None and i in places:
             rows = tuple(Source(sample.values) for sample in samples)
-            return Deferred(batch, places[i], labels, rows, partial(solve, keys[i])), []
+            entries[name] = Deferred(batch, places[i], labels, rows, partial(solve, key))
+            continue
         try:
-            _check_sizes(
-                samples[:: request.question.samples if request.compares_results else 1],
-                labels,
-                split,
-            )
-            with collected_warnings() as messages:
-                return solve(keys[i]), messages
+            each_group = request.question.samples if request.compares_results else 1
+            _check_sizes(samples[::each_group], labels, split)
+            with collected_troubles() as found:
+                entries[name] = solve(key)
+            troubles += [
+                each for trouble in found for each in _blamed(trouble, key, request, split)
+            ]
         except Unanswerable as error:
-            return str(error), []
-
-    found = {_name(key, request): entry(i) for i, key in enumerate(keys)}
-    troubles = [
-        (listing([name]), each) for name, (_, messages) in found.items() for each in messages
-    ]
+            entries[name] = str(error)
+        except (NeedsTheRows, TableChanged):
+            raise
+        except (ValueError, ConvergenceError) as error:
+            entries[name] = str(error)
+            errors.append(error)
+    if errors and all(isinstance(each, str) for each in entries.values()):
+        raise errors[0]
     if request.by or request.within:
-        warn_once_a_kind(troubles, "group")
+        warn_once_a_kind(((listing([_name(key, request)]), t) for key, t in troubles), "group")
     else:
-        for _, message in troubles:
-            warn(message)
-    entries, segmented = (
-        {name: own for name, (own, _) in found.items()},
-        bool(request.within and request.by),
+        warn(*(trouble for _, trouble in troubles))
+    # Without groups, the segments stand in their place.
+    names = (request.within, request.by) if request.by else ((), request.within)
+    table = ResultTable(
+        entries,
+        _segmented=bool(request.within and request.by),
+        _subject=_subject(request, split),
+        _left_out=tuple(split.notes),
+        _names=names,
     )
-    table = ResultTable(entries, segmented, _subject(request, split), tuple(split.notes))
     return table if request.control is None else against_control(table, request)
+
+
+def _blamed(
+    trouble: Trouble, key: Key, request: Request, split: Split
+) -> list[tuple[Key, Trouble]]:
+    """The trouble, with each group that caused it."""
+    baseline = key[0], split.baseline
+    if trouble.kind is WIDE_RANGES and request.is_value_a_list:
+        trouble = replace(trouble, kind=COLUMNS_AS_RANGES)
+    if request.question.samples > len(request.values):  # the two samples are groups
+        both = [key, baseline]
+        groups = both if trouble.sample is None else [both[trouble.sample]]
+        return [(group, replace(trouble, sample_name="")) for group in groups]
+    if trouble.sample_name and trouble.sample is not None:  # they are columns
+        trouble = replace(trouble, sample_name=str(request.values[trouble.sample][0]))
+    return [(baseline if trouble.in_baseline else key, trouble)]
 
 
 def _name(key: Key, request: Request) -> Any:
@@ -114,7 +153,8 @@ def _batch(request: Request, split: Split) -> tuple[BatchResult | None, dict[int
 def _is_small_and_plain(sample: Sample) -> bool:
     whole = sample._counts is None and sample._subgroup is None
     small = type(sample.values) is np.ndarray and 2 <= len(sample.values) <= _LARGEST_BATCHED
-    return small and whole and type(sample._kind) is Exact and not has_design(sample)
+    is_plain = not (has_design(sample) or has_covariates(sample))
+    return small and whole and type(sample._kind) is Exact and is_plain
 
 
 def _result(function: Any, samples: list[Sample], request: Request, split: Split) -> Result:
@@ -125,11 +165,11 @@ def _result(function: Any, samples: list[Sample], request: Request, split: Split
     def answer(i: int) -> Any:
         return function(*samples[i * width : (i + 1) * width], **request.options | split.steps[i])
 
-    return cast(Result, in_steps(answer, [step["p"] for step in split.steps]))
+    return cast(Result, in_steps(answer, [step.get("p") for step in split.steps]))
 
 
 def _check_sizes(samples: list[Sample], labels: list[str], split: Split) -> None:
-    weighed = " with a weight above zero" * split.only_weighted
+    weighed = " with a weight above zero" if split.only_weighted else ""
     for sample, label in zip(samples, labels, strict=False):
         rows = slice(None) if sample._subgroup is None else sample._subgroup
         size = len(sample.values if sample._subgroup is None else sample._subgroup)
@@ -142,9 +182,25 @@ def _check_sizes(samples: list[Sample], labels: list[str], split: Split) -> None
 
 def _subject(request: Request, split: Split) -> str:
     word = " over " if request.scale == "ratio" else " minus "
-    subject = word.join(str(names[0]) for names in request.values)
+    subject = word.join(map(_values_named, request.values))
+    subject += "".join(f" {keyword} {name}" for keyword, name in request.beside.items())
     if request.compares_groups:
-        subject += f", each {', '.join(request.by)}{word}{shown_label(split.baseline)}"
+        subject += f", each {', '.join(request.by).strip()}{word}{shown_label(split.baseline)}"
     elif request.by:
         subject += f" by {', '.join(request.by)}"
-    return subject + (f", within {', '.join(request.within)}" if request.within else "")
+    segments = ", ".join(request.within)
+    if request.control is not None:
+        control = find_label(
+            request.control, [key[0] for key in split.samples], "control", segments
+        )
+        return f"{subject}; then each {segments}{word}{shown_label(control)}"
+    return f"{subject}, within {segments}" if request.within else subject
+
+
+def _values_named(names: tuple[str, ...]) -> str:
+    low, *high = map(str, names)
+    if not high:
+        return low
+    return (
+        f"ranges of {low}" if high[0].startswith(f"{low} ") else f"ranges from {low} to {high[0]}"
+    )

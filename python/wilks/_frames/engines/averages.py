@@ -5,7 +5,7 @@ from collections.abc import Mapping
 import narwhals.stable.v2 as nw
 import numpy as np
 
-from ..._samples.cells import Cells
+from ..._samples.distributions.cells import Cells
 from ..._support.errors import TableChanged
 from .lazy import attach, fetch, grouped, is_number
 from .windows import Labels, Windows, bucket_of, by_labels
@@ -17,7 +17,7 @@ def averaged(groups: Windows, limits: Mapping[Labels, tuple[float, float]]) -> d
     A bucket is 0.4% of its distance from the middle wide. So the mean is exact, and the variance
     that is lost within the buckets is about a millionth.
     """
-    centres = [_middle(groups.cells[labels], *own) for labels, own in limits.items()]
+    centres = [_middle(groups.cells[labels], *pair) for labels, pair in limits.items()]
     lows, highs = zip(*limits.values(), strict=True)
     columns = {"g": range(len(limits)), "least": lows, "most": highs, "centre": centres}
     rows = groups.rows.filter(is_number(nw.col("v"), groups.whole))

@@ -12,6 +12,8 @@ from typing import Any, NamedTuple, TypeAlias
 
 import narwhals.stable.v2 as nw
 
+from ..._samples.kinds.rounded import Rounded
+from ..._support.types import LARGEST_BESIDE_INFINITY
 from .lazy import Table, all_hold, attach, choice, grouped, how_many, is_number, small_table
 from .windows import Labels, Windows
 
@@ -54,10 +56,14 @@ class DesignRows:
         tests = {}
         for k, side in enumerate(contrast):
             labels, cuts = groups[side.groups[0]]
-            own = [nw.col(key) == nw.lit(v) for key, v in zip(self.keys, labels, strict=True)]
-            own += [nw.col("chosen")] * ("chosen" in self.has)
-            own += [self.present] * (not (self.is_complete and own))
-            tests[f"b{k}"] = inside = all_hold(self.rows, own)
+            membership = [
+                nw.col(key) == nw.lit(v) for key, v in zip(self.keys, labels, strict=True)
+            ]
+            if "chosen" in self.has:
+                membership.append(nw.col("chosen"))
+            if not (self.is_complete and membership):
+                membership.append(self.present)
+            tests[f"b{k}"] = inside = all_hold(self.rows, membership)
             for i in side.shares:
                 tests[f"t{k}_{i}"] = all_hold(self.rows, [inside, nw.col("v") <= cuts[i]])
         if not self.is_complete:
@@ -79,14 +85,16 @@ class DesignRows:
         segment_keys: Sequence[str],
         segments: dict[Labels, int],
         cuts: dict[Labels, list[Any]],
+        rounded: Rounded | None,
     ) -> Table:
         """Each row's group g, or -1, and whether it is under each of its cuts.
 
         With ``segments``, the cuts are theirs, and a row outside every group has its segment's g.
+        Of ``rounded`` values, a flag is the share of the row's cell that is under the cut.
         """
         columns = {f"cut{i}": cells for i, cells in enumerate(zip(*cuts.values(), strict=True))}
-        own = {"g": list(numbers.values()), **({} if segments else columns)}
-        rows, group = attach(self.rows, self.keys, list(numbers), own), nw.col("g")
+        by_group = {"g": list(numbers.values()), **({} if segments else columns)}
+        rows, group = attach(self.rows, self.keys, list(numbers), by_group), nw.col("g")
         if "chosen" in self.has:
             group = nw.when(nw.col("chosen")).then(group)
         if segments:
@@ -98,6 +106,11 @@ class DesignRows:
             under = [each.fill_null(False) for each in under]
             group = nw.when(self.present).then(group).fill_null(-1)
         flags = {f"t{i}": each.cast(nw.Int32) for i, each in enumerate(under)}
+        if rounded is not None and rounded.step:
+            v = nw.col("v").cast(nw.Float64).clip(-LARGEST_BESIDE_INFINITY, LARGEST_BESIDE_INFINITY)
+            for i, name in enumerate(columns):
+                share = ((nw.col(name) - v) / rounded.step - rounded.start).clip(0.0, 1.0)
+                flags[f"t{i}"] = nw.when(self.present).then(share).fill_null(0.0)
         design = (short for short in "nwcs" if short in self.has)
         return rows.select(*design, g=group.cast(nw.Int64), **flags)
 
@@ -132,7 +145,7 @@ def _counted_in_pairs(rows: Table, keys: Sequence[str], tests: dict[str, Any]) -
 
 def by_contrast(flagged: Table, cuts: int, contrasts: Sequence[Contrast]) -> Table:
     has = set(flagged.collect_schema())
-    strata, cells = ["s"] * ("s" in has), _by_group(flagged, cuts, has)
+    strata, cells = (["s"] if "s" in has else []), _by_group(flagged, cuts, has)
     sides = range(len(contrasts[0]))
     groups = {g for contrast in contrasts for side in contrast for g in side.groups}
     roles = [(g, -1, *[0.0] * len(sides)) for g in range(-1, max(groups) + 1)]
@@ -154,7 +167,11 @@ def by_contrast(flagged: Table, cuts: int, contrasts: Sequence[Contrast]) -> Tab
 
 def _by_group(rows: Table, cuts: int, has: set[str]) -> Table:
     """A weight b and its part t under each cut, for each cluster and group; m like ones."""
-    strata, flags, weight = ["s"] * ("s" in has), [f"t{cut}" for cut in range(cuts)], _weight(has)
+    strata, flags, weight = (
+        (["s"] if "s" in has else []),
+        [f"t{cut}" for cut in range(cuts)],
+        _weight(has),
+    )
     total = (nw.lit(1), "len") if weight is None else (weight, "sum")
     if "c" in has:
         terms = {f: (nw.col(f) if weight is None else nw.col(f) * weight, "sum") for f in flags}

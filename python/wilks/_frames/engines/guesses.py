@@ -6,7 +6,7 @@ from collections.abc import Iterable, Sequence
 from itertools import pairwise
 from typing import Any
 
-from ..._samples.cells import Cells
+from ..._samples.distributions.cells import Cells
 from ..._support.numerics import share_error
 
 

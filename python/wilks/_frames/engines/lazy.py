@@ -13,7 +13,7 @@ import narwhals.stable.v2 as nw
 import numpy as np
 from numpy.typing import NDArray
 
-from ..._samples.arrays import is_missing
+from ..._samples.reading.arrays import is_missing
 from ..._support import progress
 
 Table: TypeAlias = "nw.LazyFrame[Any]"

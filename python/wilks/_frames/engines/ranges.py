@@ -5,7 +5,11 @@ from dataclasses import replace
 
 import narwhals.stable.v2 as nw
 
-from ..._samples.ranges import EngineRanges
+from ..._samples.from_engines import EngineRanges
+from ..._support.errors import NeedsDistinctRows
+from ..._support.options import check_choice
+from ..._support.tolerances import JUST_INSIDE, TINY
+from ..._support.types import LARGEST
 from ..request import Request, Split
 from .lazy import count_rows, is_number
 from .rows import checked_needs
@@ -20,6 +24,8 @@ def split_in_engine(source: InEngine, request: Request) -> Split:
     if not request.question.takes_ranges:
         raise ValueError(f"x {EngineRanges.refusal}")
     low, high = (source.number(name)[0].cast(nw.Float64) for name in names)
+    if source.number(names[0])[1] and count_rows(source.table.filter(low.abs() > 2.0**53)):
+        raise NeedsDistinctRows("ranges of such large whole numbers")
     unordered = (low > high).fill_null(False) & is_number(low, False) & is_number(high, False)
     if count_rows(
         source.table.filter(unordered | (is_number(low, False) != is_number(high, False)))
@@ -27,11 +33,17 @@ def split_in_engine(source: InEngine, request: Request) -> Split:
         raise ValueError("low must be at most high, and an unknown end infinite, but some are not")
     if request.options.get("scale") == "ratio":  # "under 0.28" is then "from 0"
         low = nw.when(low == -math.inf).then(0.0).otherwise(low)
+    if request.question.counts_at_a_limit and (closed := source.design.meaning.closed):
+        check_choice("closed", closed, ("left", "right"))
+        end, sign = (low, 1) if closed == "right" else (high, -1)
+        inside = end + sign * (end.abs().clip(0, LARGEST) * JUST_INSIDE + TINY)
+        end = nw.when(low < high).then(inside).otherwise(end)
+        low, high = (end, high) if closed == "right" else (low, end)
     least, most = (
         split_with_runs(source.with_numbers(names[0], end), replace(request, values=((names[0],),)))
         for end in (low, high)
     )
     for key, samples in least.samples.items():
         pairs = zip(samples, most.samples[key], strict=True)
-        least.samples[key] = [a._with(_kind=EngineRanges(b.values, b)) for a, b in pairs]
+        least.samples[key] = [a._with(_kind=EngineRanges(b.values, upper=b)) for a, b in pairs]
     return least

@@ -7,9 +7,9 @@ from collections.abc import Sequence
 
 import narwhals.stable.v2 as nw
 
-from ..._driver.engine_needs import QuantileNeeds, smoothing_options
-from ..._samples.units import Unit
-from ..._support.errors import NeedsTheRows
+from ..._driver.engine_needs import LineNeeds, MeanNeeds, QuantileNeeds, smoothing_options
+from ..._samples.reading.units import Unit
+from ..._support.errors import NeedsDistinctRows, NotInAnEngine
 from ..._support.types import LARGEST
 from ..request import Request
 from .lazy import Table, choice, is_number
@@ -25,36 +25,40 @@ def checked_needs(source: InEngine, request: Request, unit: Unit | None) -> Quan
     """What the question needs from the engine. Whatever would take every row is refused."""
     options, question = request.options, request.question
     if question.engine_needs is None:
-        raise refusal(question.name)
+        raise NotInAnEngine(question.name)
     needs, method = question.engine_needs(options, unit), options.get("method", "auto")
     smoothing = smoothing_options(options)
     refused = {
         f"method {method!r}": method not in needs.methods,
         "".join(smoothing[:1]): bool(smoothing),
         "against": len(request.values) > 1,
-        "comparing ranges under a design": len(request.values[0]) > 1
+        f"{question.name} with covariates": bool(source.design.covariates)
         and request.compares_groups
-        and not source.design.is_plain,
-        "events": source.design.events is not None,
+        and not is_a_plain_average(needs),
+        source.design.meaning.of_times or "events": bool(source.design.meaning.of_times),
         "replicate_weights": bool(source.design.parts.replicate_weights),
         "sampling_fraction": source.design.parts.sampling_fraction is not None,
     }
     for what in itertools.compress(refused, refused.values()):
-        raise refusal(what)
+        raise NotInAnEngine(what)
+    if needs.cap is not None and request.beside:  # a rate's influence must not be capped again
+        raise NeedsDistinctRows("per with cap")
+    is_worst_case = len(request.values[0]) > 1 and not source.design.meaning.interpolate
+    if is_worst_case and request.compares_groups and not source.design.is_plain:
+        raise NeedsDistinctRows("comparing ranges under a design")
     return needs
 
 
-def refusal(what: str) -> NeedsTheRows:
-    return NeedsTheRows(
-        f"{what} is not available on a lazy table, whose rows stay in their engine; "
-        "collect the table first"
-    )
-
-
-def plain_rows(source: InEngine, request: Request, keys: Sequence[str]) -> tuple[Table, bool]:
+def plain_rows(
+    source: InEngine, request: Request, keys: Sequence[str], cap: float | None
+) -> tuple[Table, bool]:
     """The rows under short names, with the number of any flaw, and whether the values are whole."""
     design, name = source.design, request.values[0][0]
     value, whole = source.number(name)
+    if cap is not None:
+        whole = whole and cap == int(cap) and abs(cap) < 2**63
+        value, top = (value, int(cap)) if whole else (value.cast(nw.Float64), float(cap))
+        value = nw.when(is_number(value, whole) & (value > top)).then(nw.lit(top)).otherwise(value)
     labels = dict(zip(keys, (*request.within, *request.by), strict=True))
     labels |= {
         short: name
@@ -65,6 +69,10 @@ def plain_rows(source: InEngine, request: Request, keys: Sequence[str]) -> tuple
     for short, amount in (("n", design.counts), ("w", design.parts.weights)):
         if amount is not None:
             columns[short] = source.number(amount)[0].cast(nw.Float64)
+    if "per" in request.beside:
+        columns["per"] = source.number(request.beside["per"])[0].cast(nw.Float64)
+    for i, name in enumerate(design.covariates if request.compares_groups else ()):
+        columns[f"z{i}"] = source.covariate(name)
     if source.chosen is not None:
         columns["chosen"] = source.chosen
     rows, n, w = source.table.select(**columns), nw.col("n"), nw.col("w")
@@ -82,3 +90,9 @@ def plain_rows(source: InEngine, request: Request, keys: Sequence[str]) -> tuple
         tests = [test.fill_null(True) for test in flaws.values()]
         rows = rows.with_columns(flawed=choice(tests, list(map(nw.lit, flaws)), nw.lit(0)))
     return rows, whole
+
+
+def is_a_plain_average(needs: QuantileNeeds) -> bool:
+    """A mean, or a share at a fixed limit."""
+    is_a_mean = isinstance(needs, MeanNeeds) and (needs.low, needs.high) == (0, 1)
+    return is_a_mean or isinstance(needs, LineNeeds)

@@ -4,8 +4,8 @@ from collections import defaultdict
 from dataclasses import replace
 from typing import Any
 
-from ..._samples.read_design import DesignParts
-from ..._samples.runs import EngineRuns
+from ..._samples.designs.read_design import DesignParts
+from ..._samples.from_engines import EngineRuns
 from ..._samples.sample import Sample
 from ..request import Key, Request, Split
 from .source import InEngine
@@ -38,8 +38,8 @@ def split_with_runs(source: InEngine, request: Request) -> Split:
         keys = [key, (key[0], split.baseline)][: 1 + request.compares_groups]
         for i, sample in enumerate(samples := split.samples[key]):
             step, side = divmod(i, len(keys))
-            own = {run: each[step] for run, each in runs[keys[side]].items()}
+            by_run = {run: each[step] for run, each in runs[keys[side]].items()}
             samples[i] = sample._with(
-                _design=EngineRuns(sample._design.clusters, own=sample, runs=own)
+                _design=EngineRuns(sample._design.clusters, pooled=sample, runs=by_run)
             )
     return split

@@ -12,21 +12,26 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..._backends.reference.cluster_scores import Strata
-from ..._samples.engine_design import SummedScores
-from ..._samples.scores import Overlap, Scores, Spread, cluster_counts
+from ..._samples.designs.engine_design import SummedScores
+from ..._samples.designs.scores import Overlap, Scores, Spread, cluster_counts
 from ..._support.errors import TableChanged
+from ..._support.tolerances import SAME
 from ..._support.types import FloatArray
 from .cluster_sums import Contrast, Part, parts_of
 from .lazy import Table, attach, fetch, grouped
+
+_ENGINE_ROUNDING = 1e-11  # engines add in any order
+_LEAST_ROOM = 1e-30  # a lone cluster leaves none, and is found out later
 
 
 class ScoreQueries:
     """``table`` is one from `cluster_sums`, which says what its columns are."""
 
-    def __init__(self, table: Table, contrasts: Sequence[Contrast]) -> None:
+    def __init__(self, table: Table, contrasts: Sequence[Contrast], most_df: float | None) -> None:
+        self.most_df = most_df or math.inf  # as the survey publishes them
         self.table, self.contrasts, self.parts = table, contrasts, parts_of(contrasts[0])
         self.labels = [name for name in "cs" if name in table.collect_schema()]
-        self.strata = ["s"] * ("s" in self.labels)
+        self.strata = ["s"] if "s" in self.labels else []
 
     def scores(self) -> list[list[list[Scores]]]:
         """For each contrast, each side's scores at each of its cuts."""
@@ -37,7 +42,7 @@ class ScoreQueries:
             name, b = f"{k}_{cut}", nw.col(f"b{k}") / nw.col(f"weight{k}")
             u = nw.col(f"t{name}") / nw.col(f"weight{k}") - nw.col(f"share{name}") * b
             # Without strata the centre is 0 and the room 1, however many clusters there are.
-            j = (u - nw.col(f"centre{name}")) / (nw.col(f"room{k}") - b).clip(1e-30)
+            j = (u - nw.col(f"centre{name}")) / (nw.col(f"room{k}") - b).clip(_LEAST_ROOM)
             rarer = (
                 nw.when(nw.col(f"share{name}") < 0.5)
                 .then(nw.col(f"t{name}"))
@@ -163,7 +168,7 @@ class _Finisher:
         share, weight, under = side.shares[cut], self.sum(f"b{k}").sum(), self.sum(f"t{name}").sum()
         found = [weight, 0.0 if side.is_mean else under]
         if not np.allclose(
-            found, [side.weight, share * side.weight], rtol=1e-9, atol=1e-11 * weight
+            found, [side.weight, share * side.weight], rtol=SAME, atol=_ENGINE_ROUNDING * weight
         ):
             raise TableChanged
         skewness, beyond = 0.0, math.inf
@@ -178,7 +183,14 @@ class _Finisher:
         even = weight * weight / self.sum(f"bb{k}").sum()
         beyond = even if side.is_mean else beyond
         return Spread(
-            share, variance, float(skewness), df, count, float(even), float(beyond), lonely
+            estimate=share,
+            variance=variance,
+            skewness=float(skewness),
+            df=min(df, self.queries.most_df),
+            clusters=count,
+            even_clusters=float(even),
+            clusters_beyond=float(beyond),
+            lonely_strata=lonely,
         )
 
     def _overlap(self, a: Part, b: Part, first: Spread, second: Spread) -> Overlap:

@@ -16,9 +16,10 @@ from numpy.typing import NDArray
 
 from ... import _backends
 from ..._inference.binomial import NEAR, near_half_width
-from ..._samples.cells import Cells
-from ..._samples.labels import encode
+from ..._samples.distributions.cells import Cells
+from ..._samples.reading.labels import encode
 from ..._support.errors import TableChanged
+from ..._support.tolerances import TINY
 from ..._support.types import FloatArray
 from .guesses import few_spans, guessed_edges
 from .lazy import (
@@ -151,21 +152,21 @@ class Windows:
             found["bucket"].astype(np.float64),
         )
         self.total = int(counts.sum())
-        for labels, own in by_labels(found, self.keys).items() if not self.flaw else ():
+        for labels, at in by_labels(found, self.keys).items() if not self.flaw else ():
             if None in labels:
-                self.unlabelled += int(counts[own].sum())
+                self.unlabelled += int(counts[at].sum())
                 continue
-            self.missing[labels] = counts[own[buckets[own] == _MISSING]].sum()
-            own = own[(buckets[own] < _MISSING) & (found["size"][own] > 0)]
-            if len(own):
-                self.cells[labels] = self._cells(found, own)
+            self.missing[labels] = counts[at[buckets[at] == _MISSING]].sum()
+            at = at[(buckets[at] < _MISSING) & (found["size"][at] > 0)]
+            if len(at):
+                self.cells[labels] = self._cells(found, at)
 
-    def _cells(self, found: dict[str, NDArray[Any]], own: NDArray[np.intp]) -> Cells:
+    def _cells(self, found: dict[str, NDArray[Any]], at: NDArray[np.intp]) -> Cells:
         low, high = (
-            found.get(name, found.get("v", own))[own].astype(self._kind) for name in ("low", "high")
+            found.get(name, found.get("v", at))[at].astype(self._kind) for name in ("low", "high")
         )
         sums = [
-            found.get(name, found["size"])[own].astype(np.float64)
+            found.get(name, found["size"])[at].astype(np.float64)
             for name in ("size", "weight", "squares")
         ]
         if not (low <= high).all():  # the engine has taken NaN for a number
@@ -176,7 +177,7 @@ class Windows:
         """Fetches the exact values in the cells that are needed."""
         for turn in range(_MOST_TURNS):
             wanted = {labels: self._still_needed(labels, needs) for labels in self.cells}
-            if not (runs := {labels: own for labels, own in wanted.items() if own}):
+            if not (runs := {labels: needed for labels, needed in wanted.items() if needed}):
                 return
             sizes = [
                 self._most_values(self.cells[labels], run)
@@ -222,7 +223,7 @@ class Windows:
             query = query.select("g", "v") if few else grouped(query, ["g", "v"], **self.sums())
         found = fetch(query)
         places = by_labels(found, ["g"])
-        for g, (labels, own) in enumerate(runs.items()):
+        for g, (labels, needed) in enumerate(runs.items()):
             at = places.get((g,), np.zeros(0, np.intp))
             at = at[found["size"][at] > 0] if "size" in found else at
             if not len(at):
@@ -232,17 +233,19 @@ class Windows:
             else:
                 self._at_hand[labels] = np.sort(found["v"][at].astype(self._kind, copy=False))
                 finer = self.cells[labels].blocks(self._at_hand[labels])
-            self.cells[labels] = self.cells[labels].replaced(own, finer)
+            self.cells[labels] = self.cells[labels].replaced(needed, finer)
 
     def _rows_in(self, runs: dict[Labels, list[range]]) -> tuple[Table, list[Any]]:
         """The rows in the runs, with their sample's number g, and the test for its i-th run."""
         spans = [
-            tuple((cells.low[run[0]].item(), cells.high[run[-1]].item()) for run in own)
-            for cells, own in zip(map(self.cells.__getitem__, runs), runs.values(), strict=True)
+            tuple((cells.low[run[0]].item(), cells.high[run[-1]].item()) for run in of_group)
+            for cells, of_group in zip(
+                map(self.cells.__getitem__, runs), runs.values(), strict=True
+            )
         ]
         count, v = max(map(len, spans)), nw.col("v")
         ends = {
-            f"{name}{i}": [own[min(i, len(own) - 1)][side] for own in spans]
+            f"{name}{i}": [of_group[min(i, len(of_group) - 1)][side] for of_group in spans]
             for i in range(count)
             for side, name in enumerate(("from", "to"))
         }
@@ -263,7 +266,7 @@ class Windows:
             ).cast(nw.Float64)
         else:
             v, low, high = (each.clip(-1e300, 1e300) for each in (v, low, high))
-            share = (v - low) / (high - low + 1e-300)
+            share = (v - low) / (high - low + TINY)
         return (share * _PARTS).floor() + 2 * _PARTS * i
 
 
@@ -272,7 +275,7 @@ _MISSING, _WEIGHTLESS = 1e6, 2e6  # beyond every bucket
 
 def bucket_of(v: Any) -> Any:
     """Each sign has its own buckets, as have zeros and infinities, which are often ties."""
-    steps = (v.abs().clip(1e-300, 1e308).log() * _BUCKETS_AN_E_FOLD).floor()
+    steps = (v.abs().clip(TINY, 1e308).log() * _BUCKETS_AN_E_FOLD).floor()
     return steps - 400_000 * (v < 0).cast(nw.Int32)
 
 
