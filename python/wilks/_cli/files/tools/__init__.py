@@ -1,0 +1,1 @@
+"""Benchmark tools' files. Each tool has one small reader, and all give the same record."""

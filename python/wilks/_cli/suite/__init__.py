@@ -1,0 +1,1 @@
+"""``wilks benchmarks``: two versions of a whole suite, from a tool's own files."""
