@@ -3,8 +3,7 @@
 import math
 import re
 
-from .._samples.units import SECONDS, Unit, conversion, rescaled
-from .files.measures import unit_named
+from .._samples.reading.units import SECONDS, Unit, conversion, rescaled, unit_named
 
 
 def amount(flag: str, text: str, unit: Unit | None) -> float:
@@ -20,4 +19,5 @@ def amount(flag: str, text: str, unit: Unit | None) -> float:
         return float(rescaled(number, conversion(unit_named(parts[2]), unit, (flag, "the result"))))
     if number and unit == SECONDS:  # which may not be the unit that the file shows
         raise ValueError(f"{flag} needs a unit here, as in {text}s or {text}ms")
-    return number
+    # A timestamp keeps its digits.
+    return int(text) if abs(number) > 2**53 and re.fullmatch(r"\s*-?\d{1,19}\s*", text) else number

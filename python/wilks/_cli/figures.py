@@ -2,13 +2,13 @@
 
 import io
 import os
-from argparse import Namespace
 from collections.abc import Sequence
 from typing import Any
 
 from .._results.result import Result
 from .._results.table import ResultTable
 from .files.names import first_line
+from .request import CommandRequest
 
 
 def check_plot_path(path: str | None, sources: Sequence[str | None]) -> None:
@@ -29,12 +29,12 @@ def _kind(path: str) -> str:
     return os.path.splitext(path)[1][1:].lower()
 
 
-def save_plot(result: Result | ResultTable, arguments: Namespace, title: str) -> None:
-    from .._results.canvas import new_axes, wrapped
+def save_plot(result: Result | ResultTable, request: CommandRequest, title: str) -> None:
+    from .._results.canvas import CURVES_SIZE, new_axes, wrapped
 
-    level, simultaneous = arguments.level, arguments.simultaneous
-    if getattr(arguments, "events", None):
-        ax = result.plot_curves(new_axes((7.5, 4.6), offscreen=True), confidence_level=level)
+    level, simultaneous = request.level, request.simultaneous
+    if request.event_columns:
+        ax = result.plot_curves(new_axes(CURVES_SIZE, offscreen=True), confidence_level=level)
     elif isinstance(result, ResultTable):
         ax = result._draw(
             result.to_dicts(level, simultaneous=simultaneous), None, simultaneous, offscreen=True
@@ -44,7 +44,7 @@ def save_plot(result: Result | ResultTable, arguments: Namespace, title: str) ->
             new_axes(offscreen=True), confidence_level=level, simultaneous=simultaneous
         )
         ax.title.set_text(wrapped(title, 70))
-    save_figure(ax, arguments.plot)
+    save_figure(ax, str(request.plot))
 
 
 def save_figure(ax: Any, path: str) -> None:

@@ -1,18 +1,26 @@
 """Limits that a build must keep. Each row passes, fails, or leaves the question open."""
 
 import math
-from argparse import Namespace
 from dataclasses import dataclass
 from typing import Any
 
-from .._frames.request import counted
-from .._results.display import cell, digits_for, quantile_name, shown_label, unknown_word
+from .._driver.spread_out import is_coarse
+from .._results.display import (
+    cell,
+    digits_for,
+    setting_name,
+    shown_label,
+    unknown_word,
+)
 from .._results.grid import collapsed_steps
 from .._results.result import Result
 from .._results.table import ResultTable
-from .._samples.units import Unit
+from .._samples.reading.units import Unit
 from .._support import special
+from .._support.troubles import warn_outside
+from .._support.wording import counted
 from .amounts import amount
+from .request import CommandRequest
 
 Row = dict[str, Any]
 PASSED, FAILED, OPEN = "pass", "fail", "undecided"
@@ -23,11 +31,21 @@ ONE_RUN = (
 _MOST_RUNS = 1000
 
 
-def limits_of(arguments: Namespace) -> dict[str, str]:
-    given = {side: getattr(arguments, f"fail_{side}", None) for side in ("above", "below")}
-    if getattr(arguments, "strict", False) and not any(given.values()):
+def limits_of(request: CommandRequest) -> dict[str, str]:
+    given = {"above": request.fail_above, "below": request.fail_below}
+    if request.strict and not any(given.values()):
         raise ValueError("--strict needs a limit: give --fail-above or --fail-below")
     return {side: text for side, text in given.items() if text is not None}
+
+
+def check_limits(request: CommandRequest) -> None:
+    given = limits_of(request)
+    blind = {"less": "above", "greater": "below"}.get(request.alternative)
+    if blind in given:
+        cause = f"--alternative {request.alternative} leaves no end that could fail --fail-{blind}"
+        if not request.strict:
+            raise ValueError(f"{cause}; drop it, or give --strict")
+        warn_outside(f"{cause}, so a row can only pass or be undecided", UserWarning)
 
 
 def is_percentage(text: str, unit: Unit | None) -> bool:
@@ -56,29 +74,38 @@ class Gate:
     is_strict: bool
 
     @classmethod
-    def of(cls, arguments: Namespace, first: Result) -> "Gate | None":
-        limits = {side: _limit(side, text, first) for side, text in limits_of(arguments).items()}
+    def of(cls, request: CommandRequest, first: Result) -> "Gate | None":
+        limits = {side: _limit(side, text, first) for side, text in limits_of(request).items()}
         above, below = limits.get("above", math.inf), limits.get("below", -math.inf)
-        return cls(above, below, arguments.strict) if limits else None
+        return cls(above, below, request.strict) if limits else None
 
-    def verdicts(self, rows: list[Row], table: ResultTable) -> list[str]:
-        """Rounding can hide a change, so an interval that collapsed onto a grid never passes."""
-        steps = (step for result in table.values() for step in collapsed_steps(result._summary))
+    def verdicts(self, rows: list[Row], own_rows: list[Row], table: ResultTable) -> list[str]:
+        """A row fails on ``rows``, which may be simultaneous, since any one can fail the build.
+
+        It passes on its own interval, since every row must (Berger 1982). Rounding can hide a
+        change, so an interval that collapsed onto a grid never passes.
+        """
+        summaries = [result._summary for result in table.values()]
+        steps = (step for summary in summaries for step in collapsed_steps(summary))
+        bends = (
+            fit.largest_bend if is_coarse(fit) else 0.0 for each in summaries for fit in each.fits
+        )
         return [
-            OPEN if row["estimate"] is None else self._verdict(row, next(steps)) for row in rows
+            OPEN if row["estimate"] is None else self._verdict(row, own, next(steps), next(bends))
+            for row, own in zip(rows, own_rows, strict=True)
         ]
 
-    def _verdict(self, row: Row, step: float | None) -> str:
-        if row["low"] > self.above or row["high"] < self.below:
+    def _verdict(self, row: Row, own: Row, step: float | None, bend: float) -> str:
+        """Coarse cells may have moved the interval by ``bend``, so it must hold either way."""
+        if row["low"] - bend > self.above or row["high"] + bend < self.below:
             return FAILED
-        return (
-            PASSED if self.below <= row["low"] and row["high"] <= self.above and not step else OPEN
-        )
+        is_within = self.below <= own["low"] - bend and own["high"] + bend <= self.above
+        return PASSED if is_within and not step else OPEN
 
     def status(self, verdicts: list[str]) -> int:
         return 1 if FAILED in verdicts else 3 if self.is_strict and OPEN in verdicts else 0
 
-    def notes(self, rows: list[Row], verdicts: list[str]) -> list[str]:
+    def notes(self, rows: list[Row], own_rows: list[Row], verdicts: list[str]) -> list[str]:
         pairs, notes = list(zip(rows, verdicts, strict=True)), []
         for side, limit, end, sign in (
             ("above", self.above, "low", 1),
@@ -90,9 +117,13 @@ class Gate:
                     f"failed: {counted(len(failed), 'interval')} wholly {side} {limit:g}: {names}"
                 )
         if self.is_strict:
-            notes += [
-                f"undecided: {_described(r)}; {self._remedy(r)}" for r, v in pairs if v == OPEN
-            ]
+            for (row, verdict), own in zip(pairs, own_rows, strict=True):
+                if verdict == OPEN:  # more data would go toward a pass, or toward a failure
+                    is_within = (
+                        row["estimate"] is None or self.below <= row["estimate"] <= self.above
+                    )
+                    nearer = own if is_within else row
+                    notes.append(f"undecided: {_described(nearer)}; {self._remedy(nearer)}")
         elif unsure := verdicts.count(OPEN):
             notes.append(
                 f"{counted(unsure, 'row')} neither passed nor failed; --strict gives that status 3"
@@ -103,8 +134,10 @@ class Gate:
         """How much data would take the interval off the limit, if the estimate stays as it is."""
         if row["estimate"] is None:
             return str(row["note"])
+        if row["low"] > self.above or row["high"] < self.below:
+            return "the cells are too coarse to be sure of that; record the values more finely"
         if self.below <= row["low"] and row["high"] <= self.above:
-            return "the values are too coarse to rule the limit out; record them more finely"
+            return "the values are too coarse to rule the limit out; give --step, or finer values"
         if row.get("progress", 1) < 1:
             return "look again when more of the planned data are in"
         shrink = max(_overshoot(row, limit) for limit in (self.above, self.below))
@@ -154,7 +187,7 @@ def _overshoot(row: Row, limit: float) -> float:
 
 def _described(row: Row) -> str:
     names = [shown_label(row[n]) for n in ("segment", "group") if row.get(n) is not None]
-    names += [quantile_name(row["p"])] if row.get("p") else []
+    names += filter(None, [setting_name(row)])
     if row["estimate"] is None:
         return ", ".join(names)
     digits = digits_for(row["estimate"], row["low"], row["high"])

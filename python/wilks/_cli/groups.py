@@ -79,7 +79,7 @@ class Spellings:
         if len(self.labels) != 2:
             raise ValueError(
                 f"column {self.column!r} must hold two groups, but holds {len(self.labels)}: "
-                f"{listing(self.labels) or 'none'}{advice * (len(self.labels) > 2)}"
+                f"{listing(self.labels) or 'none'}{advice if len(self.labels) > 2 else ''}"
             )
         return self.labels
 

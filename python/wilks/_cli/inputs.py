@@ -2,12 +2,11 @@
 
 import glob
 import os
-from argparse import Namespace
 from typing import NamedTuple
 
 from .._frames.request import in_order
 from .._results.display import printable
-from .roles import files_are_runs, paths_of
+from .request import CommandRequest
 
 
 class Input(NamedTuple):
@@ -15,16 +14,21 @@ class Input(NamedTuple):
     side: str  # empty unless two are compared
     run: str  # empty unless the files are runs
 
+    @property
+    def name(self) -> str:
+        """For an error, if there are several files."""
+        return self.path if self.run else self.side
 
-def inputs_of(arguments: Namespace) -> list[Input]:
-    paths = paths_of(arguments)
+
+def inputs_of(request: CommandRequest) -> list[Input]:
+    paths = request.paths
     sides = [os.path.basename(os.path.normpath(path)) for path in paths]
     if len(paths) == 1:
         sides = [""]
     elif sides[0] == sides[1]:
         sides = paths if paths[0] != paths[1] else ["first", "second"]
     found = [Input(path, printable(side), "") for path, side in zip(paths, sides, strict=True)]
-    return [run for side in found for run in _runs(side)] if files_are_runs(arguments) else found
+    return [run for side in found for run in _runs(side)] if request.files_are_runs else found
 
 
 def _runs(side: Input) -> list[Input]:
@@ -36,4 +40,7 @@ def _runs(side: Input) -> list[Input]:
             f"--runs file needs a folder or a pattern, but {side.path!r} holds no files"
         )
     folder = os.path.commonpath([os.path.dirname(os.path.abspath(path)) for path in paths])
-    return [Input(path, side.side, printable(os.path.relpath(path, folder))) for path in paths]
+    names = (os.path.relpath(path, folder).replace(os.sep, "/") for path in paths)
+    return [
+        Input(path, side.side, printable(name)) for path, name in zip(paths, names, strict=True)
+    ]

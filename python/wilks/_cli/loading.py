@@ -1,26 +1,27 @@
 """From one file or many, loaded or streamed, to one table and its ``Frame``."""
 
 import os
-from argparse import Namespace
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from typing import Any, cast
+from typing import Any
 
 import polars as pl
 
 from .._frames.frame import Frame
-from .._frames.memory import InMemory
-from .._frames.request import counted
-from .._samples.units import SECONDS, Unit, conversion, rescaled
+from .._samples.reading.units import SECONDS, Unit, conversion, rescaled
 from .._support.errors import NeedsTheRows
+from .._support.wording import counted, joined
+from .amounts import amount
 from .buckets import bucket_notes, bucketed
+from .files.names import NoSuchColumn
 from .files.numbers import InDoubt
 from .files.reading import read_tables
 from .groups import Spellings
 from .inputs import Input
+from .request import CommandRequest
 from .roles import Roles
-from .rows import USED, Cleaner, Part, Shared, at_most, chosen_groups, compares_groups
+from .rows import USED, Cleaner, Part, Shared, at_most, chosen_groups
 
 SIDE, RUN = "file ", "run "  # names from a file are trimmed, so none is one of these
 
@@ -35,6 +36,10 @@ class Loaded:
     groups: list[str]  # the two that are compared, or the baseline alone
     notes: list[str]
     labels: dict[str, Spellings]  # of the groups and the segments
+
+    def column(self, name: str | None) -> str | None:
+        """The table's name for a column that a flag may have named."""
+        return None if name is None else self.names[name]
 
 
 @dataclass
@@ -54,13 +59,13 @@ class _Kept:
             self.rows = rows
 
 
-def load(inputs: list[Input], roles: Roles, arguments: Namespace, folder: str | None) -> Loaded:
+def load(inputs: list[Input], roles: Roles, request: CommandRequest, folder: str | None) -> Loaded:
     """With a ``folder``, the files are streamed, and their cleaned columns are kept there."""
     shared, kept, notes = Shared(), list[_Kept](), list[tuple[str, str]]()
     left_out: Counter[tuple[str, str, str]] = Counter()
     for origin in inputs:
-        for part, own in _parts(origin, roles, arguments, shared, folder is not None):
-            notes += [(origin.side, note) for note in own]
+        for part, of_reader in _parts(origin, roles, request, shared, folder is not None):
+            notes += [(origin.side, note) for note in of_reader]
             left_out.update({(origin.side, *why): count for why, count in part.left_out.items()})
             kept.append(
                 _kept(origin, part, shared, folder and os.path.join(folder, str(len(kept))))
@@ -73,41 +78,45 @@ def load(inputs: list[Input], roles: Roles, arguments: Namespace, folder: str | 
             shared.filters[name].find(value, "value")
     groups, by = (
         list(dict.fromkeys(o.side for o in inputs if o.side)),
-        shared.names.get(arguments.by),
+        shared.names.get(request.by or ""),
     )
-    if by is not None and compares_groups(arguments):
-        groups = chosen_groups(shared.groups[arguments.by], arguments)
-    units = _common_units(kept, shared.values)
+    if request.by is not None and request.compares_groups:
+        groups = chosen_groups(shared.groups[request.by], request)
+    units = _common_units(
+        kept, [*shared.values, *(n for n in kept[0].units if n not in shared.values)]
+    )
     table = _joined(kept, shared.values, units)
     values = [(n, at_most(n))[: 1 + (at_most(n) in table.collect_schema())] for n in shared.values]
     texts = [f"{side}: {note}" if side else note for side, note in dict.fromkeys(notes)]
     loaded = Loaded(
-        table,
-        shared.names,
-        values,
-        units,
-        SIDE if inputs[0].side else by,
-        groups,
-        texts,
-        shared.groups,
+        table=table,
+        names=shared.names,
+        values=values,
+        units=units,
+        by=SIDE if inputs[0].side else by,
+        groups=groups,
+        notes=texts,
+        labels=shared.groups,
     )
-    if (counts := shared.names.get(getattr(arguments, "counts", None) or "")) is None:
+    if (counts := shared.names.get(request.counts or "")) is None:
         return loaded
-    if arguments.buckets is None:
+    if request.buckets is None:
         return replace(loaded, notes=texts + bucket_notes(table.lazy(), values[0], counts))
-    buckets = bucketed(table.lazy(), values[0], counts, arguments.buckets == "cumulative")
-    return replace(loaded, table=buckets, values=[(values[0][0], at_most(values[0][0]))])
+    buckets, added = bucketed(table.lazy(), values[0], counts, request.buckets == "cumulative")
+    return replace(
+        loaded, table=buckets, notes=texts + added, values=[(values[0][0], at_most(values[0][0]))]
+    )
 
 
 def _parts(
-    origin: Input, roles: Roles, arguments: Namespace, shared: Shared, streamed: bool
+    origin: Input, roles: Roles, request: CommandRequest, shared: Shared, streamed: bool
 ) -> Iterator[tuple[Part, list[str]]]:
     """Each cleaned part of one file, with the reader's notes."""
     marks: set[str] = set()
     table = None
     try:
-        for table in read_tables(origin.path, roles.wanted(arguments), streamed):
-            part = Cleaner(table, roles, arguments, shared).clean()
+        for table in read_tables(origin.path, roles.wanted(request), streamed):
+            part = Cleaner(table, roles, request, shared).clean()
             if streamed and table.is_long and table.delimiter and not part.marks:
                 part.marks = {
                     "." for c in part.columns.values() if c.dtype.is_float() and (c % 1 > 0).any()
@@ -115,11 +124,12 @@ def _parts(
             if streamed and table.is_long and len(marks := marks | part.marks) > 1:
                 raise InDoubt("parts of the file differ in their decimal mark; give --decimal")
             yield part, table.notes
+    except NoSuchColumn as error:
+        raise NoSuchColumn(error.column, joined(origin.name, str(error), by=": ")) from None
     except ValueError as error:
         in_doubt = isinstance(error, InDoubt) and streamed and table is not None and table.is_long
         kind = NeedsTheRows if in_doubt or isinstance(error, NeedsTheRows) else ValueError
-        name = origin.path if origin.run else origin.side
-        raise kind(f"{name}: {error}" if name else str(error)) from None
+        raise kind(joined(origin.name, str(error), by=": ")) from None
 
 
 def _kept(origin: Input, part: Part, shared: Shared, path: str | None) -> _Kept:
@@ -143,10 +153,10 @@ def _common_units(parts: list[_Kept], values: list[str]) -> dict[str, Unit]:
     units = {}
     for name in values:
         measured = [part for part in parts if name in part.measured]
-        own = {part.units.get(name) for part in measured if part.origin == measured[0].origin}
-        if len(own) > 1 and not all(unit and unit.base == "s" for unit in own):
+        found = {part.units.get(name) for part in measured if part.origin == measured[0].origin}
+        if len(found) > 1 and not all(unit and unit.base == "s" for unit in found):
             raise NeedsTheRows(f"parts of column {name!r} differ in their unit")
-        if unit := SECONDS if len(own) > 1 else next(iter(own), None):
+        if unit := SECONDS if len(found) > 1 else next(iter(found), None):
             units[name] = unit
     return units
 
@@ -173,7 +183,9 @@ def _joined(parts: list[_Kept], values: list[str], units: dict[str, Unit]) -> An
         places = {name: pl.nth(i) for i, name in enumerate(part.schema)}
         absent = {USED: pl.lit(True), **{at_most(name): places[name] for name in values}}
         scans.append(
-            scan.select({**absent, **places}[n].cast(k).alias(n) for n, k in types.items())
+            scan.select(
+                {**absent, **places}.get(n, pl.lit(None)).cast(k).alias(n) for n, k in types.items()
+            )
         )
     return pl.concat(scans) if isinstance(parts[0].rows, str) else pl.concat(scans).collect()
 
@@ -190,28 +202,56 @@ def _rescale(part: _Kept, names: list[str], factor: float) -> None:
     part.keep(rows.with_columns(pl.Series(n, v, nan_to_null=True) for n, v in numbers.items()))
 
 
-def frame_of(loaded: Loaded, roles: Roles, arguments: Namespace) -> Frame:
-    names, table, has = loaded.names, loaded.table, loaded.table.collect_schema()
-    flags = "counts", "weights", "clusters", "strata"
-    design: dict[str, Any] = {flag: names.get(getattr(arguments, flag)) for flag in flags}
-    scales, fraction = arguments.replicate_scale, arguments.sampling_fraction
+def frame_of(loaded: Loaded, roles: Roles, request: CommandRequest) -> Frame:
+    has, scales = loaded.table.collect_schema(), request.replicate_scale
+    replicates, fraction = request.replicate_weights, request.sampling_fraction
+    step: str | float | None = loaded.column(request.step_column)
+    if request.step is not None and step is None:
+        step = amount("--step", request.step, loaded.units.get(loaded.values[0][0]))
     frame = Frame(
-        table,
-        **design,
-        replicate_weights=arguments.replicate_weights
-        and [names[n] for n in arguments.replicate_weights],
+        loaded.table,
+        counts=loaded.column(request.counts),
+        weights=loaded.column(request.weights),
+        clusters=loaded.column(request.clusters),
+        strata=loaded.column(request.strata),
+        replicate_weights=replicates and [loaded.names[name] for name in replicates],
         replicate_scale=scales[0] if scales and len(scales) == 1 else scales,
-        runs=RUN if RUN in has else names.get(roles.runs or ""),
-        sampling_fraction=names.get(fraction, fraction),
-        df=arguments.df,
-        events=names.get(getattr(arguments, "events", None) or ""),
+        runs=RUN if RUN in has else loaded.column(roles.runs),
+        sampling_fraction=loaded.column(fraction) if isinstance(fraction, str) else fraction,
+        df=request.df,
+        events=loaded.column(request.events),
+        censored=loaded.column(request.censored),
+        entry=loaded.column(request.entry),
+        step=step,
+        rounding=request.rounding,
+        interpolate=request.interpolate,
+        closed=request.closed or ("right" if request.buckets else None),
+        covariates=[loaded.names[name] for name in request.covariates],
+        expected_split={
+            _arm_named(arm, loaded, request): share for arm, share in request.expected_split or ()
+        }
+        or None,
+        units={column: unit.name for column, unit in loaded.units.items()},
     )
-    frame._source = replace(frame._source, units=loaded.units)
-    if USED not in has:
-        return frame
-    if isinstance(table, pl.LazyFrame):
-        import narwhals.stable.v2 as nw
+    return frame.where(pl.col(USED)) if USED in has else frame
 
-        return frame.where(nw.col(USED))
-    frame._source = replace(cast(InMemory, frame._source), chosen=table[USED].to_numpy())
-    return frame
+
+def _arm_named(arm: str, loaded: Loaded, request: CommandRequest) -> str:
+    """As the file spells it."""
+    if loaded.by is None:
+        raise ValueError("--expected-split needs --by, the column of arms")
+    return next(iter(loaded.labels[request.by].known([arm])), arm) if request.by else arm
+
+
+def options_of(loaded: Loaded, request: CommandRequest) -> dict[str, Any]:
+    """The question's keywords, with amounts in the data's unit and columns as the file has them."""
+    options, unit = dict(request.options), loaded.units.get(loaded.values[0][0])
+    for flag in (each for each in request.question.command.flags if each.keyword in options):
+        given = options[flag.keyword]
+        if flag.is_column:
+            options[flag.keyword] = loaded.names[given]
+        elif flag.is_amount and isinstance(given, list):
+            options[flag.keyword] = [amount(flag.name, each, unit) for each in given]
+        elif flag.is_amount:
+            options[flag.keyword] = amount(flag.name, given, unit)
+    return options

@@ -1,40 +1,55 @@
 """``wilks plan``."""
 
-from argparse import Namespace
-
+from .._catalogue import QUANTILE
+from .._planning.function import plan as plan_for
+from .._support.keywords import PlanKeywords
 from .amounts import amount
 from .figures import save_figure
 from .gate import is_percentage
-from .loading import Loaded, frame_of
+from .loading import Loaded, frame_of, options_of
 from .report import Report
+from .request import CommandRequest
 from .roles import Roles
 
-_KEYWORDS = "size", "power", "allocation", "interim", "alternative", "simultaneous"
 
-
-def report_on_plan(loaded: Loaded, roles: Roles, arguments: Namespace) -> Report:
-    options = {name: getattr(arguments, name) for name in _KEYWORDS}
-    unit, scale, text = loaded.units.get(loaded.values[0][0]), arguments.scale, arguments.effect
+def report_on_plan(loaded: Loaded, roles: Roles, request: CommandRequest) -> Report:
+    unit, scale = loaded.units.get(loaded.values[0][0]), request.options.get("scale")
+    text, effect = request.effect, None
     if text is not None and is_percentage(text, unit):
         if scale == "difference":
             raise ValueError(f"--effect {text} is a ratio, so it needs --scale ratio")
-        scale, options["effect"] = "ratio", 1 + amount("--effect", text.strip()[:-1], None) / 100
+        scale, effect = "ratio", 1 + amount("--effect", text.strip()[:-1], None) / 100
     elif text is not None:
-        options["effect"] = amount("--effect", text, None if scale == "ratio" else unit)
-    if any(len(names) > 1 for names in loaded.values):
-        raise ValueError("some values are ranges, which a plan cannot use")
-    (value,), *others = loaded.values
-    plan = frame_of(loaded, roles, arguments).plan(
-        value,
-        arguments.p or 0.5,
-        against=others[0][0] if others else None,
-        scale=scale or "difference",
-        confidence_level=arguments.level,
-        nan_policy="omit",
-        **options,
-    )
-    if arguments.plot:
+        has_unit = request.question.has_unit and scale != "ratio"
+        effect = amount("--effect", text, unit if has_unit else None)
+    if any(len(names) > 1 for names in loaded.values) and not request.interpolate:
+        raise ValueError("some values are ranges, which a plan can use only with --interpolate")
+    value, *others = loaded.values
+    frame, options = frame_of(loaded, roles, request), options_of(loaded, request)
+    options.pop("scale", None)
+    settings: PlanKeywords = {
+        "scale": scale or "difference",
+        "confidence_level": request.level,
+        "nan_policy": "omit",
+        "effect": effect,
+        "size": request.size,
+        "power": request.power,
+        "allocation": request.allocation,
+        "paired": request.paired,
+        "interim": request.is_read_early,
+        "alternative": request.alternative,
+        "simultaneous": request.simultaneous,
+    }
+    if request.question is QUANTILE and not request.event_columns:
+        against = others[0] if others else None
+        plan = frame.plan(value, options.get("p", 0.5), against=against, **settings)
+    elif others:
+        raise ValueError("--x and --y are pairs, whose plan can only be of a quantile")
+    else:
+        pilot = getattr(frame, request.question.name)(value, nan_policy="omit", **options)
+        plan = plan_for(pilot, **settings)
+    if request.plot:
         from .._results.canvas import new_axes
 
-        save_figure(plan.plot(new_axes(offscreen=True)), arguments.plot)
+        save_figure(plan.plot(new_axes(offscreen=True)), request.plot)
     return Report(plan.to_dicts(), plan._table, loaded.notes)

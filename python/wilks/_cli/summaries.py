@@ -7,9 +7,11 @@ import numpy as np
 import polars as pl
 from numpy.typing import NDArray
 
+from .._support.tolerances import SAME
 from .._support.types import FloatArray, Mask
 from .files.table import Table
 
+_SHOWN_ROUNDING = 1e-3  # a named total may be of figures that were rounded for show
 _TOTAL = r"(sub-?|grand )?totals?|sum|summe|gesamt|insgesamt"
 _CENTRE = r"mean|average|avg|mittelwert|median"
 _BESIDE = r"s\.?d|s\.?e\.?m?|std?\.? ?(dev)?|standard \w+|var(iance)?|(min|max)(imum)?|n|count|cv"
@@ -38,7 +40,7 @@ def summary_rows(table: Table, values: pl.Series) -> dict[int, str]:
             c[last] for c in table.columns if c.name != values.name and not c.dtype.is_numeric()
         ]
         unlabelled = not any(str(cell or "").strip() for cell in others)
-        if unlabelled and _is_total(numbers[last], numbers[present[:-1]], 1e-9):
+        if unlabelled and _is_total(numbers[last], numbers[present[:-1]], SAME):
             found[last] = "the sum of the rows above"
     return dict(sorted(found.items()))
 
@@ -84,7 +86,7 @@ def _named_summaries(column: pl.Series, numbers: FloatArray, present: NDArray[np
 
 def _is_summary(label: str, value: float, above: FloatArray) -> bool:
     if re.search(rf"(?i)\b({_TOTAL})\b", label):
-        return _is_total(value, above, 1e-3)
+        return _is_total(value, above, _SHOWN_ROUNDING)
     if len(above) < 3 or not np.isfinite(above).all() or above.min() == above.max():
         return False
     centre = np.median(above) if "median" in label.lower() else above.mean()

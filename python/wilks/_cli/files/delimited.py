@@ -133,7 +133,16 @@ def find_layout(source: Source, wanted: Wanted) -> Layout:
             skipped = parsed[position][1] if position >= 0 else 0
             header = _header(rows, position, lines[skipped:], delimiter)
             padded = any(f'{delimiter} "' in line for line in lines[skipped:])
-            layouts.append(Layout(delimiter, rows, position, header, skipped, padded))
+            layouts.append(
+                Layout(
+                    delimiter=delimiter,
+                    rows=rows,
+                    position=position,
+                    header=header,
+                    lines_before_data=skipped,
+                    irregular=padded,
+                )
+            )
     if not layouts:
         raise ValueError("the file is empty")
 

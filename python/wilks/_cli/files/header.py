@@ -3,7 +3,7 @@
 import re
 from collections.abc import Sequence
 
-from ..._frames.request import counted
+from ..._support.wording import counted
 from .names import column_key
 from .numbers import MISSING
 from .table import Wanted
@@ -98,4 +98,4 @@ def header_notes(rows: Sequence[Sequence[str]], position: int) -> list[str]:
     if position < 0:
         return ["the file has no header, so its columns are numbered from 1; see --header-row"]
     titles = sum(map(bool, map(filled, rows[:position])))
-    return [f"skipped {counted(titles, 'row')} above the header"] * bool(titles)
+    return [f"skipped {counted(titles, 'row')} above the header"] if titles else []

@@ -1,11 +1,10 @@
 """JSON whose numbers lie inside lists: each is a row, beside the fields that enclose it."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from typing import Any, NamedTuple, TypeAlias
 
 from ..._results.display import listing
-from .benchmarks import pooling_notes
-from .names import column_key
+from .names import NoSuchColumn, column_key
 from .table import Table, Wanted, typed_table
 
 Path: TypeAlias = tuple[str, ...]  # keys; the lists between them have no name
@@ -32,7 +31,7 @@ def read_nested(documents: list[Any], wanted: Wanted) -> Table | None:
     if wanted.numbers is None or not (wanted.numbers or len(numeric) == 1):
         return None
     name = wanted.numbers[0] if wanted.numbers else ".".join(numeric[0]) or "value"
-    if (path := _closest(numeric, name) if wanted.numbers else numeric[0]) is None:
+    if (path := closest_path(numeric, name) if wanted.numbers else numeric[0]) is None:
         return None
     series = list(_series(root, path, (), (), None))
     columns = {name: [value for each in series for value in each.values]}
@@ -57,7 +56,7 @@ def _numeric_paths(node: Any, path: Path) -> Iterator[Path]:
         yield path
 
 
-def _closest(paths: list[Path], name: str) -> Path | None:
+def closest_path(paths: list[Path], name: str) -> Path | None:
     """The shortest path that ends in this name. A draw is an error."""
     ending = "." + column_key(name)
     found = [path for path in paths if ("." + column_key(".".join(path))).endswith(ending)]
@@ -65,6 +64,13 @@ def _closest(paths: list[Path], name: str) -> Path | None:
     if len(found) > 1:
         raise ValueError(f"{name!r} could be {listing(map('.'.join, found))}; name one in full")
     return found[0] if found else None
+
+
+def field_named(fields: Mapping[str, Any], name: str) -> Any:
+    """Of an object or one within it; None if there is none."""
+    found = dict(_fields(fields, ()))
+    path = closest_path(list(found), name)
+    return None if path is None else found[path]
 
 
 def _series(
@@ -81,7 +87,7 @@ def _series(
         yield _Series(node if type(node) is list else [node], scopes)
 
 
-def _fields(fields: dict[str, Any], path: Path) -> Iterator[tuple[Path, Any]]:
+def _fields(fields: Mapping[str, Any], path: Path) -> Iterator[tuple[Path, Any]]:
     for key, member in fields.items():
         if type(member) is dict:
             yield from _fields(member, (*path, key))
@@ -108,7 +114,9 @@ def _beside(series: list[_Series], name: str) -> list[Any]:
     if name == LIST:
         return [i for i, each in enumerate(series, 1) for _ in each.values]
     names = (".".join(path) for s in series[0].scopes for path, _ in _fields(s.fields, s.path))
-    raise ValueError(f"there is no field {name!r} beside the values; there are {listing(names)}")
+    raise NoSuchColumn(
+        name, f"there is no field {name!r} beside the values; there are {listing(names)}"
+    )
 
 
 def _field(scope: _Scope, name: str) -> Any:
@@ -116,7 +124,7 @@ def _field(scope: _Scope, name: str) -> Any:
     fields = dict(_fields(scope.fields, scope.path))
     if scope.place is not None and scope.path:
         fields[scope.path] = scope.place
-    path = _closest(list(fields), name)
+    path = closest_path(list(fields), name)
     return None if path is None else fields[path]
 
 
@@ -127,3 +135,8 @@ def _pooling_notes(series: list[_Series]) -> list[str]:
         except (ValueError, TypeError):
             continue
     return []
+
+
+def pooling_notes(count: int, label: str) -> list[str]:
+    note = f"the file holds {count} series, which were pooled; tell them apart by --within {label}"
+    return [note] * (count > 1)

@@ -6,13 +6,14 @@ import re
 from collections.abc import Iterator
 from typing import Any, TypeAlias, cast
 
-from ..._frames.request import counted
 from ..._results.display import listing
-from . import benchmarks
+from ..._support.wording import counted
+from .benchmarks import read_tools_json
 from .header import header_score, numbered_columns
 from .json_nested import read_nested
 from .names import wanted_names
 from .table import Table, Wanted, typed_table
+from .tools import google
 
 MOST_DEPTH = 100
 _SEARCHED_RECORDS = 1000
@@ -30,30 +31,31 @@ def looks_like_json(head: str, wanted: Wanted) -> bool:
 
 def read_json(text: str, wanted: Wanted) -> Table:
     comments = cast(re.Match[str], re.match(_COMMENTS, text))[0]
-    documents = list(_documents("\n" * comments.count("\n") + text[len(comments) :]))
+    documents = list(json_documents("\n" * comments.count("\n") + text[len(comments) :]))
     try:
-        table = _flat_table(_records(documents), wanted)
+        table = read_tools_json(documents, wanted) or _flat_table(_records(documents), wanted)
     except ValueError:
         if (nested := read_nested(documents, wanted)) is None:
             raise
         table = nested
     table.skips_blank_rows = False
     lines = sum(1 for line in comments.splitlines() if line.strip())
-    table.notes += [f"skipped {counted(lines, 'line')} of comments"] * bool(lines)
+    table.notes += [f"skipped {counted(lines, 'line')} of comments"] if lines else []
     return table
 
 
 def _flat_table(records: list[Any], wanted: Wanted) -> Table:
     """One row for each record."""
     paths = _paths(records[:_SEARCHED_RECORDS])
-    if not wanted.numbers or header_score(list(paths), wanted.columns) < len(set(wanted.columns)):
+    if wanted.is_everything or header_score(list(paths), wanted.columns) < len(set(wanted.columns)):
         paths = _paths(records)
     if not paths:
         raise ValueError("the JSON holds no records")
-    beside = [name for name in benchmarks.FIELDS if name in paths and "time_unit" in paths]
+    beside = [name for name in google.FIELDS if name in paths and "time_unit" in paths]
     names = wanted_names(list(paths), [*wanted.columns, *beside])
     columns = {
-        name: _column(records, name, paths[name]) for name in (names if wanted.numbers else paths)
+        name: _column(records, name, paths[name])
+        for name in (paths if wanted.is_everything else names)
     }
     for name in wanted_names(names, wanted.numbers or ()):
         if any(type(cell) is list for cell in columns[name]):
@@ -61,7 +63,7 @@ def _flat_table(records: list[Any], wanted: Wanted) -> Table:
     return typed_table(list(columns), columns.values(), 1)
 
 
-def _documents(text: str) -> Iterator[Any]:
+def json_documents(text: str) -> Iterator[Any]:
     decode, space = json.JSONDecoder().raw_decode, re.compile(r"\s*")
     too_deep = f"the JSON is nested past the limit of {MOST_DEPTH} levels"
     start = len(text) - len(text.lstrip())
@@ -79,7 +81,7 @@ def _documents(text: str) -> Iterator[Any]:
 
 
 def _is_too_deep(document: Any) -> bool:
-    level = [document] * isinstance(document, dict | list)
+    level = [document] if isinstance(document, dict | list) else []
     for _ in range(MOST_DEPTH):
         members = (each.values() if type(each) is dict else each for each in level)
         if not (level := [m for inner in members for m in inner if type(m) in (dict, list)]):

@@ -6,13 +6,8 @@ from typing import NamedTuple
 
 import polars as pl
 
-from ..._samples.units import Unit
+from ..._samples.reading.units import TIME_UNITS
 
-_SECONDS_IN = {
-    1e-9: "ns", 1e-6: "us \u00b5s \u03bcs", 1e-3: "ms msec", 1.0: "s sec secs second seconds",
-    60.0: "min m mins minute minutes", 3600.0: "h hr hrs hour hours", 86400.0: "d day days",
-}  # fmt: skip
-TIME_UNITS = {name: factor for factor, names in _SECONDS_IN.items() for name in names.split()}
 _CURRENCY = r"[A-Z]{0,2}\p{Sc}|USD|EUR|GBP|CHF|JPY|CNY|INR|CAD|AUD|SEK|NOK|DKK|PLN|kr\.?"
 _CELL = (
     rf"^(?P<limit>[<>]=?|[\u2264\u2265])?\s*(?P<sign>[-+(])?\s*(?P<before>{_CURRENCY})?\s*"
@@ -38,15 +33,6 @@ class Measures(NamedTuple):
     numbers: pl.Series  # still text
     units: pl.Series
     limits: pl.Series  # "<", ">" or null
-
-
-def unit_named(name: str) -> Unit:
-    """On its own, m could as well be metres."""
-    return (
-        Unit(name, "s", TIME_UNITS[name])
-        if name in TIME_UNITS and name != "m"
-        else Unit(name, name, 1.0)
-    )
 
 
 def take_apart(text: pl.Series) -> Measures:

@@ -8,6 +8,12 @@ from ..._results.display import listing
 _INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f\u2060"))
 
 
+class NoSuchColumn(ValueError):
+    def __init__(self, column: str, words: str) -> None:
+        super().__init__(words)
+        self.column = column
+
+
 def trimmed(text: str) -> str:
     return " ".join(text.translate(_INVISIBLE).split())
 
@@ -33,7 +39,7 @@ def find_column(header: Sequence[str], wanted: str) -> int:
                 "rename one in the file"
             )
     names = listing(trimmed(name) for name in header if trimmed(name))
-    raise ValueError(f"there is no column {wanted!r}; the columns are {names}")
+    raise NoSuchColumn(wanted, f"there is no column {wanted!r}; the columns are {names}")
 
 
 def first_line(error: BaseException) -> str:

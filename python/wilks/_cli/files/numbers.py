@@ -10,8 +10,8 @@ from typing import Any, NamedTuple, cast
 import polars as pl
 
 from ..._results.display import listing
-from ..._samples.units import SECONDS, Unit
-from .measures import TIME_UNITS, bracket_ends, take_apart, unit_named
+from ..._samples.reading.units import SECONDS, TIME_UNITS, Unit, unit_named
+from .measures import bracket_ends, take_apart
 from .names import folded
 from .table import Table
 

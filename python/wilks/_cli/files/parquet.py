@@ -57,10 +57,10 @@ class _File:
 
     def pieces(self, names: list[str], most: float) -> Iterator[pl.DataFrame]:
         """So many rows at a time, or with 0 just the types. Columns are named by position."""
-        own = [name for name in names if name in self.names] or self.names[:1]
-        for found in self._columns(own, most):
-            columns, rows = dict(zip(own, found, strict=True)), len(found[0])
-            for name in set(names) - set(own):
+        stored = [name for name in names if name in self.names] or self.names[:1]
+        for found in self._columns(stored, most):
+            columns, rows = dict(zip(stored, found, strict=True)), len(found[0])
+            for name in set(names) - set(stored):
                 columns[name] = pl.repeat(self.partitions.get(name), rows, eager=True)
             yield pl.DataFrame({str(i): columns[name] for i, name in enumerate(names)})
 
@@ -128,7 +128,7 @@ def read_parquet(source: Source, wanted: Wanted, most_rows: float = math.inf) ->
     with _arrow_errors():
         files = _files(source)
         names = list(dict.fromkeys(n for file in files for n in (*file.names, *file.partitions)))
-        names = wanted_names(names, wanted.columns) if wanted.numbers else names
+        names = names if wanted.is_everything else wanted_names(names, wanted.columns)
         row_names = {i for i, name in enumerate(names) if name in files[0].row_names}
         empty = pl.concat([next(file.pieces(names, 0)) for file in files], how="vertical_relaxed")
         total, done, held = sum(file.rows for file in files), 0, [empty]

@@ -9,7 +9,8 @@ import re
 import sys
 import zipfile
 import zlib
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
 from typing import Any, BinaryIO, TypeAlias
 
 from ..._results.display import listing
@@ -19,6 +20,7 @@ Source: TypeAlias = str | bytes
 # Real tables shrink by far less than this; a file that does not is unpacked no further.
 _MOST_RATIO, _ALWAYS_ALLOWED = 100, 1 << 28
 PART_BYTES = 1 << 26  # of text, that are streamed at a time
+_piped: dict[str, bytes] = {}
 
 
 def content(source: Source, limit: int | None = None) -> bytes:
@@ -39,10 +41,20 @@ def most_unpacked(source: Source) -> int:
 
 
 def source_of(path: str) -> Source:
-    if path == "-":
-        return sys.stdin.buffer.read()
-    # A pipe can be read only once, and Polars takes only paths that are UTF-8.
-    return path if os.path.isfile(path) and is_utf8(path) else content(path)
+    if os.path.isfile(path) and path != "-":
+        return path if is_utf8(path) else content(path)  # Polars takes only paths that are UTF-8
+    if path not in _piped:
+        _piped[path] = sys.stdin.buffer.read() if path == "-" else content(path)
+    return _piped[path]
+
+
+@contextmanager
+def pipes_remembered() -> Iterator[None]:
+    """A pipe can be read only once, but a command may read its input twice."""
+    try:
+        yield
+    finally:
+        _piped.clear()
 
 
 def is_utf8(path: str) -> bool:
@@ -66,6 +78,16 @@ _COMPRESSIONS: dict[bytes, tuple[str, Callable[[BinaryIO], Any]]] = {
 def decompressor(path: str) -> Callable[[BinaryIO], Any] | None:
     head = content(path, 16)
     return next((how for magic, (_, how) in _COMPRESSIONS.items() if re.match(magic, head)), None)
+
+
+def unpacked_head(source: Source, size: int) -> bytes:
+    """The start of a file that may be compressed, without unpacking the rest."""
+    head = content(source, size)
+    for magic, (_, unpack) in _COMPRESSIONS.items():
+        if re.match(magic, head):
+            with opened(source) as file, suppress(OSError, EOFError, zlib.error, lzma.LZMAError):
+                return bytes(unpack(file).read(size))
+    return head
 
 
 def unpacked(source: Source, member: str | None) -> Source:

@@ -32,7 +32,9 @@ def read_statistical(source: Source, kind: str, wanted: Wanted) -> Table:
 
     try:
         names = read(metadataonly=True)[1].column_names
-        cells, about = read(usecols=wanted_names(names, wanted.columns) if wanted.numbers else None)
+        cells, about = read(
+            usecols=None if wanted.is_everything else wanted_names(names, wanted.columns)
+        )
         # The reader makes a duration a time of day, which wraps at 24 hours.
         times = [name for name in cells if any(type(c) is datetime.time for c in cells[name])]
         raw = read(usecols=times, disable_datetime_conversion=True)[0] if times else {}

@@ -9,7 +9,7 @@ import numpy as np
 import polars as pl
 
 from ..._results.display import shown_label
-from ..._samples.units import SECONDS, Unit
+from ..._samples.reading.units import SECONDS, Unit
 from .names import find_column, trimmed
 
 LONG = 1 << 20  # rows: a spreadsheet's limit
@@ -27,6 +27,12 @@ class Wanted:
     header_row: int | None = None
     sheet: str | None = None
     member: str | None = None
+    keeps_the_rest: bool = False  # whether the other columns are needed too
+    are_metrics: bool = False  # whether the file is Prometheus's or OpenTelemetry's
+
+    @property
+    def is_everything(self) -> bool:
+        return not self.numbers or self.keeps_the_rest
 
     @property
     def columns(self) -> list[str]:
@@ -48,7 +54,12 @@ class Table:
     units: dict[int, Unit] = field(default_factory=dict)
     cell_units: dict[int, pl.Series] = field(default_factory=dict)  # that another column names
     aggregates: pl.Series | None = None  # rows that the file itself marks as summaries
-    failed: pl.Series | None = None  # likewise, as errors
+    # From a benchmark tool: each row's benchmark, why it failed, and whether more is better.
+    benchmarks: pl.Series | None = None
+    failures: pl.Series | None = None
+    rates: pl.Series | None = None
+    name_field: str = "name"  # that usually tells the benchmarks apart
+    is_tidy: bool = False  # whether its format leaves no room for totals among the rows
     is_long: bool = False  # no spreadsheet made it, so only its end is searched for totals
     is_last: bool = True  # of the parts in which a file is streamed
 

@@ -59,7 +59,7 @@ def _decoded(data: bytes, encoding: str | None) -> tuple[str, list[str]]:
                 _refuse_mixed_encodings(data, error.start)
             continue
         note = "the file is not UTF-8, and was read as Windows-1252; --encoding names another"
-        return text, [note] * (name == "cp1252" and not encoding)
+        return text, ([note] if name == "cp1252" and not encoding else [])
     raise ValueError(
         f"the file is not {encoding or 'UTF-8 or Windows-1252'} text, nor a format that we read; "
         "give its encoding with --encoding"

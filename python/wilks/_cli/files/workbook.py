@@ -101,7 +101,7 @@ def _flagged_cells(data: bytes, sheet: str) -> dict[Cell, str]:
             elif cell.find("{*}f") is not None:
                 if not value and cell.get("t") != "str":
                     flagged[place] = UNCALCULATED
-                zeros += [place] * (value == "0")
+                zeros += [place] if value == "0" else []
                 calculated |= bool(value) and value != "0"
     # Programs that write formulas store zeros, and ask for a calculation on opening.
     if not calculated and re.search(rb"""fullCalcOnLoad=["'](1|true)""", book):
