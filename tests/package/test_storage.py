@@ -13,11 +13,11 @@ from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import numpy as np
-import polars as pl
 import pytest
 
 import wilks
-from cases import CASES
+from cases import CASES, two_moments
+from optional import pl
 from wilks import _storage
 
 DATA = Path(__file__).parents[1] / "data"
@@ -60,6 +60,21 @@ def examples():
             wilks.compare(*(wilks.proportion(v, above=y.max()) for v in (y, x + y)), scale="ratio"),
             (censored := wilks.Sample(x, events=x < 1)),
             wilks.quantile_diff(censored, y, [0.2, 0.9]),
+            wilks.quantile_diff(censored, clustered),
+            (whole := wilks.Sample(np.round(10 * x), step=1)),
+            wilks.quantile_diff(whole, y, [0.4, 0.6], scale="ratio"),
+            wilks.quantile(
+                wilks.Sample.from_histogram([0, 1, 3, np.inf], [9, 9, 2], interpolate=True)
+            ),
+            wilks.Frame(table).where(g=0).gini("v"),
+            wilks.compare(wilks.mean(wilks.Sample.between(x, x + y)), wilks.mean(x)),
+            wilks.quantile_diff(*(wilks.Sample(v, covariates=v.round()) for v in (x, y))),
+            wilks.compare(*(wilks.mean(wilks.Sample(v, covariates=v > 1), per=y) for v in (x, y))),
+            wilks.proportion(wilks.Sample(x, events=y < 2, entry=x * (y < 0.3) / 2), above=1),
+            wilks.plan(wilks.proportion(x, above=[1, 2]), effect=0.1, power=0.8),
+            wilks.gini(wilks.Sample(x, runs=np.arange(24) % 8)),
+            wilks.estimating_equations(two_moments, x, start={"mean": 1, "variance": 1}),
+            wilks.estimating_equations(two_moments, x, start=[1, 1])[0],
         ]
 
 
@@ -78,11 +93,12 @@ def test_round_trip():
 def test_pickles_name_only_the_restore_function_and_cover_every_class():
     strings = {a for _, a, _ in pickletools.genops(pickle.dumps(examples())) if isinstance(a, str)}
     assert {text for text in strings if text.startswith("wilks")} == {"wilks._storage"}
-    assert strings >= set(_storage._classes)
+    released = {a for _, a, _ in pickletools.genops((DATA / "format-3.pickle").read_bytes())}
+    assert strings | released >= set(_storage._classes)
 
 
 @pytest.mark.skipif(np.__version__ < "2", reason="the files hold arrays pickled by NumPy 2")
-@pytest.mark.parametrize("version", range(1, _storage.FORMAT + 1))
+@pytest.mark.parametrize("version", [*range(1, _storage.FORMAT + 1), "3-private-path"])
 def test_released_formats_open_whole(version):
     for item, rows in pickle.loads((DATA / f"format-{version}.pickle").read_bytes()):
         for found, row in zip(content(item), rows, strict=True):
@@ -116,7 +132,9 @@ def test_each_stored_object_opens_in_a_new_interpreter(version):
     code = "import pickle, sys; print(type(pickle.load(sys.stdin.buffer)).__name__)"
 
     def opened(item):
-        return subprocess.check_output([sys.executable, "-c", code], input=pickle.dumps(item))
+        return subprocess.check_output(
+            [sys.executable, "-c", code], input=pickle.dumps(item), cwd=DATA.parent
+        )
 
     with ThreadPoolExecutor(2) as pool:
         names = [name.decode().strip() for name in pool.map(opened, items)]

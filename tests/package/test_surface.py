@@ -92,6 +92,8 @@ def surface():
 def losses(old, new, path=()):
     if path[-1:] == ("options",) and new and "_empty" in new[1]:  # **options has no position
         return []
+    if path[1:2] == ("Frame",) and path[3:] == ("options",):  # see the next test
+        return []
     if not isinstance(old, dict):
         return [] if old == new else [(*path, old, new)]
     if not isinstance(new, dict):
@@ -99,9 +101,20 @@ def losses(old, new, path=()):
     return [loss for key in old for loss in losses(old[key], new.get(key), (*path, key))]
 
 
-@pytest.mark.parametrize("release", ["2649d11", "3de60c0"])
+@pytest.mark.parametrize("release", ["2649d11", "3de60c0", "5329d56"])
 def test_a_released_surface_is_kept(release):
     assert losses(json.loads((DATA / f"surface-{release}.json").read_text()), surface()) == []
+
+
+@pytest.mark.parametrize(
+    "name", [n for n in wilks.__all__ if n[0] != "_" and hasattr(wilks.Frame, n)]
+)
+def test_a_frames_method_takes_each_keyword_of_its_function(name):
+    function = inspect.signature(getattr(wilks, name)).parameters
+    method = inspect.signature(getattr(wilks.Frame, name)).parameters
+    for keyword in set(function) - {"x", "y", "pilot", "axis", "scale"}:
+        assert method[keyword].default == function[keyword].default
+    assert name == "plan" or {"scale", "control", "baseline"} <= set(method)
 
 
 def test_a_loss_is_noticed():
@@ -113,7 +126,12 @@ def test_a_loss_is_noticed():
 
 def test_the_folder_shows_nothing_else_as_public():
     shown = {path.stem for path in Path(wilks.__file__).parent.iterdir()}
-    assert {name for name in shown if not name.startswith("_")} == {"data", "datasets", "py"}
+    assert {name for name in shown if not name.startswith("_")} == {
+        "data",
+        "datasets",
+        "emplike",
+        "py",
+    }
 
 
 if __name__ == "__main__":
