@@ -16,14 +16,15 @@ def table(header: Sequence[object], rows: Iterable[Sequence[object]]) -> str:
     return "\n".join([line(header), line(["---"] * len(header)), *map(line, rows)])
 
 
-def publish(page: str, name: str, text: str) -> None:
-    """Replace what stands between the page's two markers for this table."""
-    path = DOCS / page
+def publish(name: str, text: str) -> None:
+    """Replace what stands between this table's two markers, on whichever page has them."""
     pattern = re.compile(rf"(<!-- {name} -->\n).*?(<!-- /{name} -->)", re.DOTALL)
-    updated, found = pattern.subn(lambda m: f"{m[1]}{text}\n{m[2]}", path.read_text("utf-8"))
-    if not found:
-        raise SystemExit(f"{path} has no place for {name}")
-    path.write_text(updated, "utf-8")
+    for path in (*DOCS.glob("*.md"), ROOT / "bench" / "README.md"):
+        updated, found = pattern.subn(lambda m: f"{m[1]}{text}\n{m[2]}", path.read_text("utf-8"))
+        if found:
+            path.write_text(updated, "utf-8")
+            return
+    raise SystemExit(f"no page has a place for {name}")
 
 
 def named_columns(header: Sequence[str]) -> list[str]:

@@ -10,13 +10,17 @@ os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # the processes already fill
 from ..report import publish
 from . import (
     censored,
+    combinations,
     defaults,
     dependent,
+    equations,
+    experiments,
     hard,
     looks,
     measures,
     papers,
     plans,
+    rounding,
     runs,
     subgroups,
     summary,
@@ -54,34 +58,40 @@ STUDIES: dict[str, Callable[[Runner], str]] = {
         subgroups.replicate_subgroups,
         subgroups.compare_nested,
         subgroups.compare_visits,
+        rounding.rounded,
+        rounding.rounded_power,
+        rounding.rounded_flights,
         runs.repeated_runs,
+        runs.suites,
+        runs.short_runs,
+        combinations.combinations,
         looks.early_looks,
         looks.early_power,
         plans.planned_power,
+        experiments.planned_results,
+        experiments.covariates,
+        experiments.covariates_early,
+        experiments.covariates_pupils,
         measures.measures,
         measures.measures_held_out,
         censored.censored,
+        censored.follow_up,
         tables.many_comparisons,
         tables.in_ranges,
         tables.quantile_range,
         defaults.mean,
         defaults.mean_vector,
+        equations.own_equations,
         defaults.bands,
         defaults.reasons,
         papers.yang_zhao,
         papers.zhou_jing,
         papers.liu,
         papers.luo_qin,
+        papers.luo_qin_cv,
         papers.wang_peng_qi,
     )
 }
-ON_THE_MAIN_PAGE = (
-    "flights-split",
-    "many-comparisons",
-    "repeated-runs",
-    "early-looks",
-    "early-power",
-)
 
 
 def main() -> None:
@@ -100,7 +110,7 @@ def main() -> None:
             text = STUDIES[name](runner)
             print(f"## {name}\n\n{text}\n", flush=True)
             if arguments.write:
-                publish("coverage.md" if name in ON_THE_MAIN_PAGE else "appendix.md", name, text)
+                publish(name, text)
                 summary.store(name, runner.cells)
     if arguments.write:
         summary.write()

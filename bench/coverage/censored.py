@@ -1,6 +1,7 @@
 """Quantiles of censored times, their differences, and the share that outlives a time."""
 
 import math
+from contextlib import suppress
 from functools import partial
 from typing import Any, NamedTuple
 
@@ -8,7 +9,7 @@ import numpy as np
 from scipy import special
 
 import wilks
-from wilks._support.errors import collected_warnings
+from wilks._support.troubles import collected_troubles
 
 from ..report import table
 from .designs import Floats
@@ -82,7 +83,7 @@ def _cells(task: tuple[Trial, int, int, np.random.SeedSequence]) -> Floats:
             (partial(wilks.proportion, first, above=time), outlive),
         ]
         for k, (ask, truth) in enumerate(questions):
-            with collected_warnings() as warnings:
+            with collected_troubles() as warnings:
                 low, high = ask().confidence_interval()
             row[k] = low <= truth <= high, bool(warnings)
     return np.asarray(outcomes.mean(axis=0))
@@ -91,7 +92,7 @@ def _cells(task: tuple[Trial, int, int, np.random.SeedSequence]) -> Floats:
 def censored(runner: Runner) -> str:
     places = [(trial, n) for trial in TRIALS for n in SIZES]
     tasks = [
-        (*at, runner.samples(3000 if at[1] < 1000 else 1500), runner.seed_for(at)) for at in places
+        (*at, runner.samples(1500 if at[1] < 1000 else 800), runner.seed_for(at)) for at in places
     ]
     found = np.reshape(list(runner.map(_cells, tasks)), (len(TRIALS), len(SIZES), 3, 2))
     tables = [
@@ -107,3 +108,103 @@ def censored(runner: Runner) -> str:
         )
     ]
     return "\n\n".join(tables)
+
+
+class FollowUp(NamedTuple):
+    """Exponential times with this median, unless a share is ``cured``."""
+
+    median: float
+    until: float = math.inf  # follow-up is uniform up to this
+    dropout: float = math.inf  # or exponential with this mean
+    cured: float = 0.0
+    entry: float = 0.0  # half enter at once, and the rest uniformly up to this
+    cap: float = 18.0
+
+    def survival(self, time: float, pace: float = 1.0) -> float:
+        return float(self.cured + (1 - self.cured) * 0.5 ** (time * pace / self.median))
+
+    def true_median(self) -> float:
+        return self.median * math.log2((1 - self.cured) / (0.5 - self.cured))
+
+    def area(self, pace: float) -> float:
+        rate = math.log(2) * pace / self.median
+        return self.cured * self.cap - (1 - self.cured) * math.expm1(-rate * self.cap) / rate
+
+    def drawn(self, n: int, pace: float, rng: np.random.Generator) -> wilks.Sample:
+        entry = rng.uniform(-self.entry, self.entry, n).clip(0)
+        times = entry + rng.exponential(self.median / pace / math.log(2), n)
+        times[rng.random(n) < self.cured] = math.inf
+        is_uniform = math.isfinite(self.until)
+        stops = entry + (
+            rng.uniform(0, self.until, n) if is_uniform else rng.exponential(self.dropout, n)
+        )
+        return wilks.Sample(
+            np.minimum(times, stops), events=times <= stops, entry=entry if self.entry else None
+        )
+
+
+FOLLOW_UPS = {
+    "Median 24; follow-up uniform to 24": FollowUp(24, until=24),
+    "Median 60; dropping out with mean 12": FollowUp(60, dropout=12),
+    "45% never have the event": FollowUp(6, until=60, cured=0.45),
+    "Median 12; follow-up uniform to 60": FollowUp(12, until=60),
+    "The same, with delayed entry": FollowUp(12, until=60, entry=12),
+}
+_PACE = 1.25  # the second arm's hazard over the first's
+_FOLLOWED_SIZES = (30, 100, 300)
+
+
+def _followed(task: tuple[FollowUp, int, int, np.random.SeedSequence]) -> Floats:
+    """Coverage, among the samples that can answer each of five questions."""
+    design, n, count, seed = task
+    rng, median, areas = (
+        np.random.default_rng(seed),
+        design.true_median(),
+        [design.area(1), design.area(_PACE)],
+    )
+    truths = (
+        median,
+        median * (1 - 1 / _PACE),
+        design.survival(design.cap),
+        areas[0],
+        areas[0] - areas[1],
+    )
+    outcomes = np.full((count, len(truths)), np.nan)
+    for row in outcomes:
+        x, y = design.drawn(n, 1.0, rng), design.drawn(n, _PACE, rng)
+        restricted = partial(wilks.mean, cap=design.cap)
+        questions: list[Any] = [
+            partial(wilks.quantile, x),
+            partial(wilks.quantile_diff, x, y),
+            partial(wilks.proportion, x, above=design.cap),
+            partial(restricted, x),
+            partial(
+                lambda *arms: wilks.compare(*(wilks.mean(a, cap=design.cap) for a in arms)), x, y
+            ),
+        ]
+        for k, (ask, truth) in enumerate(zip(questions, truths, strict=True)):
+            with collected_troubles(), suppress(ValueError):  # follow-up may end before the cap
+                low, high = ask().confidence_interval()
+                row[k] = low <= truth <= high
+    return np.asarray(np.nanmean(outcomes, axis=0))
+
+
+def follow_up(runner: Runner) -> str:
+    places = [(design, n) for design in FOLLOW_UPS.values() for n in _FOLLOWED_SIZES]
+    tasks = [(*at, runner.samples(4000), runner.seed_for(at)) for at in places]
+    found = np.reshape(
+        list(runner.map(_followed, tasks)), (len(FOLLOW_UPS), len(_FOLLOWED_SIZES), -1)
+    )
+    header = [
+        "n = 30, 100, 300",
+        "Median",
+        "Difference of medians",
+        "Share at 18",
+        "Restricted mean to 18",
+        "Its difference",
+    ]
+    rows = [
+        [name, *(", ".join(f"{each:.3f}" for each in column) for column in figures.T)]
+        for name, figures in zip(FOLLOW_UPS, found, strict=True)
+    ]
+    return table(header, rows)

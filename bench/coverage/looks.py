@@ -7,7 +7,7 @@ import numpy as np
 from scipy import optimize, special
 
 import wilks
-from wilks._support.errors import collected_warnings
+from wilks._support.troubles import collected_troubles
 
 from ..report import table
 from .designs import Floats
@@ -49,7 +49,7 @@ def _least_pvalues(task: tuple[str, int, np.random.SeedSequence]) -> Floats:
 
 def _pvalues(x: Any, y: Any, progress: float, **options: Any) -> Floats:
     """Looks with fewer than 5 values beyond the quantile count too, though they warn."""
-    with collected_warnings():
+    with collected_troubles():
         result = wilks.quantile_diff(x, y, _PS, **options)
     fixed = result.pvalue
     # Only a look that a fixed study would reject can be an alarm.

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 import wilks
-from wilks._support.errors import collected_warnings
+from wilks._support.troubles import collected_troubles
 
 from ..report import SHARED, table
 from .designs import Floats
@@ -71,7 +71,7 @@ def _truths(shape: str) -> tuple[float, list[float]]:
         x = np.sqrt(beyond[1:] * beyond[:-1]) ** (-1 / float(shape[-3:])) - 1
         design = {"weights": -np.diff(beyond)}
     population = wilks.Sample(_wages() if shape == "wages" else x, weights=design.get("weights"))
-    with collected_warnings():
+    with collected_troubles():
         limit = wilks.quantile(population, 0.9).estimate
         return limit, [_ask(name, population, limit).estimate for name in MEASURES]
 
@@ -92,7 +92,7 @@ def _cells(task: tuple[str, int, int, Any, np.random.SeedSequence]) -> Floats:
         sample = wilks.Sample(x, **design)
         for k, (name, truth) in enumerate(zip(MEASURES, truths, strict=True)):
             try:
-                with collected_warnings() as warnings:
+                with collected_troubles() as warnings:
                     result = _ask(name, sample, limit)
             except ValueError:  # such as nobody below the line
                 continue

@@ -48,11 +48,22 @@ def yang_zhao(runner: Runner) -> str:
         draw = Independent(scenarios[row["scenario"]], (row["m"], row["n"]))
         run = partial(runner.cell, draw, wilks.quantile_diff, 1000, p=row["p"])
         jel = run(method="jel", reference="y", bandwidth=row["m"] ** (-1 / 3))
-        ours = (jel.coverage, run(method="normal").coverage, jel.mean_length)
-        cells = _beside((row["jel"], row["normal"], row["jel length"]), ours)
+        validated = runner.cell(
+            draw, wilks.quantile_diff, 400, p=row["p"], method="jel", reference="y", bandwidth="cv"
+        )
+        ours = (jel.coverage, validated.coverage, run(method="normal").coverage, jel.mean_length)
+        cells = _beside((row["jel"], row["jel"], row["normal"], row["jel length"]), ours)
         rows.append([row["scenario"], str(row["p"]), f"{row['m']}, {row['n']}", *cells])
         pairs.append((row["jel"], jel.coverage))
-    header = ["Scenario", "p", "m, n", "`jel` coverage", "`normal` coverage", "`jel` length"]
+    header = [
+        "Scenario",
+        "p",
+        "m, n",
+        "`jel` coverage",
+        "With `cv`",
+        "`normal` coverage",
+        "`jel` length",
+    ]
     agreement = _agreement(pairs, 1000, runner.samples(1000))
     return f"{table(header, rows)}\n\n`jel` coverages that agree: {agreement}."
 
@@ -177,6 +188,25 @@ def luo_qin(runner: Runner) -> str:
             rows.append([data, name, len(used), theirs, spread(o.coverage for o in ours), *length])
     header = ["Incomes", "Method", "Cells", "Published", "Ours", "Length at n = 500, p = 0.5"]
     return table(header, rows)
+
+
+def luo_qin_cv(runner: Runner) -> str:
+    rows, gaps = [], []
+    for (data, n), group in groupby(PUBLISHED["luo-qin"], lambda row: (row["data"], row["n"])):
+        run = partial(runner.cell, Independent((data,), (n,)), wilks.low_income_proportion, 1000)
+        published, ours = np.transpose(
+            [
+                (
+                    cell["coverage"]["jel"],
+                    run(p=cell["p"], fraction=0.5, method="jel", bandwidth="cv").coverage,
+                )
+                for cell in group
+            ]
+        )
+        rows.append([data, n, *_beside(published, ours)])
+        gaps += np.abs(published - ours).tolist()
+    header = ["Incomes", "n", "p = 0.5", "0.6", "0.7", "0.8"]
+    return f"{table(header, rows)}\n\nThe largest gap is {max(gaps):.3f}."
 
 
 def _wang_cell(task: tuple[dict[str, Any], int, np.random.SeedSequence]) -> Floats:

@@ -111,7 +111,7 @@ def _check(task: tuple[Case, int, np.random.SeedSequence]) -> list[str]:
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", wilks.ReliabilityWarning)
         for _ in range(count):
-            (x, first), (y, second) = draw(treated, 0), draw(plan.size, treated)
+            (x, first), (y, second) = draw(treated, 0), draw(int(plan.size), treated)
             x, y = x.T if paired else (x, y)
             x = x * effect if scale == "ratio" else x + effect
             result = function(sample(x, first), sample(y, second), p, scale=scale)

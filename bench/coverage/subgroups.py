@@ -10,7 +10,7 @@ import numpy as np
 from scipy import linalg, special
 
 import wilks
-from wilks._support.errors import collected_warnings
+from wilks._support.troubles import collected_troubles
 
 from ..report import table
 from .designs import Floats
@@ -57,7 +57,7 @@ def _cells(task: tuple[Callable[..., list[Any]], int, np.random.SeedSequence]) -
     for _ in range(samples):
         row = []
         for ask, truth in draw(rng):
-            with collected_warnings() as messages:
+            with collected_troubles() as messages:
                 low, high = ask().confidence_interval()
             row.append((low <= truth <= high, bool(messages)))
         outcomes.append(row)

@@ -55,4 +55,4 @@ def write() -> None:
     ax.spines[["top", "right"]].set_visible(False)
     figure.savefig(DOCS / "images" / "coverage.png", dpi=120)
     header = ["Default", "Designs without a warning", "Lowest", "Median", "Highest"]
-    publish("coverage.md", "summary", table(header, rows))
+    publish("summary", table(header, rows))
