@@ -19,7 +19,8 @@ import wilks
 
 from ..coverage.designs import Floats
 from ..report import DOCS, ROOT, publish, table
-from . import logs, small, targets
+from . import equations, experiments, logs, small, targets
+from .growth import tenfold
 from .targets import interval, samples
 from .timing import best_times, duration, extra_bytes, longest_wait
 
@@ -176,6 +177,8 @@ CHOSEN = (
     "`Frame`, 10 million rows, integer ids",
     "`low_income_proportion`, 10 million with",
     "300,000 rows, 80 replicates",
+    "`Frame.mean`, 5 million, 70% zeros |",
+    "`DescStat.ci_var`, 2,000",
     "`gini`",
     "`quantile`, 10 million censored times | stats",
     "`wilks diff`",
@@ -185,21 +188,31 @@ CHOSEN = (
 def ratios(write: bool) -> str:
     """Prints each row with its target."""
     rows = []
-    for group in (*targets.GROUPS, *small.GROUPS, *logs.GROUPS):
+    for group in (
+        *targets.GROUPS,
+        *small.GROUPS,
+        *logs.GROUPS,
+        *equations.GROUPS,
+        *experiments.GROUPS,
+    ):
         for measured in group():
             print(*(row := measured.row()), sep=" | ", flush=True)
-            rows.append(row[:6])
-    header = ["Call", "Against", "Ours", "Ratio", "With one thread", "Aim"]
+            rows.append(row)
+    header = ["Call", "Against", "Ours", "Ratio", "With one thread"]
     chosen = [next(row for row in rows if " | ".join(row).startswith(s)) for s in CHOSEN]
     if write:
-        publish("speed.md", "chosen", table(header[:4], [row[:4] for row in chosen]))
-    return table(header, rows)
+        publish("chosen", table(header[:4], [row[:4] for row in chosen]))
+        publish("aims", table([*header[:2], "Aim", ""], [[*row[:2], *row[5:]] for row in rows]))
+    return table(header, [row[:5] for row in rows])
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument(
-        "parts", nargs="*", metavar="PART", help="ratios, scaling, growth, ctrl-c, simd"
+        "parts",
+        nargs="*",
+        metavar="PART",
+        help="ratios, backends, scaling, growth, tenfold, ctrl-c, simd",
     )
     parser.add_argument("--largest", type=float, default=1e8, help="1e8 needs 8 GB of memory")
     parser.add_argument("--write", action="store_true", help="update the docs and the figure")
@@ -207,8 +220,10 @@ def main() -> None:
     figure = (DOCS / "images" if arguments.write else ROOT / "bench" / "out") / "speed.png"
     parts: dict[str, Callable[[], str]] = {
         "ratios": partial(ratios, arguments.write),
+        "backends": equations.backends,
         "scaling": partial(scaling, arguments.largest, figure),
         "growth": partial(growth, arguments.largest),
+        "tenfold": tenfold,
         "ctrl-c": partial(interrupts, arguments.largest),
         "simd": instruction_sets,
     }
@@ -219,7 +234,7 @@ def main() -> None:
         text = parts[name]()
         print(f"\n## {name}\n\n{text}", flush=True)
         if arguments.write:
-            publish("appendix.md", name, text)
+            publish(name, text)
 
 
 if __name__ == "__main__":

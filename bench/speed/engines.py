@@ -129,7 +129,7 @@ def main() -> None:
     for name in arguments.parts or parts:
         print(text := parts[name](), flush=True)
         if arguments.write:
-            publish("large-data.md", name, text)
+            publish(f"engine-{name}", text)
 
 
 if __name__ == "__main__":

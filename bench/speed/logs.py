@@ -256,7 +256,18 @@ def censored() -> Iterator[Measured]:
     )
 
 
+def rounded() -> Iterator[Measured]:
+    x, y = (np.round(side / 7) for side in samples(ROWS))
+
+    def ours() -> object:
+        return interval(wilks.quantile_diff, wilks.Sample(x, step=1), wilks.Sample(y, step=1))
+
+    what = "`quantile_diff`, 10 million with `step=1`"
+    yield race(what, ours, "`np.quantile` on both", partial(quantiles, x, y), 0.5)
+
+
 GROUPS = (
+    rounded,
     tables,
     whole_numbers,
     surveys,

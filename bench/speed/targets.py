@@ -2,6 +2,7 @@
 
 import contextlib
 import io
+import json
 import sys
 import tempfile
 import warnings
@@ -34,7 +35,11 @@ class Measured(NamedTuple):
         def show(ratio: float | None) -> str:
             if ratio is None:
                 return ""
-            return f"{1 / ratio:,.0f} times faster" if self.most < 0.25 else f"{ratio:.2f}"
+            return (
+                f"{1 / ratio:,.0f} times faster"
+                if self.most < 0.25 or ratio < 0.05
+                else f"{ratio:.2f}"
+            )
 
         verdict = "met" if self.ratio <= self.most else "MISSED"
         shown = show(self.ratio), show(self.one_thread), show(self.most)
@@ -164,6 +169,38 @@ def command_line() -> Iterator[Measured]:
         )
 
 
+def suite() -> Iterator[Measured]:
+    """Files as hyperfine writes them, with its usual ten timings."""
+    rng = np.random.default_rng(0)
+    with tempfile.TemporaryDirectory() as folder:
+        paths = [Path(folder, side, f"{run}.json") for side in ("new", "old") for run in range(10)]
+        for path in paths:
+            results = []
+            for i, times in enumerate(rng.lognormal(-3, 0.05, (1000, 10)).tolist()):
+                summaries = dict.fromkeys(
+                    ("mean", "stddev", "median", "user", "system", "min", "max"), times[0]
+                )
+                results.append(
+                    {"command": f"job {i}", **summaries, "times": times, "exit_codes": [0] * 10}
+                )
+            path.parent.mkdir(exist_ok=True)
+            path.write_text(json.dumps({"results": results}, indent=2))
+
+        def ours() -> None:
+            with contextlib.redirect_stdout(io.TextIOWrapper(io.BytesIO())):
+                assert (
+                    command(["benchmarks", f"{folder}/new", f"{folder}/old", "--fail-above", "50%"])
+                    == 0
+                )
+
+        def parsed() -> object:
+            return [json.loads(path.read_text()) for path in paths]
+
+        yield race(
+            "`wilks benchmarks`, 1,000 with 10 runs a side", ours, "parsing its JSON", parsed, 10
+        )
+
+
 def start_up() -> Iterator[Measured]:
     statements = ["import scipy.special", "import wilks", "from wilks import quantile_diff"]
     theirs, *ours = np.min([list(map(seconds_to_run, statements)) for _ in range(40)], axis=0)
@@ -188,4 +225,4 @@ def memory() -> Iterator[Measured]:
         yield Measured(what, "100 MB", f"{counts / 1e6:.0f} MB", counts / 1e8, None, 1)
 
 
-GROUPS = (two_samples, other_quantiles, means, command_line, start_up, memory)
+GROUPS = (two_samples, other_quantiles, means, command_line, suite, start_up, memory)
