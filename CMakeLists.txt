@@ -7,7 +7,11 @@ set(CMAKE_POSITION_INDEPENDENT_CODE ON)
 set(CMAKE_CXX_VISIBILITY_PRESET hidden)
 set(CMAKE_INTERPROCEDURAL_OPTIMIZATION OFF) # it would mix the instruction sets
 
-find_package(Python REQUIRED COMPONENTS Interpreter Development.Module)
+if(CMAKE_CROSSCOMPILING AND MINGW) # the target's interpreter cannot run here
+  find_package(Python REQUIRED COMPONENTS Development.Module)
+else()
+  find_package(Python REQUIRED COMPONENTS Interpreter Development.Module)
+endif()
 find_package(pybind11 CONFIG REQUIRED)
 find_package(Eigen3 CONFIG REQUIRED PATH_SUFFIXES cmeel.prefix/share/eigen3/cmake)
 find_package(Threads REQUIRED)
@@ -25,7 +29,7 @@ message(STATUS "wilks: compiling the core for ${targets}, which takes under a mi
 option(WILKS_SANITIZE "Build with the address and undefined-behaviour sanitizers" OFF)
 
 if(MSVC)
-  set(common_flags /bigobj)
+  set(common_flags /bigobj /permissive- /utf-8 /Zc:__cplusplus)
   set(avx2_flags /arch:AVX2)
   set(avx512_flags /arch:AVX512)
 else()
@@ -37,6 +41,11 @@ else()
   endif()
   set(avx2_flags -mavx2 -mfma -mpopcnt)
   set(avx512_flags ${avx2_flags} -mavx512f -mavx512dq -mavx512vl -mprefer-vector-width=512)
+  if(MINGW)
+    # GCC does not align Windows' stack for AVX, and its own libraries are not on users' machines.
+    list(APPEND common_flags -Wa,-muse-unaligned-vector-move)
+    add_link_options(-static)
+  endif()
 endif()
 
 if(WILKS_SANITIZE)
