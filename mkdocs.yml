@@ -30,6 +30,7 @@ plugins:
               warn_missing_types: false
             filters: ["!^_"]
             heading_level: 3
+            show_overloads: false
             line_length: 88
             members_order: source
             merge_init_into_class: true
@@ -46,7 +47,8 @@ nav:
       - guides/before-and-after.md
       - guides/survival.md
       - guides/poverty.md
-  - Using wilks: [data.md, results.md, large-data.md, command-line.md, other-tools.md, reference.md]
-  - Methods: [methods.md, details.md, bibliography.md]
+      - guides/equations.md
+  - Using wilks: [data.md, results.md, combinations.md, large-data.md, command-line.md, other-tools.md, reference.md]
+  - Methods: [methods.md, papers.md, details.md, bibliography.md]
   - Evidence: [coverage.md, speed.md, appendix.md]
   - Contributing: [building.md, architecture.md]
