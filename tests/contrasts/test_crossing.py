@@ -1,10 +1,11 @@
 """Every feature beside every other. ``python -m bench.crossing`` is the long mode."""
 
+from dataclasses import replace
 from inspect import signature
 from pathlib import Path
 
 import pytest
-from bench.crossing import features, laws, matrix
+from bench.crossing import features, laws, matrix, routes
 from bench.crossing.routes import Combination
 
 import wilks
@@ -38,3 +39,15 @@ def test_a_broken_law_is_noticed(monkeypatch):
 def test_the_docs_say_what_goes_together():
     page = Path(__file__).parents[2] / "docs" / "combinations.md"
     assert matrix.what_goes_together() in page.read_text("utf-8")
+
+
+@pytest.mark.parametrize(
+    ("asked", "kind"),
+    [("paired_quantile_diff", "step"), ("mean, cap", "events"), ("mean, cap", "entry")],
+)
+def test_a_subgroup_of_independent_rows_is_those_rows_alone(asked, kind):
+    """These questions score their rows, which must not then count the rows outside."""
+    case = Combination(asked, "covariates", kind, "alone")
+    subgroup = routes.in_a_function(case, case.table())
+    alone = routes.in_a_function(replace(case, design="independent"), case.table())
+    assert subgroup.confidence_interval() == pytest.approx(alone.confidence_interval(), rel=1e-9)

@@ -22,10 +22,9 @@ def restricted_mean(rows: Averages, times: CensoredRows, cap: float) -> Estimate
     pieces = np.diff(edges) * (1 - curve.shares[1 : count + 1] / curve.n)
     areas = pieces[::-1].cumsum()[::-1]  # from each event to the cap
     influence, factor = -times.influence_on_hazards(areas), 1.0
-    if times.design.is_plain and (squares := rows.mean(lambda _, at: influence[at] ** 2)):
+    if times.design.is_plain and (jackknifed := times.scores_of(influence).spread.variance):
         # The variance is then Greenwood's, from which the jackknife's differs by about 1 in n.
-        variance = float(table.greenwood_terms(count) @ areas**2)
-        factor = math.sqrt(variance * (rows.total - 1) / squares)
+        factor = math.sqrt(float(table.greenwood_terms(count) @ areas**2) / jackknifed)
     return Estimate(
         edges.item(0) + float(pieces.sum()),
         lambda _, at: influence[at],

@@ -14,6 +14,7 @@ from .._support.numerics import is_finite, share_error
 from .._support.parallel import interruptible, parallel_map
 from .._support.types import LARGEST, LARGEST_BESIDE_INFINITY, FloatArray
 from .columns import Column, check_size, cleaned
+from .designs.clusters import Clusters
 from .designs.design import Design
 from .designs.designed import DesignedRows
 from .designs.source import Source
@@ -186,7 +187,8 @@ class SpreadBuilder(Builder):
     """For samples of which any is spread over cells. Another's values are then exact ones."""
 
     designs: dict[str, Design]
-    shares_rows: bool
+    has_a_design: bool
+    paired: bool
 
     @property
     def _checks_as_it_goes(self) -> bool:
@@ -199,18 +201,20 @@ class SpreadBuilder(Builder):
         return values if is_usable else as_floats(values, self.origin)
 
     def _sample(self, column: Column, values: FloatArray, owned: bool, checked: bool) -> Any:
-        kind = column.kind
+        kind, design, places = column.kind, self.designs[column.name], column.rows
+        if self.paired and not self.has_a_design:  # then the pairs left out play no part
+            design, places = Design(Clusters(design.clusters.token, len(values))), None
         rows = SpreadRows(
             values=values if owned else values.copy(),
             counts=column.counts,
-            design=self.designs[column.name],
-            rows=column.rows,
+            design=design,
+            rows=places,
             backend=self.backend,
             kind=kind if isinstance(kind, InCells) else Rounded(0.0),
             name=column.name,
             origin=self.origin,
             logarithms=self.scale == "ratio",
-            shares_rows=self.shares_rows,
+            shares_rows=self.paired or self.has_a_design,
         )
         recorded = rows.cells.values  # which also finds any that are not finite
         if rows.logarithms:

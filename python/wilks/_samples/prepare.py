@@ -158,7 +158,7 @@ def prepare(
         designs = {column.name: design_of(column.sample, len(column.values)) for column in columns}
         columns = [with_weight(column, designs[column.name]) for column in columns]
         builder = (
-            SpreadBuilder(designs=designs, shares_rows=paired or has_a_design, **common)
+            SpreadBuilder(designs=designs, has_a_design=has_a_design, paired=paired, **common)
             if in_cells
             else DesignedBuilder(designs=designs, censored=censored, **common)
         )
