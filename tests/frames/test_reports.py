@@ -85,6 +85,15 @@ def test_lazy_tables(engine, design, log):
         assert numbers(found) == pytest.approx(numbers(expected), rel=2e-5, abs=1e-5)
 
 
+@pytest.mark.parametrize("p", [(0.1, 0.9), (0.25, 1.0), (0.0, 0.5)])
+def test_an_engine_trims_where_memory_does_when_a_limit_is_between_two_values(p, rng):
+    """The values are close enough for several to share a bucket beside each limit."""
+    rows = pl.DataFrame({"x": rng.lognormal(3, 0.4, 20_000)})
+    lazy, held = (wilks.Frame(each).trimmed_mean("x", p=p)["x"] for each in (rows.lazy(), rows))
+    lengths = [np.ptp(each.confidence_interval()) for each in (lazy, held)]
+    assert lengths[0] == pytest.approx(lengths[1], rel=2e-6)
+
+
 def test_what_an_engine_cannot_do_is_refused_by_name(log):
     data = wilks.Frame(pl.from_pandas(log).lazy(), clusters="user")
     for name in ("gini", "lorenz", "share_ratio", "poverty_gap", "plan"):

@@ -18,6 +18,7 @@ def averaged(groups: Windows, limits: Mapping[Labels, tuple[float, float]]) -> d
     that is lost within the buckets is about a millionth.
     """
     centres = [_middle(groups.cells[labels], *pair) for labels, pair in limits.items()]
+    limits = {labels: _inward(groups.cells[labels], *pair) for labels, pair in limits.items()}
     lows, highs = zip(*limits.values(), strict=True)
     columns = {"g": range(len(limits)), "least": lows, "most": highs, "centre": centres}
     rows = groups.rows.filter(is_number(nw.col("v"), groups.whole))
@@ -48,6 +49,18 @@ def averaged(groups: Windows, limits: Mapping[Labels, tuple[float, float]]) -> d
 def moved_mean(cells: Cells, least: float, most: float) -> float:
     """Of averaged cells, with those outside the limits moved onto them."""
     return float(cells.low.clip(least, most) @ np.diff(cells.shares))
+
+
+def _inward(cells: Cells, least: float, most: float) -> tuple[float, float]:
+    """A limit midway between two values is found again from them, so neither may be averaged."""
+    inside = np.flatnonzero((cells.low >= least) & (cells.high <= most))
+    if not len(inside):
+        return least, most
+    is_single, first, last = cells.low == cells.high, inside[0], inside[-1]
+    return (
+        float(cells.low[first]) if is_single[first] else least,
+        float(cells.high[last]) if is_single[last] else most,
+    )
 
 
 def _middle(cells: Cells, least: float, most: float) -> float:
