@@ -20,7 +20,7 @@ def main() -> int:
     seeds = range(arguments.first, arguments.first + arguments.count)
     with ProcessPoolExecutor(mp_context=get_context("spawn")) as pool:
         outcomes = Counter(pool.map(outcome, seeds, chunksize=20))
-    print(", ".join(f"{count:,} {name}" for name, count in outcomes.most_common()))
+    print("\n".join(f"{count:,} {name}" for name, count in outcomes.most_common()))
     return int("broken" in outcomes)
 
 

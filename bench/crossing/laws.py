@@ -18,6 +18,7 @@ ROUNDING = 1e-6  # of an interval's length; the costliest searches stop there
 IN_BUCKETS = 1e-4  # an engine's mean loses the variance within its narrow buckets
 # An error that these data cause, and not the features, has one of these.
 ABOUT_THE_DATA = ("positive", "finite", "no income lies below")
+HIDDEN_SCORES = "kept, but for ranges that hold the exact values' interval only at the next level"
 
 
 class Broken(AssertionError):
@@ -32,7 +33,7 @@ def drawn(seed: int) -> Combination:
 
 
 def check(case: Combination) -> str:
-    """Returns "kept" or "refused"."""
+    """Returns "kept", "refused" or ``HIDDEN_SCORES``."""
     table = case.table()
     with warnings.catch_warnings():
         warnings.simplefilter("error")
@@ -49,7 +50,8 @@ def check(case: Combination) -> str:
         if case.compares:
             _mirrors(case, table, result)
         if case.kind == "ranges":
-            _holds_any_exact_values(case, table, result)
+            _holds_the_farthest_values(case, table, result)
+            return _holds_the_binned_values(case, table, result)
     return "kept"
 
 
@@ -156,21 +158,41 @@ def _mirrors(case: Combination, table: Table, result: Any) -> None:
         raise Broken(f"{case}: swapped, {ours.tolist()} becomes {theirs.tolist()}")
 
 
-def _holds_any_exact_values(case: Combination, table: Table, result: Any) -> None:
-    """The values that were binned, and those that put the two arms farthest apart."""
-    ours, is_a = _figures(result), table["arm"] == "a"
+def _holds_the_farthest_values(case: Combination, table: Table, result: Any) -> None:
+    """Those that put the two arms farthest apart, either way."""
+    is_a = table["arm"] == "a"
     if case.contrast == "control":
         is_a = is_a == (table["segment"] == "s")
-    choices = [np.where(rows, table["low"], table["high"]) for rows in (is_a, ~is_a)]
-    for values in (table["exact"], *choices):
-        try:
-            exact = _figures(in_a_frame(replace(case, kind="exact"), {**table, "exact": values}))
-        except ValueError as error:
-            _is_named(case, error)
-            continue
-        with np.errstate(invalid="ignore"):
-            if ((ours - exact)[:, 1:] * [1, -1] > _slack(ours, ROUNDING)).any():
-                raise Broken(f"{case}: {ours.tolist()} does not hold {exact.tolist()}")
+    for rows in (is_a, ~is_a):
+        _holds(case, table, np.where(rows, table["low"], table["high"]), _figures(result))
+
+
+def _holds_the_binned_values(case: Combination, table: Table, result: Any) -> str:
+    """Under a design, exact values estimate a quantile's error from scores that ranges hide.
+
+    An end on a bucket's edge has no room for that estimate's noise. Such cases are counted apart.
+    """
+    ours = _figures(result)
+    try:
+        _holds(case, table, table["exact"], ours)
+    except Broken:
+        if case.design in ("independent", "counts") or "quantile" not in case.question.name:
+            raise
+        ours[:, 1:] = np.reshape(result.confidence_interval(0.99), (2, -1)).T
+        _holds(case, table, table["exact"], ours)
+        return HIDDEN_SCORES
+    return "kept"
+
+
+def _holds(case: Combination, table: Table, values: Any, ours: Any) -> None:
+    try:
+        exact = _figures(in_a_frame(replace(case, kind="exact"), {**table, "exact": values}))
+    except ValueError as error:
+        return _is_named(case, error)
+    with np.errstate(invalid="ignore"):
+        if ((ours - exact)[:, 1:] * [1, -1] > _slack(ours, ROUNDING)).any():
+            raise Broken(f"{case}: {ours.tolist()} does not hold {exact.tolist()}")
+    return None
 
 
 def outcome(seed: int) -> str:
