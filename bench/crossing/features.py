@@ -101,7 +101,6 @@ def columns(rng: np.random.Generator, users: int, design: str) -> dict[str, Any]
         "day": day,
         "run": run,
         "region": user // 2 % 3,
-        "n": np.full(n, 2),
         "w": weights,
         "history": history,
         "device": np.array(["phone", "tablet", "desk"])[rng.integers(3, size=n)],
@@ -120,6 +119,10 @@ def columns(rng: np.random.Generator, users: int, design: str) -> dict[str, Any]
         "joined": np.minimum(rng.uniform(-20, 10, n).clip(0), stop / 2).clip(max=exact / 2),
         "before": np.exp(3 + shared + 0.4 * rng.normal(size=n)) // 2 * 2,
     }
+    if design == "counts":  # of independent draws, from rows that are the population of both arms
+        for name in set(table) - {"arm", "user"}:
+            table[name][arm == "b"] = table[name][arm == "a"]
+        table["n"] = rng.poisson(1.5, n)
     if design == "replicate_weights":  # Fay's method, on halves that are drawn at random
         table |= {name: weights * rng.choice([0.5, 1.5], n) for name in REPLICATES}
     return table
