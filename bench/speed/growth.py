@@ -69,7 +69,8 @@ def _peak(call: Callable[[], object]) -> int:
 
 
 def _factors(small: Callable[[], object], large: Callable[[], object]) -> list[str]:
-    times = best_times(small, large, budget=0.3)
+    # A slow call is timed once in each, and its first time includes the system's mapping of pages.
+    times = np.min([best_times(small, large, budget=0.3) for _ in range(3)], axis=0)
     found = times[1] / times[0], _peak(large) / _peak(small)
     return [f"{each:.1f}" + (" (too much)" if each > MOST else "") for each in found]
 
