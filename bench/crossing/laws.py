@@ -18,7 +18,7 @@ ROUNDING = 1e-6  # of an interval's length; the costliest searches stop there
 IN_BUCKETS = 1e-4  # an engine's mean loses the variance within its narrow buckets
 # An error that these data cause, and not the features, has one of these.
 ABOUT_THE_DATA = ("positive", "finite", "no income lies below")
-HIDDEN_SCORES = "kept, but for ranges that hold the exact values' interval only at the next level"
+HIDDEN_SCORES = "broken, by ranges that hold the exact values' interval only at the next level"
 
 
 class Broken(AssertionError):
@@ -170,7 +170,7 @@ def _holds_the_farthest_values(case: Combination, table: Table, result: Any) -> 
 def _holds_the_binned_values(case: Combination, table: Table, result: Any) -> str:
     """Under a design, exact values estimate a quantile's error from scores that ranges hide.
 
-    An end on a bucket's edge has no room for that estimate's noise. Such cases are counted apart.
+    An end on a bucket's edge has no room for that estimate's noise. That breach is named apart.
     """
     ours = _figures(result)
     try:
