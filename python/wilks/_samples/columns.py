@@ -19,7 +19,7 @@ from .designs.source import Source, Values
 from .kinds.censored import Censored
 from .kinds.exact import Exact
 from .kinds.rounded import InCells
-from .reading.arrays import read_array, read_vector
+from .reading.arrays import read_array, read_beside, read_vector, with_nans
 from .reading.units import Unit, conversion, rescaled, split_unit
 from .sample import Sample
 
@@ -227,15 +227,9 @@ def with_columns(data: Any, columns: Mapping[str, Any]) -> Sample:
     beside = dict(sample._beside)
     for name, column in columns.items():
         bare, unit = split_unit(column)
-        numbers, missing = read_vector(bare, name)
+        beside[name] = with_nans(*read_beside(bare, name, len(sample.values)))
         if unit is not None:  # a rate is in neither column's unit
             sample = sample._with(_unit=None)
-        if len(numbers) != len(sample.values):
-            raise ValueError(f"{name} has {len(numbers)} entries for {len(sample.values)} values")
-        floats = numbers.astype(np.float64)
-        if missing is not None:
-            floats[missing] = np.nan
-        beside[name] = floats
     return sample._with(_beside=beside)
 
 

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from ... import _backends
 from ..._storage import Stored
 from ..._support.types import Codes
-from ..reading.arrays import read_vector
+from ..reading.arrays import read_vector, with_nans
 from ..reading.containers import computed, type_name
 from ..reading.labels import factorise
 from ..reading.units import split_unit
@@ -72,10 +72,7 @@ def _read_one(name: str, column: Any, size: int) -> Covariate:
 
 
 def _numbers(name: str, column: Any) -> NDArray[np.float64]:
-    numbers, missing = read_vector(split_unit(column)[0], "covariates")
-    floats = numbers.astype(np.float64)
-    if missing is not None:
-        floats[missing] = np.nan
+    floats = with_nans(*read_vector(split_unit(column)[0], "covariates"))
     if (
         max(-np.fmin.reduce(floats, initial=0), np.fmax.reduce(floats, initial=0))
         > LARGEST_COVARIATE

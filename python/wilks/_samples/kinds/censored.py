@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..._support.types import FloatArray, Mask
-from ..reading.arrays import read_vector
+from ..reading.arrays import read_beside
 from ..reading.units import Unit, conversion, rescaled, split_unit
 from .exact import Exact
 
@@ -43,7 +43,7 @@ OTHER_CODES = (
 
 def read_events(data: Any, size: int) -> Mask:
     """Codings differ between sources, so only one is taken."""
-    numbers, missing = _read(data, "events", size)
+    numbers, missing = read_beside(data, "events", size)
     events = numbers.copy() if numbers.dtype == bool else numbers == 1
     bad = np.zeros(1, bool) if numbers.dtype == bool else ~events & (numbers != 0)
     if (bad := bad if missing is None else bad | missing).any():
@@ -58,7 +58,7 @@ def read_events(data: Any, size: int) -> Mask:
 
 def read_censored(data: Any, size: int) -> Mask:
     """The events, from a column such as CNSR, whose other codes say why a time was censored."""
-    numbers, missing = _read(data, "censored", size)
+    numbers, missing = read_beside(data, "censored", size)
     if (bad := ~(numbers >= 0) if missing is None else ~(numbers >= 0) | missing).any():
         raise ValueError(
             "censored must be 0 where the event happened, and a positive code where it did not, "
@@ -69,7 +69,7 @@ def read_censored(data: Any, size: int) -> Mask:
 
 def read_entry(data: Any, times: NDArray[Any], unit: Unit | None) -> FloatArray:
     bare, its_unit = split_unit(data)
-    numbers, missing = _read(bare, "entry", len(times))
+    numbers, missing = read_beside(bare, "entry", len(times))
     factor = 1.0 if its_unit is None else conversion(its_unit, unit, ("entry", "the times"))
     entry: FloatArray = rescaled(numbers.astype(np.float64), factor)
     if (gaps := np.isnan(entry) if missing is None else np.isnan(entry) | missing).any():
@@ -83,10 +83,3 @@ def read_entry(data: Any, times: NDArray[Any], unit: Unit | None) -> FloatArray:
             f"{times[row]:g}"
         )
     return entry
-
-
-def _read(data: Any, name: str, size: int) -> tuple[NDArray[Any], Mask | None]:
-    numbers, missing = read_vector(data, name)
-    if len(numbers) != size:
-        raise ValueError(f"{name} has {len(numbers)} entries for {size} values")
-    return numbers, missing

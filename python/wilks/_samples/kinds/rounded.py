@@ -13,7 +13,7 @@ from ..._support.notes import Note
 from ..._support.options import check_choice, check_number
 from ..._support.tolerances import SAME
 from ..._support.types import EPSILON, LARGEST, FloatArray
-from ..reading.arrays import read_vector
+from ..reading.arrays import read_beside, with_nans
 from ..reading.units import Unit, in_unit, rescaled
 from .exact import Exact
 
@@ -104,12 +104,7 @@ def read_step(step: Any, rounding: str, size: int, unit: Unit | None) -> Rounded
         if (number := check_number("step", step)) < 0:
             raise ValueError(f"step must not be negative, but is {number:g}")
         return Rounded(number, rounding)
-    numbers, missing = read_vector(step, "step")
-    if len(numbers) != size:
-        raise ValueError(f"step has {len(numbers)} entries for {size} values")
-    steps = numbers.astype(np.float64)
-    if missing is not None:
-        steps[missing] = np.nan
+    steps = with_nans(*read_beside(step, "step", size))
     if (bad := ~((steps >= 0) & (steps < LARGEST))).any():
         row = int(bad.argmax())
         raise ValueError(

@@ -14,12 +14,7 @@ _MOST_OBSERVATIONS = 2**53  # counts are held exactly in doubles
 
 
 def read_counts(counts: ArrayLike, size: int) -> FloatArray:
-    numbers, missing = read_vector(counts, "counts")
-    if len(numbers) != size:
-        raise ValueError(f"counts has {len(numbers)} entries for {size} values")
-    floats = numbers.astype(np.float64)
-    if missing is not None:
-        floats[missing] = np.nan
+    floats = with_nans(*read_beside(counts, "counts", size))
     bad = ~(np.isfinite(floats) & (floats >= 0) & (floats == np.floor(floats)))
     if bad.any():
         raise ValueError(
@@ -108,6 +103,22 @@ def read_vector(data: Any, name: str) -> tuple[NDArray[Any], NDArray[np.bool_] |
     if array.ndim != 1:
         raise ValueError(f"{name} must be one-dimensional, not of shape {array.shape}")
     return array, missing
+
+
+def read_beside(data: Any, name: str, size: int) -> tuple[NDArray[Any], NDArray[np.bool_] | None]:
+    """A column with an entry for each of a sample's values."""
+    numbers, missing = read_vector(data, name)
+    if len(numbers) != size:
+        raise ValueError(f"{name} has {len(numbers)} entries for {size} values")
+    return numbers, missing
+
+
+def with_nans(numbers: NDArray[Any], missing: NDArray[np.bool_] | None) -> FloatArray:
+    """A copy as doubles, in which the missing ones are NaN."""
+    floats = numbers.astype(np.float64)
+    if missing is not None:
+        floats[missing] = np.nan
+    return floats
 
 
 def as_floats(values: NDArray[Any], origin: int = 0) -> FloatArray:
