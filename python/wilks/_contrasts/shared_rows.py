@@ -1,6 +1,5 @@
 """What two results share: clusters, rows of one sample or table, or a whole baseline."""
 
-import math
 from collections.abc import Iterator
 from dataclasses import replace
 from typing import cast
@@ -10,7 +9,7 @@ import numpy as np
 from .._driver.covariates import adjusted_comparison, is_adjusted
 from .._driver.question import Question
 from .._driver.rescoring import asked_again, sample_of_source
-from .._inference.uncertainty import covariance, uncertainty_of
+from .._inference.uncertainty import error_of, uncertainty_of
 from .._results.result import Result
 from .._results.summary import DesignReport, Fit, Summary
 from .._samples.designs.clusters import Clusters, same_arrays
@@ -124,7 +123,7 @@ def combined(a: Fit, b: Fit, ratio: bool) -> DesignReport | None:
         return None
     reports, influence = (a.design, b.design), []
     for report, error in zip(reports, signed_errors(a.problem, b.problem, ratio), strict=True):
-        from_scores = math.sqrt(max(covariance(report.influence, report.influence), 0.0))
+        from_scores = error_of(report.influence)
         influence += [
             (c * error / from_scores if from_scores else 0.0, s) for c, s in report.influence
         ]

@@ -12,7 +12,7 @@ from .._inference.problem import Problem
 from .._inference.regression import Regressed, regress
 from .._inference.restandardised import Restandardised
 from .._inference.transforms import Recentred
-from .._inference.uncertainty import Influence, covariance
+from .._inference.uncertainty import Influence, covariance, error_of
 from .._results.summary import DesignReport, Fit, Summary
 from .._samples.designs.clusters import same_arrays
 from .._samples.designs.covariates import Covariates
@@ -89,7 +89,7 @@ def adjusted_comparison(fit: Fit, parts: Sequence[Summary], i: int, scale: str) 
     for part, each, report, sign in zip(parts, scored, reports, (1, -1), strict=True):
         factor = sign / (each.problem.estimate if scale == "ratio" else 1)
         if not is_linear:  # its scores are in a unit of their own
-            error = math.sqrt(max(covariance(report.influence, report.influence), 0.0))
+            error = error_of(report.influence)
             factor *= each.problem.standard_error / error if error else 0.0
         if not math.isfinite(factor):
             return unadjusted(fit)

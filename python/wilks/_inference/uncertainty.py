@@ -29,8 +29,12 @@ def covariance(a: Influence, b: Influence) -> float:
     return sum(c * d * first.overlap(second).covariance for c, first in a for d, second in b)
 
 
+def error_of(influence: Influence) -> float:
+    return math.sqrt(max(covariance(influence, influence), 0.0))
+
+
 def correlation(a: Influence, b: Influence) -> float:
-    scale = math.sqrt(max(covariance(a, a), 0.0)) * math.sqrt(max(covariance(b, b), 0.0))
+    scale = error_of(a) * error_of(b)
     return min(max(covariance(a, b) / scale, -1.0), 1.0) if scale > 0 else 0.0
 
 

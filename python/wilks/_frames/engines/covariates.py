@@ -14,7 +14,7 @@ from ..._driver.covariates import NOT_RANDOMISED, unadjusted, with_regression
 from ..._driver.engine_needs import LineNeeds, QuantileNeeds
 from ..._inference.features import FEWEST_IN_A_LEVEL, Census, Feature
 from ..._inference.regression import LEAST_ROOM, Line, regress
-from ..._inference.uncertainty import covariance
+from ..._inference.uncertainty import error_of
 from ..._results.result import Result
 from ..._results.summary import Fit, Summary
 from ..._samples.designs.covariates import LARGEST_COVARIATE, varying_covariate
@@ -64,7 +64,7 @@ def adjusted(
 def _errors(summary: Summary, i: int, of_rows: FloatArray) -> FloatArray:
     fits = [each.fits[i] for each in summary.operands]
     errors = [
-        math.sqrt(covariance(fit.design.influence, fit.design.influence)) if fit.design else error
+        error_of(fit.design.influence) if fit.design else error
         for fit, error in zip(fits, of_rows, strict=True)
     ]
     units = [fit.problem.estimate or math.nan if summary.scale == "ratio" else 1 for fit in fits]
