@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .. import _backends
-from .._inference.likelihood import chi_square_tail, solve
+from .._inference.likelihood import chi_square_tail, solve, with_balancing_point
 from .._results.records import LikelihoodResult
 from .._samples.columns import check_nan_policy, check_size, usable_rows
 from .._samples.designs.read_design import read_weights
@@ -136,8 +136,7 @@ def _solve_weighted(
 ) -> tuple[float, FloatArray, FloatArray, int, int]:
     """The solver's damping needs counts of at least 1, and the statistic scales with them."""
     if adjusted:
-        factor = max(1.0, math.log(total := float(weights.sum())) / 2) / total
-        g, weights = np.vstack([g, -factor * (weights @ g)]), np.append(weights, 1.0)
+        g, weights = with_balancing_point(g, weights, float(weights.sum())), np.append(weights, 1.0)
     least = min(float(weights.min()), 1.0)
     statistic, multiplier, products, rank, iterations = solve(g, weights / least, False, backend)
     return statistic * least, multiplier, products, rank, iterations

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from .. import _backends
+from .._inference.likelihood import with_balancing_point
 from .._samples.reading.arrays import as_matrix
 from .._storage import Stored
 from .._support.errors import ConvergenceError
@@ -75,9 +76,7 @@ class System(Stored, tag="equation-system"):
             values = values[self.has_counts]
         if not self.adjusted:
             return values
-        # Chen, Variyath and Abraham's (2008) point, which puts zero inside the hull.
-        factor = max(1.0, math.log(self.size) / 2) / self.size
-        return np.vstack([values, -factor * (self.repeats[:-1] @ values)])
+        return with_balancing_point(values, self.repeats[:-1], self.size)
 
     @lazy
     def has_counts(self) -> Any:

@@ -19,6 +19,12 @@ def chi_square_tail(statistic: float, df: int) -> float:
     return positive_pvalue(float(special.chdtrc(df, statistic)), statistic) if df else 1.0
 
 
+def with_balancing_point(g: FloatArray, weights: FloatArray, total: float) -> FloatArray:
+    """Adds Chen, Variyath and Abraham's (2008) row, which puts zero inside the hull."""
+    factor = max(1.0, math.log(total) / 2) / total
+    return np.vstack([g, -factor * (weights @ g)])
+
+
 def solve(
     g: FloatArray, counts: FloatArray | None, adjusted: bool, backend: str
 ) -> tuple[float, FloatArray, FloatArray, int, int]:
