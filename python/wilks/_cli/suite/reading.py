@@ -4,7 +4,7 @@ import glob
 import json
 import math
 import os
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -29,16 +29,14 @@ class Side:
     """One version. Runs with equal labels on the two sides are paired."""
 
     path: str
+    files: Sequence[str] = ()
     tool: Tool | None = None
     runs: dict[Identity, dict[str, list[float]]] = field(default_factory=dict)
 
-    @property
-    def files(self) -> list[str]:
-        return _files(self.path)
-
 
 def read_side(path: str, side_name: str) -> Side:
-    side, files = Side(path), _files(path)
+    files = _files(path)
+    side = Side(path, files)
     folder = os.path.commonpath([os.path.dirname(os.path.abspath(each)) for each in files])
     for file in files:
         try:
