@@ -6,15 +6,23 @@ from wilks._cli import main
 
 
 @pytest.fixture
-def run(tmp_path, capsys):
-    def call(command, content, *flags):
-        path = tmp_path / "data [1].txt"
-        path.write_bytes(content.encode() if isinstance(content, str) else content)
+def command(capsys):
+    def call(*words):
         try:
-            status = main([command, str(path), *map(str, flags)])
+            status = main([str(word) for word in words])
         except SystemExit as stop:
             status = stop.code
         return status, *capsys.readouterr()
+
+    return call
+
+
+@pytest.fixture
+def run(tmp_path, command):
+    def call(question, content, *flags):
+        path = tmp_path / "data [1].txt"
+        path.write_bytes(content.encode() if isinstance(content, str) else content)
+        return command(question, path, *flags)
 
     return call
 

@@ -18,24 +18,11 @@ import pytest
 from scipy import stats
 
 import wilks
-from wilks._cli import main
 from wilks._results.display import Table
 
 DATA = Path(__file__).parents[1] / "data"
 SUITES, REAL = DATA / "suites", DATA / "benchmarks"
 GATE = "--fail-above", "5%", "--strict"
-
-
-@pytest.fixture
-def command(capsys):
-    def call(*words):
-        try:
-            status = main([str(word) for word in words])
-        except SystemExit as stop:
-            status = stop.code
-        return status, *capsys.readouterr()
-
-    return call
 
 
 @pytest.fixture
