@@ -29,6 +29,9 @@ _HARMLESS = 0.4  # standard errors of bias, which cost 2% of coverage
 # Like biases cancel between runs of like lengths, and what is left is mostly the dealing's noise.
 _HARMLESS_IF_ALIKE = 1.5
 _ENOUGH_DEALT, _MOST_DEALS = 120, 4
+# Each row is dealt at least once, so the noise is at most about the pooled rows' variance. Far more
+# means that their quantile sits in a heap, and to stretch its root would run past all the data.
+_MOST_SPREAD = 2.0
 MOST_DEALT_ROWS = 5_000_000
 
 WIDENED = Note(
@@ -96,5 +99,7 @@ def corrected(
     least = pooled.standard_error / (pooled.estimate if ratio else 1)
     if not 0 < least < math.inf:
         return [of_runs]
-    of_rows = Restandardised(pooled.unclipped, 0.0, math.sqrt(1 + noise / least**2))
+    of_rows = Restandardised(
+        pooled.unclipped, 0.0, min(math.sqrt(1 + noise / least**2), _MOST_SPREAD)
+    )
     return [of_runs, Recentred(of_rows, of_runs.estimate, ratio)]
