@@ -10,7 +10,7 @@ from dataclasses import fields
 from importlib import import_module
 from typing import Any, ClassVar
 
-FORMAT = 4
+FORMAT = 5
 
 _classes: dict[str, type["Stored"]] = {}
 

@@ -75,6 +75,10 @@ def examples():
             wilks.gini(wilks.Sample(x, runs=np.arange(24) % 8)),
             wilks.estimating_equations(two_moments, x, start={"mean": 1, "variance": 1}),
             wilks.estimating_equations(two_moments, x, start=[1, 1])[0],
+            wilks.quantile(wilks.Sample.between(x // 1, x // 1 + 1, weights=y)),
+            wilks.quantile_diff(
+                *(wilks.Sample.between(v // 1, v // 1 + 1, covariates=v > 1) for v in (x, y))
+            ),
         ]
 
 

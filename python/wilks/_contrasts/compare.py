@@ -16,6 +16,7 @@ from .._driver.runs import contrast_of_runs, pairing_notes
 from .._driver.short_runs import WIDENED
 from .._driver.spread_out import warn_if_coarse
 from .._inference.approximations import Normal
+from .._inference.leeway import least_correlation
 from .._inference.transforms import Exponentiated
 from .._inference.uncertainty import correlation
 from .._results import display
@@ -233,15 +234,16 @@ def _fit(first: Summary, second: Summary, ratio: bool, shared: SharedRows, i: in
     if a is not b and (runs := _of_runs(a, b, ratio)) is not None:
         return runs
     report = combined(a, b, ratio)
-    a, b, rho = shared.scored(first, i), shared.scored(second, i), 0.0
+    a, b, rho, least = shared.scored(first, i), shared.scored(second, i), 0.0, None
     if a.design and b.design:
         rho = correlation(a.design.influence, b.design.influence)
+        least = least_correlation(a.design.influence, b.design.influence)
     if first.fits[i] is second.fits[i] or (rho > 1 - SAME and are_identical(first, second, i)):
         nothing = Normal(0.0, 0.0, 0.0)
         return Fit(Exponentiated(nothing) if ratio else nothing, RECOVERED, design=report)
     rho = min([rho, *(each.design.most_correlation for each in (a, b) if each.design)])
     df = report.df if report else math.inf
-    return Fit(recovered(a.problem, b.problem, rho, ratio, df), RECOVERED, design=report)
+    return Fit(recovered(a.problem, b.problem, rho, ratio, df, least), RECOVERED, design=report)
 
 
 def _bend(a: Fit, b: Fit, ratio: bool) -> Bend:

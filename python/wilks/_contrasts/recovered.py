@@ -81,6 +81,8 @@ class Recovered(FromEnds, tag="recovered-unclipped"):
     the interval.
     """
 
+    least_gain: float = 0.0
+
     def _reach(self, side: int, z: float) -> float:
         return self._apart(side, z) * self._gains[side > 0]
 
@@ -97,18 +99,25 @@ class Recovered(FromEnds, tag="recovered-unclipped"):
                 return max(FromEnds._reach(self, side, USUAL_LIMIT) / apart, TINY)
             return math.sqrt(1 + max(-self.correlation, 0.0))
 
-        return [gain(-1), gain(1)]
+        return [max(gain(side), self.least_gain) for side in (-1, 1)]
 
     def _distance(self, problem: Problem, side: int, z: float) -> float:
         return super()._distance(problem.unclipped, side, z)
 
 
-def recovered(a: Problem, b: Problem, correlation: float, ratio: bool, df: float) -> Problem:
-    """``df`` are those of the comparison, if it has a design."""
+def recovered(
+    a: Problem, b: Problem, correlation: float, ratio: bool, df: float, least: float | None = None
+) -> Problem:
+    """``df`` are those of the comparison, if it has a design.
+
+    Where ranges hide the correlation, ``least`` is its bound. A positive one then earns nothing,
+    since under it a shorter interval for one side can lengthen that of the difference.
+    """
     (first, start), (second, other) = (
         ((a, 0), (b, 0)) if ratio else (a.from_origin(), b.from_origin())
     )
-    problem: Problem = Recovered(first, second, correlation, ratio)
+    least_gain = 0.0 if least is None else math.sqrt(1 - min(least, 0.0))
+    problem: Problem = Recovered(first, second, correlation, ratio, least_gain)
     if correlation > 0 and df < _FEW_DF and math.isfinite(error := problem.standard_error):
         # With so few, a share's ends crowd against 0 and 1 at any level, and hide t's long tails.
         centre = problem.estimate

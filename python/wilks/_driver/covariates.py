@@ -1,13 +1,18 @@
 """A comparison of randomised arms, adjusted for what was known of their units beforehand."""
 
 import math
+import operator
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import reduce
 from typing import NamedTuple, cast
 
 import numpy as np
 
 from .._inference.arms import Arm, ArmsInMemory
+from .._inference.guards import Widened
+from .._inference.hidden_adjustments import hidden_adjustments
+from .._inference.leeway import summed_leeway
 from .._inference.problem import Problem
 from .._inference.regression import Regressed, regress
 from .._inference.restandardised import Restandardised
@@ -16,7 +21,7 @@ from .._inference.uncertainty import Influence, covariance, error_of
 from .._results.summary import DesignReport, Fit, Summary
 from .._samples.designs.clusters import same_arrays
 from .._samples.designs.covariates import Covariates
-from .._samples.designs.scores import ClusterScores, Scores, repeats_of
+from .._samples.designs.scores import ClusterScores, Leeway, Scores, repeats_of
 from .._samples.designs.source import Source
 from .._support.tolerances import SAME
 from .._support.troubles import TroubleKind, collected_troubles, merged, warn
@@ -45,6 +50,7 @@ class Side(NamedTuple):
     own: ClusterScores  # that has its units
     others: Influence
     source: Source | None  # where it was scored apart from any design
+    leeway: Leeway | None  # of the arm's scores, if ranges hide them
 
 
 def is_adjusted(fit: Fit) -> bool:
@@ -124,21 +130,22 @@ def unadjusted(fit: Fit) -> Fit:
 
 def _side(influence: Influence, source: Source | None) -> Side:
     own, others = cast(ClusterScores, influence[0][1]), list[tuple[float, Scores]]()
-    scores = influence[0][0] * own.terms[0]
+    parts = [(influence[0][0], own)]
     for c, part in influence[1:]:
         if (
             isinstance(part, ClusterScores)
             and part.units is own.units
             and same_arrays(part.ids, own.ids)
         ):
-            scores += c * part.terms[0]
+            parts.append((c, part))
         else:
             others.append((c, part))
+    scores = reduce(operator.iadd, (c * part.terms[0] for c, part in parts))
     units, rows = (own.units, own.ids) if source is None else (source.units, source.rows)
     covariates = tuple(each.take(rows) for each in units.covariates) if units else ()
     repeats = repeats_of(own.units, own.ids)
     arm = Arm(scores, None if isinstance(repeats, float) else repeats, covariates)
-    return Side(arm, own, others, source)
+    return Side(arm, own, others, source, summed_leeway(parts))
 
 
 def _share_units(a: Side, b: Side) -> bool:
@@ -168,25 +175,26 @@ def _adjusted(fit: Fit, sides: list[Side], *, by_rank: bool, scale: str, is_line
         return with_regression(fit, None, np.zeros(2), scale, is_linear)
     others, extra = sides[0].others + sides[1].others, (0.0, 0.0)
     if fit.design or others:
-        before = [(1.0, _with_terms(side.own, side.arm.scores)) for side in sides]
+        before = [(1.0, side.own.with_terms(side.arm.scores)) for side in sides]
         terms = arms.adjusted_scores(found.features, found.lines)
-        after = [
-            (1.0, _with_terms(side.own, each)) for side, each in zip(sides, terms, strict=True)
-        ]
+        after = [(1.0, _after(side, each)) for side, each in zip(sides, terms, strict=True)]
         extra = _added_by(others, before), _added_by(others, after)
         if fit.design:  # for a later comparison with this one
             fit = replace(fit, design=replace(fit.design, influence=[*after, *others]))
-    return with_regression(fit, found, found.norms, scale, is_linear, extra)
+    moved = with_regression(fit, found, found.norms, scale, is_linear, extra)
+    if not (is_adjusted(moved) and any(side.leeway for side in sides)):
+        return moved
+    hidden = hidden_adjustments(fit.problem, [(side.arm, side.leeway) for side in sides], by_rank)
+    return replace(moved, problem=Widened(moved.problem, hidden))
+
+
+def _after(side: Side, terms: FloatArray) -> ClusterScores:
+    scores = side.own.with_terms(terms)
+    return replace(scores, leeway=side.leeway and Leeway(scores, side.leeway.radii))
 
 
 def _added_by(others: Influence, own: Sequence[tuple[float, Scores]]) -> float:
     return covariance(others, others) + 2 * covariance(others, list(own))
-
-
-def _with_terms(scores: ClusterScores, terms: FloatArray) -> ClusterScores:
-    variance = float(np.sum(terms * terms * repeats_of(scores.units, scores.ids)))
-    summary = tuple(scores.spread._replace(variance=variance))
-    return replace(scores, summary=summary, terms=np.array([terms, scores.terms[1]]))
 
 
 def with_regression(

@@ -9,7 +9,9 @@ from typing import Any, cast
 from .._inference.approximations import ScaledBinomial
 from .._inference.curves import CurveShare
 from .._inference.effective import EffectiveQuantile, design_troubles, size_of
-from .._inference.margin import OneRoot
+from .._inference.guards import Widened
+from .._inference.leeway import least_correlation
+from .._inference.margin import OneRoot, RangeMargin
 from .._inference.problem import Problem
 from .._inference.reliability import in_each
 from .._inference.transforms import Proportion
@@ -102,8 +104,15 @@ def quantile_contrast(x: EffectiveQuantile, y: EffectiveQuantile, p: float | Non
     uncertainty = uncertainty_of(influence, {(0, 1): overlap})
     scale = math.sqrt(x.scores.spread.variance * y.scores.spread.variance)
     rho = overlap.covariance / scale if scale > 0 else 0.0
+    if (least := least_correlation([(1.0, x.scores)], [(1.0, y.scores)])) is not None:
+        rho = min(rho, least)
     estimate = difference(x.estimate, y.estimate)
-    problem = student_t(lambda: two_roots(first, second, rho), estimate, uncertainty)
+    with_t = partial(student_t, lambda: two_roots(first, second, rho), estimate)
+    problem = with_t(uncertainty)
+    if isinstance(first, RangeMargin) or isinstance(second, RangeMargin):
+        # Ranges hide the densities too, so either side may bear all of the error.
+        alone = (uncertainty_of([part]) for part in (x.influence(1.0), y.influence(-1.0)))
+        problem = Widened(problem, list(map(with_t, alone)))
     fit = design_fit(
         problem,
         p,

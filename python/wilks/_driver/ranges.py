@@ -6,14 +6,22 @@ from typing import Any, cast
 
 import numpy as np
 
+from .._inference.approximations import Normal
 from .._inference.between import Between, middle_of
+from .._inference.guards import Widened
+from .._inference.lagging_runs import lagging_choices
+from .._inference.problem import Problem
+from .._inference.transforms import Clipped
 from .._results.result import Result
-from .._results.summary import Fit, Summary
+from .._results.summary import Fit, RunReport, Summary
 from .._samples.parts import at_one_end, has_open_ranges, has_ranges
 from .._support.errors import Unanswerable
+from .._support.tolerances import LEAST_ROOT
 from .._support.troubles import TroubleKind, collected_troubles, warn
+from .covariates import is_adjusted
 from .question import Question
 from .run import BOTH_INFINITE
+from .runs import contrast_of_runs
 
 WIDE_RANGES = TroubleKind(
     "values that are known only within ranges widen the interval{at}, whose ends are the least "
@@ -70,7 +78,28 @@ def between_cases(least: Summary, most: Summary) -> Summary:
     return replace(least, fits=fits, distributions=(), sources_of_most=most.sources)
 
 
+def _with_lagging_runs(fit: Fit, opposite: Fit, side: int, is_ratio: bool) -> Problem:
+    runs, others = fit.design, opposite.design
+    if not (isinstance(runs, RunReport) and isinstance(others, RunReport)):
+        return fit.problem
+    choices = lagging_choices(runs.estimates, others.estimates, side, is_ratio)
+    return contrast_of_runs(runs.estimates, is_ratio, runs.pooled, fit.ps, choices).problem
+
+
+def _with_farthest_estimate(fit: Fit, side: int) -> Fit:
+    """Covariates move an estimate by scores that are hidden, and ``compare`` measures from it."""
+    if not (is_adjusted(fit) and isinstance(fit.problem, Widened)):
+        return fit
+    value, bounds = fit.problem.end(side, LEAST_ROOT), fit.problem.bounds
+    if not bounds[0] < value < bounds[1]:
+        return fit
+    return replace(fit, problem=Widened(Clipped(Normal(value, value, 0.0), bounds), [fit.problem]))
+
+
 def _between(least: Fit, most: Fit, is_ratio: bool) -> Fit:
+    if least.is_unknown or most.is_unknown:
+        return least if least.is_unknown else most
+    least, most = _with_farthest_estimate(least, -1), _with_farthest_estimate(most, 1)
     # The two cases can need different methods, and the more cautious one is the one to name.
     fit = most if most.method in ("binomial", "profile") else least
     quantiles, details = None, fit.details
@@ -81,9 +110,11 @@ def _between(least: Fit, most: Fit, is_ratio: bool) -> Fit:
     x, y = quantiles or (details.get("estimate_x", 0.0), details.get("estimate_y", 0.0))
     is_exact = least.problem.estimate == most.problem.estimate
     ratio = x / y if is_ratio and y > 0 and not is_exact else None
+    lowest = _with_lagging_runs(least, most, -1, is_ratio)
+    highest = _with_lagging_runs(most, least, 1, is_ratio)
     return replace(
         fit,
-        problem=Between(least.problem, most.problem, ratio),
+        problem=Between(lowest, highest, ratio),
         quantiles=quantiles,
         ceiling=None,
         cases=(least, most),

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 import operator
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from functools import partial
@@ -16,9 +16,9 @@ from .._inference.approximations import Normal
 from .._inference.guards import Floored
 from .._inference.problem import Problem
 from .._inference.reliability import FEWEST_BEYOND
-from .._inference.runs import RunEstimates
+from .._inference.runs import RunEstimates, centre_of, influence_of
 from .._inference.transforms import Clipped, Exponentiated, Recentred, exponential, shifted
-from .._inference.uncertainty import student_t, uncertainty_of
+from .._inference.uncertainty import Uncertainty, student_t, uncertainty_of
 from .._results.result import Result
 from .._results.summary import Fit, RunReport
 from .._samples.columns import cleaned, read_column
@@ -30,7 +30,6 @@ from .._samples.reading.units import conversion, rescaled
 from .._samples.sample import Sample
 from .._support.errors import Unanswerable
 from .._support.notes import Note
-from .._support.numerics import difference
 from .._support.options import is_set
 from .._support.tolerances import COUNT_ROUNDING
 from .._support.troubles import Trouble, TroubleKind, collected_troubles, merged, warn
@@ -188,36 +187,26 @@ def _size(run: Sample) -> float:
 
 
 def contrast_of_runs(
-    sides: Sequence[RunEstimates], ratio: bool, pooled: Problem, ps: Sequence[float]
+    sides: Sequence[RunEstimates],
+    ratio: bool,
+    pooled: Problem,
+    ps: Sequence[float],
+    others: Iterable[Sequence[RunEstimates]] = (),
 ) -> Fit:
     """One side's mean, or the first's against the second's; for a ratio, on logarithms.
 
-    Rounding can make every run's estimate equal, so the ``pooled`` rows set a least length.
+    It also holds what any ``others`` would give in place of the sides.
     """
     if ratio and any((side.values <= -side.origin).any() for side in sides):
         raise Unanswerable("scale='ratio' needs a positive estimate in every run")
-    means = [side.mean(ratio) for side in sides]
-    centre = difference(means[0], sum(means[1:]))
-    influence = [
-        part
-        for side, sign in zip(sides, (1, -1), strict=False)
-        for part in side.influence(sign, ratio)
-    ]
-    uncertainty = uncertainty_of(influence)
-    error = math.sqrt(uncertainty.variance)
-    floor, notes = pooled.from_origin()[0], tuple[Note, ...]()
-    has_floor = math.isfinite(error) and (0 if ratio else -math.inf) < floor.estimate < math.inf
-
-    problem = student_t(lambda: Normal(centre, centre, error), centre, uncertainty)
-    problem = Exponentiated(problem) if ratio else problem
-    if math.isinf(centre) and all(_all_agree_if_infinite(side) for side in sides):
-        problem = floor  # every run of one side timed out
-    elif has_floor:
-        floors: list[Problem] = [Recentred(floor.unclipped, problem.estimate, ratio)]
-        if biased := bias_that_matters(sides, ps, ratio, error):
-            floors += corrected(centre - biased[0], biased[1], uncertainty, floor, ratio)
-            notes = (WIDENED,)
-        problem = Floored(problem, floors)
+    means, influence = [side.mean(ratio) for side in sides], influence_of(sides, ratio)
+    uncertainty, floor = uncertainty_of(influence), pooled.from_origin()[0]
+    problem, notes = _t_interval(sides, uncertainty, ratio, floor, ps)
+    if more := [
+        _t_interval(each, uncertainty_of(influence_of(each, ratio)), ratio, floor, ps)[0]
+        for each in others
+    ]:
+        problem = Floored(problem, more)
     origins = [0 if ratio else side.origin for side in sides]
     problem = shifted(Clipped(problem, pooled.bounds), origins[0] - sum(origins[1:]))
     counts = tuple(len(side.values) for side in sides)
@@ -233,6 +222,27 @@ def contrast_of_runs(
     x, *y = map(exponential, means) if ratio else map(operator.add, means, origins)
     quantiles = (x, y[0]) if y else None
     return Fit(problem, RUNS_METHOD, quantiles=quantiles, design=report, notes=notes)
+
+
+def _t_interval(
+    sides: Sequence[RunEstimates],
+    uncertainty: Uncertainty,
+    ratio: bool,
+    floor: Problem,
+    ps: Sequence[float],
+) -> tuple[Problem, tuple[Note, ...]]:
+    """Rounding can make every run's estimate equal, so the pooled rows set a least length."""
+    centre, error = centre_of(sides, ratio), math.sqrt(uncertainty.variance)
+    if math.isinf(centre) and all(_all_agree_if_infinite(side) for side in sides):
+        return floor, ()  # every run of one side timed out
+    problem = student_t(lambda: Normal(centre, centre, error), centre, uncertainty)
+    problem = Exponentiated(problem) if ratio else problem
+    if not (math.isfinite(error) and (0 if ratio else -math.inf) < floor.estimate < math.inf):
+        return problem, ()
+    floors: list[Problem] = [Recentred(floor.unclipped, problem.estimate, ratio)]
+    if biased := bias_that_matters(sides, ps, ratio, error):
+        floors += corrected(centre - biased[0], biased[1], uncertainty, floor, ratio)
+    return Floored(problem, floors), (WIDENED,) if biased else ()
 
 
 def _all_agree_if_infinite(side: RunEstimates) -> bool:

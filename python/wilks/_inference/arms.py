@@ -84,13 +84,23 @@ class ArmsInMemory:
         self, features: Sequence[Feature], lines: Sequence[Line]
     ) -> list[FloatArray]:
         """Each unit's residual, plus its pull on the pooled covariates."""
-        size = sum(line.size for line in lines)
-        centre = sum(line.size * line.centre for line in lines) / size
+        size, centre = sum(line.size for line in lines), _pooled_centre(lines)
         pull = np.sum([line.size * line.slopes for line in lines], axis=0) / size
 
         def of_block(k: int, _: slice, columns: FloatArray) -> FloatArray:
             pulls = pull @ columns[1:-1] - pull @ centre
             return np.asarray(_residuals(columns, lines[k]) + pulls)
+
+        return list(map(np.concatenate, self._over_blocks(features, of_block)))
+
+    def shift_weights(self, features: Sequence[Feature], lines: Sequence[Line]) -> list[FloatArray]:
+        """What each unit's score counts for in the error that its arm's covariates foretell."""
+        centre = _pooled_centre(lines)
+
+        def of_block(k: int, _: slice, columns: FloatArray) -> FloatArray:
+            line = lines[k]
+            slopes = line.size * line.whitening @ ((line.centre - centre) @ line.whitening)
+            return np.asarray(slopes @ columns[1:-1] - slopes @ line.centre)
 
         return list(map(np.concatenate, self._over_blocks(features, of_block)))
 
@@ -144,6 +154,11 @@ class ArmsInMemory:
         counts = np.bincount(places, repeats) * is_present
         ranks = ((2 * counts.cumsum() - counts) / max(counts.sum(), 1) - 1) * is_present
         return np.split(ranks.take(places), [len(self.arms[0].scores)])
+
+
+def _pooled_centre(lines: Sequence[Line]) -> FloatArray:
+    sizes = [line.size for line in lines]
+    return np.asarray(np.average([line.centre for line in lines], axis=0, weights=sizes))
 
 
 def _levels(column: Covariate) -> list[Any]:

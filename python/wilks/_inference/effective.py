@@ -10,13 +10,17 @@ from .._samples.distributions.bends import Bend, quantile_bend
 from .._samples.distributions.distribution import Distribution
 from .._samples.distributions.spread_out import SpreadOut
 from .._samples.kinds.censored_rows import CensoredRows
+from .._samples.kinds.ranged_rows import ERRORS_IN_REACH
 from .._samples.kinds.spread_rows import SpreadRows
+from .._support.numerics import share_error
 from .._support.tolerances import SUM_ROUNDING, TINY
 from .._support.troubles import Trouble, TroubleKind
+from .._support.types import lazy
 from .binomial import NEAR, near_half_width
 from .curves import CurveMargin
-from .margin import Margin
-from .reliability import FEWEST_BEYOND, heavily_tied
+from .leeway import leeway_of, most_variance
+from .margin import Margin, RangeMargin
+from .reliability import FEWEST_BEYOND, LIGHT_TIE, heavily_tied
 from .shape import has_cliff
 from .spread_margin import SpreadMargin
 
@@ -68,8 +72,11 @@ class EffectiveQuantile:
     def __post_init__(self) -> None:
         rows, p = self.sample.distribution, self.p
         self._margins: dict[bool, Margin] = {}
-        self.scores = self.sample.cut(informative_cut(rows, p))
+        self.scores = self.sample.quantile_scores(informative_cut(rows, p), p)
         self.size = size_of(self.scores.spread, self.sample.nobs)
+        if leeway_of(self.scores):
+            worst = self.scores.spread._replace(estimate=p, variance=most_variance(self.scores))
+            self.size = min(self.size, size_of(worst, self.sample.nobs))
         if isinstance(self.sample, SpreadRows):
             self.steps = self._has_jumps(self.sample)
             self.estimate = self.margin(self.steps).estimate
@@ -77,7 +84,10 @@ class EffectiveQuantile:
         self.estimate = rows.middle(p)
         reach = 3.5 * math.sqrt(rows.n / self.size)
         self.steps = (
-            rows.known < p or heavily_tied(rows, p, size=self.size) or has_cliff(rows, p, reach)
+            rows.known < p
+            or heavily_tied(rows, p, size=self.size)
+            or has_cliff(rows, p, reach)
+            or self.sample.hides_order(p, self.size)
         )
         if isinstance(margin := self.margin(self.steps), CurveMargin):
             self.steps = self.steps or margin.reaches_the_end()
@@ -93,7 +103,21 @@ class EffectiveQuantile:
             return CurveMargin.of(rows, self.p, self.size, not steps)
         if isinstance(rows, SpreadRows):
             return SpreadMargin(rows.distribution, self.p, self.size, not steps, rows.logarithms)
+        if steps and self.slack:
+            return RangeMargin(rows.distribution, self.p, self.size, False, self.slack)
         return Margin(rows.distribution, self.p, self.size, not steps)
+
+    @lazy
+    def slack(self) -> float:
+        """The share by which interpolation between hidden values could pass a range's end.
+
+        That is half of one value's weight: a row's, and that of a tie too light to bring steps.
+        """
+        rows, error = self.sample.distribution, share_error(self.p, self.size)
+        if not (row := self.sample.heaviest_in_a_range(self.p, self.size)):
+            return 0.0
+        tie = rows.largest_tie(self.p, ERRORS_IN_REACH * error) / rows.n
+        return (row + min(tie, LIGHT_TIE * error)) / 2
 
     @property
     def bend(self) -> Bend:

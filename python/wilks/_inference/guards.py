@@ -45,6 +45,10 @@ class Widened(Problem, tag="widened"):
     def estimate(self) -> float:
         return self.inner.estimate
 
+    @property
+    def bounds(self) -> tuple[float, float]:
+        return self.inner.bounds
+
     def root(self, theta: float) -> float:
         return reduce(nearest_zero, (each.root(theta) for each in (self.inner, *self.others)))
 
@@ -59,6 +63,25 @@ class Floored(Widened, tag="floored"):
     @property
     def standard_error(self) -> float:
         return max(each.standard_error for each in (self.inner, *self.others))
+
+
+@dataclass(eq=False)
+class Loosened(Problem, tag="loosened"):
+    """A root that may be off by as much as ``slack``, either way."""
+
+    inner: Problem
+    slack: float
+
+    @property
+    def estimate(self) -> float:
+        return self.inner.estimate
+
+    def root(self, theta: float) -> float:
+        root = self.inner.root(theta)
+        return nearest_zero(root - self.slack, root + self.slack)
+
+    def end(self, side: int, z: float) -> float:
+        return self.inner.end(side, z + self.slack)
 
 
 @dataclass(eq=False)

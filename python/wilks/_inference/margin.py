@@ -14,9 +14,11 @@ from .._samples.distributions.ordered import OrderedSample
 from .._storage import Stored
 from .._support.numerics import share_error
 from .._support.tolerances import SUM_ROUNDING
-from .._support.types import FloatArray, lazy
+from .._support.types import FloatArray, Window, lazy
 from .binomial import NEAR, near_half_width, share_at, signed_root
 from .problem import Problem
+
+_INSIDE = 10 * SUM_ROUNDING  # a share that no rounding takes for 0
 
 
 class Rungs(NamedTuple):
@@ -103,14 +105,41 @@ class Margin(Stored, tag="margin"):
     def rungs(self, statistic: float) -> Rungs:
         """Every value whose squared root can be at most ``statistic``."""
         if statistic not in self._rungs:
-            half_width = min(near_half_width(self.p, self.size, statistic), 1.0)
-            values, cumulative = self.sample.around(self.p, half_width)
+            values, cumulative = self._window(near_half_width(self.p, self.size, statistic))
             roots = self.core.rung_roots(
                 cumulative, self.sample.n, self.p, self.size, self.interpolate
             )
             low, high = (roots, roots) if self.interpolate else (roots[:-1], roots[1:])
             self._rungs[statistic] = Rungs(values, low, high)
         return self._rungs[statistic]
+
+    def _window(self, half_width: float) -> Window:
+        return self.sample.around(self.p, min(half_width, 1.0))
+
+
+@dataclass(eq=False)
+class RangeMargin(Margin, tag="range-margin"):
+    """Steps at the ends of ranges, each of which counts as ``slack`` nearer to the share p.
+
+    Exact values are interpolated, and so can pass a step by that much.
+    """
+
+    slack: float
+
+    def share_under(self, value: float) -> float:
+        return self._nearer(np.array([super().share_under(value)])).item()
+
+    def end_at(self, share: float, side: int) -> float:
+        return self.sample.middle(min(max(share + side * self.slack, _INSIDE), 1 - _INSIDE))
+
+    def _window(self, half_width: float) -> Window:
+        values, cumulative = super()._window(half_width + self.slack)
+        return Window(values, self._nearer(cumulative / self.sample.n) * self.sample.n)
+
+    def _nearer(self, shares: FloatArray) -> FloatArray:
+        """Nothing is interpolated beyond all the data."""
+        is_within = (shares > _INSIDE) & (shares < 1 - _INSIDE)
+        return np.asarray(shares - (shares - self.p).clip(-self.slack, self.slack) * is_within)
 
 
 @dataclass(eq=False)

@@ -10,6 +10,7 @@ from .._support.troubles import Trouble, TroubleKind
 
 T = TypeVar("T")
 FEWEST_BEYOND = 5
+LIGHT_TIE = 0.5  # the most of a share's standard error that a tie may hold, and still be smoothed
 
 SPARSE_TAIL = TroubleKind(
     "fewer than {least} of {n} observations lie beyond the quantile{at}, so the interval may be "
@@ -30,7 +31,7 @@ def heavily_tied(
 ) -> bool:
     """Whether one value holds a real share of the window, which biases smoothing."""
     s = share_error(p, size or sample.n)
-    return sample.largest_tie(p, max(half_width, 2 * s)) > 0.5 * sample.n * s
+    return sample.largest_tie(p, max(half_width, 2 * s)) > LIGHT_TIE * sample.n * s
 
 
 def too_few_beyond(p: float, n: float) -> bool:

@@ -22,6 +22,8 @@ from .distributions.logarithms import Logarithms
 from .distributions.ordered import SMALL, NotFinite, OrderedSample
 from .kinds.censored import Censored
 from .kinds.censored_rows import CensoredRows
+from .kinds.ranged_rows import RangedRows
+from .kinds.ranges import KnownEnds
 from .kinds.rounded import InCells, Rounded
 from .kinds.spread_rows import SpreadRows
 from .reading.arrays import as_floats
@@ -163,8 +165,8 @@ class DesignedBuilder(Builder):
         if not checked and not is_finite(values):
             raise NotFinite
         values, design = values if owned else values.copy(), self.designs[column.name]
+        kind = column.kind
         if self.censored:
-            kind = column.kind
             kind = kind if isinstance(kind, Censored) else Censored(np.ones(len(values), bool))
             entry = kind.entry
             if entry is not None and self.scale == "ratio":
@@ -179,7 +181,10 @@ class DesignedBuilder(Builder):
                 events=kind.events,
                 entry=entry,
             )
-        return DesignedRows(values, column.counts, design, column.rows, self.backend)
+        rows = values, column.counts, design, column.rows, self.backend
+        if isinstance(kind, KnownEnds):
+            return RangedRows(*rows, kind=kind, origin=self.origin)
+        return DesignedRows(*rows)
 
 
 @dataclass(kw_only=True)

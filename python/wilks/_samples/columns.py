@@ -18,6 +18,7 @@ from .designs.design import Design
 from .designs.source import Source, Values
 from .kinds.censored import Censored
 from .kinds.exact import Exact
+from .kinds.ranges import KnownEnds
 from .kinds.rounded import InCells
 from .reading.arrays import read_array, read_beside, read_vector, with_nans
 from .reading.units import Unit, conversion, rescaled, split_unit
@@ -62,7 +63,7 @@ class Column:
         if self.sample is None:
             return Source(values, places=self.rows)
         source, kind = self.sample._source(values, self.counts, self.rows), self.kind
-        is_special = isinstance(kind, Censored | InCells)
+        is_special = isinstance(kind, Censored | InCells | KnownEnds)
         return replace(source, kind=kind if is_special else None, beside=self.beside)
 
     def source_of(self, values: Values, kept: NDArray[np.bool_]) -> Source:

@@ -13,7 +13,7 @@ from .._support.types import Mask
 from .designs.design import Design
 from .designs.runs import Runs
 from .from_engines import EngineRanges, EngineRuns
-from .kinds.ranges import Interpolated, RangeEnds, Ranges
+from .kinds.ranges import Interpolated, KnownEnds, RangeEnds, Ranges
 from .sample import Sample
 
 
@@ -87,7 +87,7 @@ def at_one_end(sample: Sample, high: bool, ratio: bool, at_a_limit: bool) -> Sam
         inward = np.where(np.isinf(values), 0, np.abs(values) * JUST_INSIDE + TINY)
         values = values + np.where(ranges.high > sample.values, -inward if high else inward, 0)
     if not isinstance(ranges, Interpolated):
-        return sample._with(values=values, _kind=RangeEnds())
+        return sample._with(values=values, _kind=KnownEnds(sample.values, ranges.high))
     is_open = _are_open(sample.values, ranges.high)
     low, top = (np.where(is_open, values, each) for each in (sample.values, ranges.high))
     return sample._with(values=low, _kind=replace(ranges, high=top))

@@ -11,13 +11,16 @@ from ..request import Request
 from ..splitting import Splitter
 from ..tabulate import tabulate
 from .distinct_rows import check_spreading, distinct_rows
-from .ranges import split_in_engine
+from .ranges import hides_scores, split_in_engine
 from .source import InEngine
 
 
 def answer_in_engine(source: InEngine, request: Request) -> ResultTable:
     try:
         check_spreading(source, request)
+        if hides_scores(source, request):
+            with suppress(NotInAnEngine):  # too many rows to fetch, which a note then says
+                return _from_distinct_rows(source, request, "ranges")
         with collected_troubles() as troubles:
             table = tabulate(request, replace(split_in_engine(source, request), is_lazy=True))
     except NeedsDistinctRows as error:

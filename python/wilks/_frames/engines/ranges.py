@@ -5,8 +5,10 @@ from dataclasses import replace
 
 import narwhals.stable.v2 as nw
 
+from ..._driver.engine_needs import QuantileNeeds
 from ..._samples.from_engines import EngineRanges
 from ..._support.errors import NeedsDistinctRows
+from ..._support.notes import UNSEEN, Note
 from ..._support.options import check_choice
 from ..._support.tolerances import JUST_INSIDE, TINY
 from ..._support.types import LARGEST
@@ -15,6 +17,21 @@ from .lazy import count_rows, is_number
 from .rows import checked_needs
 from .runs import split_with_runs
 from .source import InEngine
+
+UNSEEN_SCORES = Note(
+    UNSEEN,
+    "the lazy table has too many distinct rows to fetch, so the effective size is that of the "
+    "ranges' ends, and not the least that their values could give",
+)
+
+
+def hides_scores(source: InEngine, request: Request) -> bool:
+    """Whether it asks for a quantile of ranges under a design, whose worst case needs the rows."""
+    design = source.design
+    if len(request.values[0]) == 1 or design.is_plain or design.parts.runs:
+        return False
+    needs = checked_needs(source, request, None)
+    return request.question.takes_ranges and type(needs) is QuantileNeeds
 
 
 def split_in_engine(source: InEngine, request: Request) -> Split:
@@ -43,7 +60,10 @@ def split_in_engine(source: InEngine, request: Request) -> Split:
         split_with_runs(source.with_numbers(names[0], end), replace(request, values=((names[0],),)))
         for end in (low, high)
     )
+    remarks = (UNSEEN_SCORES,) if hides_scores(source, request) else ()
     for key, samples in least.samples.items():
         pairs = zip(samples, most.samples[key], strict=True)
-        least.samples[key] = [a._with(_kind=EngineRanges(b.values, upper=b)) for a, b in pairs]
+        least.samples[key] = [
+            a._with(_kind=EngineRanges(b.values, remarks=remarks, upper=b)) for a, b in pairs
+        ]
     return least

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass
 from typing import Any, Protocol
 
@@ -13,7 +14,7 @@ from ..._storage import Stored, restore
 from ..._support.types import Codes, FloatArray, lazy
 from ..distributions.distribution import Distribution
 from .clusters import Clusters, same_arrays
-from .scores import Scores, jackknife_scores
+from .scores import ClusterScores, Leeway, Scores, jackknife_pulls, jackknife_scores
 
 
 class ScoredRows(Protocol):
@@ -113,13 +114,22 @@ class Design(Stored, tag="design"):
 
     def scores(self, rows: ScoredRows, cut: float, linear: bool) -> Scores:
         """Of the share at or below ``cut``, or with ``linear`` of the mean less ``cut``."""
-        core = _backends.load(rows.backend)
+        sums, core = self._totals(rows, cut, linear), _backends.load(rows.backend)
+        is_share = rows.are_shares or not linear
+        return jackknife_scores(self.clusters, rows.ids, sums, is_share, self.df, core)
+
+    def leeway(self, hidden: ScoredRows, centre: ClusterScores, part: float) -> Leeway:
+        """The values of ``hidden`` are 1 for the rows that could lie on either side of a cut."""
+        pulls = jackknife_pulls(self.clusters, hidden.ids, self._totals(hidden, 0.0, linear=True))
+        return Leeway(centre, math.sqrt(part * (1 - part)) * pulls, part)
+
+    def _totals(self, rows: ScoredRows, cut: float, linear: bool) -> FloatArray:
+        """Each cluster's weight, and the total of its terms."""
         size = self.clusters.size if rows.ids is None else len(rows.ids)
         # Where each row is a cluster, its count repeats the cluster and adds no weight.
         weights = rows.row_weights if rows.codes is None else rows.weights
-        sums = core.cluster_totals(rows.values, weights, rows.codes, size, cut, linear)
-        is_share = rows.are_shares or not linear
-        return jackknife_scores(self.clusters, rows.ids, sums, is_share, self.df, core)
+        core = _backends.load(rows.backend)
+        return core.cluster_totals(rows.values, weights, rows.codes, size, cut, linear)
 
 
 class EachRow(Design):

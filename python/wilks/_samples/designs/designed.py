@@ -67,6 +67,18 @@ class DesignedRows:
         """Likewise, where that share is itself the answer."""
         return self.cut(value)
 
+    def quantile_scores(self, cut: float, p: float) -> Scores:
+        """Likewise, where the cut stands for the quantile at p."""
+        return self.cut(cut)
+
+    def hides_order(self, p: float, size: float) -> bool:
+        """Whether ranges overlap near p, so that their values could be tied, or in any order."""
+        return False
+
+    def heaviest_in_a_range(self, p: float, size: float) -> float:
+        """The share of the heaviest observation near p that is known only within a range."""
+        return 0.0
+
     def deviations(self, centre: float) -> Scores:
         """The scores of the mean, less ``centre``."""
         return self.design.scores(self, centre, linear=True)

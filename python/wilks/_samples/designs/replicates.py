@@ -13,7 +13,7 @@ from ..._support.tolerances import SAME, TINY
 from ..._support.types import FloatArray, lazy
 from .clusters import Clusters
 from .design import Design, ScoredRows
-from .scores import ClusterScores, Scores, Spread
+from .scores import ClusterScores, Leeway, Scores, Spread
 from .source import Rows
 
 _NOTHING_SEEN = 1e-10  # only the rounding of the replicates' sums
@@ -97,6 +97,21 @@ class Replicates(Design, tag="replicates"):
         units = Clusters(f"{count} replicates, scaled by {scales}", count)
         return ClusterScores(tuple(spread), units, None, scores, np.zeros((2, 1)))
 
+    def leeway(self, hidden: ScoredRows, centre: ClusterScores, part: float) -> Leeway:
+        """No replicate shows its clusters, so all share equally the longest move there can be."""
+        assert self.weights is not None
+        reach, chosen = hidden.memory[self], np.flatnonzero(hidden.values)
+        places = chosen if hidden.rows is None else hidden.rows[chosen]
+        shares = _normalised(hidden.select(self.weights), hidden.counts)[0][chosen]
+        counts = np.ones(len(chosen)) if hidden.counts is None else hidden.counts[chosen]
+        # The rows' squared moves, weighted by their shares, have a known sum. So with each row
+        # divided by its share, the largest eigenvalue bounds the scores' squared move.
+        share = float(counts @ shares)
+        (shared,), squares = self._sums(places, counts / shares, shares[None], "all")
+        products = _departures(squares, shared, share, reach.totals, reach.scales)
+        longest = max(float(np.linalg.eigvalsh(products)[-1]), 0.0) * part * (1 - part) * share
+        return Leeway(centre, np.full(len(products), math.sqrt(longest / len(products))))
+
     def _subgroup(self, rows: ScoredRows, terms: FloatArray) -> tuple[Reach, FloatArray]:
         """Its reach, and from the same pass each replicate's sum of the terms.
 
@@ -110,9 +125,7 @@ class Replicates(Design, tag="replicates"):
         vectors = np.array([np.ones(len(terms)), shares, terms])
         (totals, shared, sums), squares = self._sums(rows.rows, rows.counts, vectors, "all")
         totals, scales = self._usable(totals, total)
-        shared, roots = shared / totals, np.sqrt(scales)
-        products = squares / np.outer(totals, totals) - shared - shared[:, None] + concentration
-        products *= np.outer(roots, roots) / concentration
+        products = _departures(squares, shared, concentration, totals, scales) / concentration
         trace = float(products.trace())
         seen = 1.0 if is_whole else min(trace / max(self._seen_in_whole, TINY), 1.0)
         if seen < _LEAST_SEEN or trace < _NOTHING_SEEN:
@@ -163,6 +176,18 @@ class Replicates(Design, tag="replicates"):
         threads = threads_for(None, size := vectors.shape[1])
         sums, squares = zip(*parallel_map(one, range(0, size, _BLOCK), threads), strict=True)
         return np.sum(sums, axis=0), np.sum(squares, axis=0)
+
+
+def _departures(
+    squares: FloatArray, shared: FloatArray, own: float, totals: FloatArray, scales: FloatArray
+) -> FloatArray:
+    """The scaled products of how the replicates' normalised weights depart from the sample's.
+
+    They come from the products of the replicates, of each with the sample's, and of its ``own``.
+    """
+    shared, roots = shared / totals, np.sqrt(scales)
+    products = squares / np.outer(totals, totals) - shared - shared[:, None] + own
+    return np.asarray(products * np.outer(roots, roots))
 
 
 def _normalised(weights: FloatArray, counts: FloatArray | None) -> tuple[FloatArray, float, float]:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, NamedTuple, Protocol, cast
 from weakref import WeakKeyDictionary
 
@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 
 from ..._backends.protocol import Backend
 from ..._storage import Stored
+from ..._support.tolerances import SAME
 from ..._support.types import Codes, FloatArray, Mask, lazy
 from ..reading.labels import encode_together, matches
 from .clusters import Clusters
@@ -71,10 +72,17 @@ class ClusterScores(Stored, tag="cluster-scores"):
     terms: FloatArray
     background: FloatArray
     instability: float | None = None  # the sum of the squares of row 1, if it is known
+    leeway: Leeway | None = None
 
     @lazy
     def spread(self) -> Spread:
         return Spread(*self.summary)  # type: ignore[arg-type]
+
+    def with_terms(self, terms: FloatArray) -> ClusterScores:
+        """Other scores for the same clusters."""
+        variance = float(np.sum(terms * terms * repeats_of(self.units, self.ids)))
+        summary = tuple(self.spread._replace(variance=variance))
+        return replace(self, summary=summary, terms=np.array([terms, self.terms[1]]), leeway=None)
 
     def overlap(self, other: Scores) -> Overlap:
         if not isinstance(other, ClusterScores):
@@ -183,6 +191,35 @@ class ClusterScores(Stored, tag="cluster-scores"):
         return np.array([self.units.by_stratum(self.ids, row) for row in weighted])
 
 
+@dataclass(eq=False)
+class Leeway(Stored, tag="leeway"):
+    """Scores that ranges hide, since some rows could lie on either side of the cut.
+
+    A ``part`` of those rows' weight lies below it. At the ``centre``, that part of each row does.
+    The ``radii`` are the root mean squares of the scores' farthest moves from there.
+    """
+
+    centre: ClusterScores
+    radii: FloatArray
+    part: float = 0.5
+
+    @lazy
+    def gain(self) -> float:
+        """The most that the variance can exceed the centre's by.
+
+        A square lies under its chord, which leaves a knapsack: the clusters that gain most for
+        their weight go below first.
+        """
+        moving, part = np.flatnonzero(self.radii), self.part
+        pulls = self.radii / math.sqrt(part * (1 - part))
+        slopes = 2 * self.centre.terms[0] + (1 - 2 * part) * pulls
+        order = moving[np.argsort(-slopes[moving])]
+        weights = (pulls * repeats_of(self.centre.units, self.centre.ids))[order]
+        below = np.clip(part * weights.sum() - (weights.cumsum() - weights), 0, weights)
+        squares = part * (1 - part) * weights @ pulls[order]
+        return float(squares + (below - part * weights) @ slopes[order])
+
+
 def _products(a: FloatArray, b: FloatArray) -> FloatArray:
     return np.array([_sum(a[k], b[k]) for k in range(2)])
 
@@ -253,3 +290,13 @@ def jackknife_scores(
         background=background,
         instability=instability,
     )
+
+
+def jackknife_pulls(units: Clusters, ids: Codes | None, sums: FloatArray) -> FloatArray:
+    """What each cluster's total adds to its own score, before that is centred."""
+    repeats = repeats_of(units, ids)
+    shares, totals = sums.T / np.sum(repeats * sums[:, 0])
+    fractions = np.where(units.stratum_sizes < 2, 0.0, 1 / np.maximum(units.stratum_sizes, 1))
+    rooms = 1 - fractions * (1 - units.by_stratum(ids, repeats * shares))
+    factors = units.spread(ids, np.sqrt(units.unsampled * (1 - fractions)))
+    return np.asarray(totals * factors / np.maximum(units.spread(ids, rooms) - shares, SAME))

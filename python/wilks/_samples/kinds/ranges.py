@@ -72,6 +72,17 @@ class RangeEnds(Exact):
     allows_zero_in_a_ratio = True
 
 
+@dataclass(frozen=True, eq=False)
+class KnownEnds(RangeEnds, tag="known-ends"):
+    """With both ends of each row's range, which only an engine cannot give."""
+
+    low: NDArray[Any]
+    high: NDArray[Any]
+
+    def take(self, rows: NDArray[np.intp] | slice) -> KnownEnds:
+        return KnownEnds(self.low[rows], self.high[rows])
+
+
 def check_ends(low: NDArray[Any], high: NDArray[Any]) -> None:
     gaps = [np.ma.getmaskarray(v) | np.isnan(np.ma.getdata(v)) for v in (low, high)]
     if (bad := np.ma.filled(low > high, False) | (gaps[0] != gaps[1])).any():
