@@ -7,7 +7,12 @@ import pytest
 SHARED = Path(__file__).resolve().parents[2] / "shared" / "data"
 
 # All of these go through the command, which reads every file with Polars.
-NEED_POLARS = ["cli", "contrasts/test_crossing.py", "frames/test_untidy.py"]
+NEED_POLARS = [
+    "samples/test_hidden_values.py",
+    "cli",
+    "contrasts/test_crossing.py",
+    "frames/test_untidy.py",
+]
 collect_ignore = [] if importlib.util.find_spec("polars") else NEED_POLARS
 
 

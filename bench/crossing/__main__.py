@@ -21,7 +21,7 @@ def main() -> int:
     with ProcessPoolExecutor(mp_context=get_context("spawn")) as pool:
         outcomes = Counter(pool.map(outcome, seeds, chunksize=20))
     print("\n".join(f"{count:,} {name}" for name, count in outcomes.most_common()))
-    return int(bool(set(outcomes) - {"kept", "refused"}))
+    return int("broken" in outcomes)
 
 
 if __name__ == "__main__":

@@ -3,7 +3,7 @@
 A test fails if a keyword of ``Sample``, ``Frame`` or a question's columns is in none of them.
 """
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -74,6 +74,11 @@ KINDS = {
 ROUTES = ("function", "engine", "command")  # each of which is held against a Frame in memory
 CONTRASTS = ("alone", "baseline", "compare", "control", "interim", "combine")
 SCALES: tuple[Scale, ...] = ("difference", "ratio")
+USERS = (24, 60, 150)  # in an arm
+
+
+def one_of_each(rng: np.random.Generator, *lists: Collection[Any]) -> list[Any]:
+    return [list(each)[rng.integers(len(each))] for each in lists]
 
 
 def columns(rng: np.random.Generator, users: int, design: str) -> dict[str, Any]:

@@ -10,15 +10,15 @@ import numpy as np
 
 import wilks
 
-from .features import ASKED, CONTRASTS, DESIGNS, KINDS, ROUTES, SCALES
-from .routes import Combination, Table, from_the_command, in_a_frame, in_a_function
+from .choices import natural, raising_rows
+from .features import ASKED, CONTRASTS, DESIGNS, KINDS, ROUTES, SCALES, USERS, one_of_each
+from .routes import Combination, Table, figures_of, from_the_command, in_a_frame, in_a_function
 
 LEVELS = (0.5, 0.8, 0.95, 0.99, 0.9999)
 ROUNDING = 1e-6  # of an interval's length; the costliest searches stop there
 IN_BUCKETS = 1e-4  # an engine's mean loses the variance within its narrow buckets
 # An error that these data cause, and not the features, has one of these.
 ABOUT_THE_DATA = ("positive", "finite", "no income lies below")
-HIDDEN_SCORES = "broken, by ranges that hold the exact values' interval only at the next level"
 
 
 class Broken(AssertionError):
@@ -27,13 +27,12 @@ class Broken(AssertionError):
 
 def drawn(seed: int) -> Combination:
     rng = np.random.default_rng(seed)
-    lists = ASKED, DESIGNS, KINDS, CONTRASTS, SCALES, ROUTES, (24, 60, 150)
-    chosen: list[Any] = [list(each)[rng.integers(len(each))] for each in lists]
+    chosen = one_of_each(rng, ASKED, DESIGNS, KINDS, CONTRASTS, SCALES, ROUTES, USERS)
     return replace(Combination(*chosen), seed=seed)
 
 
 def check(case: Combination) -> str:
-    """Returns "kept", "refused" or ``HIDDEN_SCORES``."""
+    """Returns "kept" or "refused"."""
     table = case.table()
     with warnings.catch_warnings():
         warnings.simplefilter("error")
@@ -50,8 +49,7 @@ def check(case: Combination) -> str:
         if case.compares:
             _mirrors(case, table, result)
         if case.kind == "ranges":
-            _holds_the_farthest_values(case, table, result)
-            return _holds_the_binned_values(case, table, result)
+            _holds_exact_values(case, table, result)
     return "kept"
 
 
@@ -63,11 +61,6 @@ def _is_named(case: Combination, error: Exception) -> None:
         names.append("unrecognized arguments: high")  # pairs have no flag for ranges
     if not any(name in str(error) for name in names):
         raise Broken(f"{case}: refused, but by no name: {error}") from error
-
-
-def _figures(result: Any) -> Any:
-    rows = result if isinstance(result, list) else result.to_dicts()
-    return np.array([[row[name] for name in ("estimate", "low", "high")] for row in rows])
 
 
 def _slack(figures: Any, share: float) -> Any:
@@ -101,7 +94,7 @@ def _routes_agree(case: Combination, table: Table, result: Any) -> None:
         return _is_named(case, error)
     if any("taken as independent" in note for note in getattr(other, "notes", ())):
         return None  # it says what it could not see
-    ours, theirs = _figures(result), _figures(other)
+    ours, theirs = figures_of(result), figures_of(other)
     if case.route == "command":  # JSON has one word for all that is not finite
         ours = np.where(np.isfinite(ours), ours, [math.nan, -math.inf, math.inf])
     if not _are_close(ours, theirs, IN_BUCKETS if case.route == "engine" else 10 * ROUNDING):
@@ -147,9 +140,9 @@ def _is_no_different_from_itself(case: Combination, table: Table, result: Any) -
 
 
 def _mirrors(case: Combination, table: Table, result: Any) -> None:
-    ours = _figures(result)
+    ours = figures_of(result)
     try:
-        theirs = _figures(in_a_frame(case, table, baseline="a"))[:, [0, 2, 1]]
+        theirs = figures_of(in_a_frame(case, table, baseline="a"))[:, [0, 2, 1]]
     except ValueError as error:
         raise Broken(f"{case}: refused only when swapped: {error}") from error
     with np.errstate(divide="ignore"):
@@ -158,35 +151,17 @@ def _mirrors(case: Combination, table: Table, result: Any) -> None:
         raise Broken(f"{case}: swapped, {ours.tolist()} becomes {theirs.tolist()}")
 
 
-def _holds_the_farthest_values(case: Combination, table: Table, result: Any) -> None:
-    """Those that put the two arms farthest apart, either way."""
-    is_a = table["arm"] == "a"
-    if case.contrast == "control":
-        is_a = is_a == (table["segment"] == "s")
-    for rows in (is_a, ~is_a):
-        _holds(case, table, np.where(rows, table["low"], table["high"]), _figures(result))
-
-
-def _holds_the_binned_values(case: Combination, table: Table, result: Any) -> str:
-    """Under a design, exact values estimate a quantile's error from scores that ranges hide.
-
-    An end on a bucket's edge has no room for that estimate's noise. That breach is named apart.
-    """
-    ours = _figures(result)
-    try:
-        _holds(case, table, table["exact"], ours)
-    except Broken:
-        if case.design in ("independent", "counts") or "quantile" not in case.question.name:
-            raise
-        ours[:, 1:] = np.reshape(result.confidence_interval(0.99), (2, -1)).T
-        _holds(case, table, table["exact"], ours)
-        return HIDDEN_SCORES
-    return "kept"
+def _holds_exact_values(case: Combination, table: Table, result: Any) -> None:
+    """Those that were binned, others drawn evenly, and those that put the arms farthest apart."""
+    rises = raising_rows(case, table)
+    farthest = (np.where(rows, table["low"], table["high"]) for rows in (rises, ~rises))
+    for values in (*natural(case, table), *farthest):
+        _holds(case, table, values, figures_of(result))
 
 
 def _holds(case: Combination, table: Table, values: Any, ours: Any) -> None:
     try:
-        exact = _figures(in_a_frame(replace(case, kind="exact"), {**table, "exact": values}))
+        exact = figures_of(in_a_frame(replace(case, kind="exact"), {**table, "exact": values}))
     except ValueError as error:
         return _is_named(case, error)
     with np.errstate(invalid="ignore"):

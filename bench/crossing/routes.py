@@ -87,6 +87,12 @@ def in_a_frame(case: Combination, table: Table, baseline: str = "b", lazy: bool 
     return (found.interim(PROGRESS) if case.contrast == "interim" else found)[key]
 
 
+def figures_of(result: Any) -> Any:
+    """The estimate and the ends of each row."""
+    rows = result if isinstance(result, list) else result.to_dicts()
+    return np.array([[row[name] for name in ("estimate", "low", "high")] for row in rows])
+
+
 def in_a_function(case: Combination, table: Table) -> Any:
     """Under a design, groups are subgroups of one sample, as a table's are."""
     question, options = case.question, case.options
