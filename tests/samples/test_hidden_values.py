@@ -204,6 +204,13 @@ def test_comparisons_of_ranges_keep_the_laws(case):
     assert laws.check(case) == "kept"
 
 
+def test_close_pairs_gain_slack_on_both_sides_of_each_step():
+    """Under a positive correlation, an end can take one quantile down a little and one a step."""
+    case = Combination("paired_quantile_diff", "df", "ranges", scale="ratio", seed=100002574)
+    table = choices.with_width(case.table(), 0.05)
+    assert choices.overshoot(case, table, choices.natural(case, table)) == 0
+
+
 def test_a_limit_that_one_case_cannot_answer_is_unknown_either_way_round():
     case = Combination(
         "proportion, several limits", "runs", "ranges", "control", "ratio", users=24, seed=50125

@@ -14,7 +14,7 @@ from .._samples.distributions.ordered import OrderedSample
 from .._storage import Stored
 from .._support.numerics import share_error
 from .._support.tolerances import SUM_ROUNDING
-from .._support.types import FloatArray, Window, lazy
+from .._support.types import FloatArray, lazy
 from .binomial import NEAR, near_half_width, share_at, signed_root
 from .problem import Problem
 
@@ -105,41 +105,43 @@ class Margin(Stored, tag="margin"):
     def rungs(self, statistic: float) -> Rungs:
         """Every value whose squared root can be at most ``statistic``."""
         if statistic not in self._rungs:
-            values, cumulative = self._window(near_half_width(self.p, self.size, statistic))
-            roots = self.core.rung_roots(
-                cumulative, self.sample.n, self.p, self.size, self.interpolate
-            )
-            low, high = (roots, roots) if self.interpolate else (roots[:-1], roots[1:])
-            self._rungs[statistic] = Rungs(values, low, high)
+            self._rungs[statistic] = self._new_rungs(near_half_width(self.p, self.size, statistic))
         return self._rungs[statistic]
 
-    def _window(self, half_width: float) -> Window:
-        return self.sample.around(self.p, min(half_width, 1.0))
+    def _new_rungs(self, half_width: float) -> Rungs:
+        values, cumulative = self.sample.around(self.p, min(half_width, 1.0))
+        roots = self._rung_roots(cumulative)
+        return Rungs(values, *((roots, roots) if self.interpolate else (roots[:-1], roots[1:])))
+
+    def _rung_roots(self, cumulative: FloatArray) -> FloatArray:
+        return self.core.rung_roots(cumulative, self.sample.n, self.p, self.size, self.interpolate)
 
 
 @dataclass(eq=False)
 class RangeMargin(Margin, tag="range-margin"):
-    """Steps at the ends of ranges, each of which counts as ``slack`` nearer to the share p.
+    """Steps at the ends of ranges, each of which spans a further share ``slack`` on both sides.
 
-    Exact values are interpolated, and so can pass a step by that much.
+    Exact values are interpolated, and so can pass a step by that much, but never all the data.
     """
 
     slack: float
 
     def share_under(self, value: float) -> float:
-        return self._nearer(np.array([super().share_under(value)])).item()
+        share = super().share_under(value)
+        if not _INSIDE < share < 1 - _INSIDE:
+            return share
+        return min(max(self.p, share - self.slack), share + self.slack)
 
     def end_at(self, share: float, side: int) -> float:
         return self.sample.middle(min(max(share + side * self.slack, _INSIDE), 1 - _INSIDE))
 
-    def _window(self, half_width: float) -> Window:
-        values, cumulative = super()._window(half_width + self.slack)
-        return Window(values, self._nearer(cumulative / self.sample.n) * self.sample.n)
-
-    def _nearer(self, shares: FloatArray) -> FloatArray:
-        """Nothing is interpolated beyond all the data."""
-        is_within = (shares > _INSIDE) & (shares < 1 - _INSIDE)
-        return np.asarray(shares - (shares - self.p).clip(-self.slack, self.slack) * is_within)
+    def _new_rungs(self, half_width: float) -> Rungs:
+        values, cumulative = self.sample.around(self.p, min(half_width + self.slack, 1.0))
+        n = self.sample.n
+        low, high = (
+            self._rung_roots((cumulative + side * self.slack * n).clip(0, n)) for side in (-1, 1)
+        )
+        return Rungs(values, low[:-1], high[1:])
 
 
 @dataclass(eq=False)
