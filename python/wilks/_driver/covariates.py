@@ -1,10 +1,8 @@
 """A comparison of randomised arms, adjusted for what was known of their units beforehand."""
 
 import math
-import operator
 from collections.abc import Sequence
 from dataclasses import replace
-from functools import reduce
 from typing import NamedTuple, cast
 
 import numpy as np
@@ -130,17 +128,17 @@ def unadjusted(fit: Fit) -> Fit:
 
 def _side(influence: Influence, source: Source | None) -> Side:
     own, others = cast(ClusterScores, influence[0][1]), list[tuple[float, Scores]]()
-    parts = [(influence[0][0], own)]
+    scores, parts = influence[0][0] * own.terms[0], [(influence[0][0], own)]
     for c, part in influence[1:]:
         if (
             isinstance(part, ClusterScores)
             and part.units is own.units
             and same_arrays(part.ids, own.ids)
         ):
+            scores += c * part.terms[0]
             parts.append((c, part))
         else:
             others.append((c, part))
-    scores = reduce(operator.iadd, (c * part.terms[0] for c, part in parts))
     units, rows = (own.units, own.ids) if source is None else (source.units, source.rows)
     covariates = tuple(each.take(rows) for each in units.covariates) if units else ()
     repeats = repeats_of(own.units, own.ids)

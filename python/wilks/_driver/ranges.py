@@ -82,7 +82,8 @@ def _with_lagging_runs(fit: Fit, opposite: Fit, side: int, is_ratio: bool) -> Pr
     runs, others = fit.design, opposite.design
     if not (isinstance(runs, RunReport) and isinstance(others, RunReport)):
         return fit.problem
-    choices = lagging_choices(runs.estimates, others.estimates, side, is_ratio)
+    if not (choices := lagging_choices(runs.estimates, others.estimates, side, is_ratio)):
+        return fit.problem
     return contrast_of_runs(runs.estimates, is_ratio, runs.pooled, fit.ps, choices).problem
 
 

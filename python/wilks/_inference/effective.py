@@ -82,7 +82,7 @@ class EffectiveQuantile:
             self.estimate = self.margin(self.steps).estimate
             return
         self.estimate = rows.middle(p)
-        reach = 3.5 * math.sqrt(rows.n / self.size)
+        reach = ERRORS_IN_REACH * math.sqrt(rows.n / self.size)
         self.steps = (
             rows.known < p
             or heavily_tied(rows, p, size=self.size)

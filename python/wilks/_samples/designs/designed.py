@@ -50,12 +50,15 @@ class DesignedRows:
 
     @lazy
     def distribution(self) -> Distribution:
+        return self._distribution_of(self.values)
+
+    def _distribution_of(self, values: FloatArray) -> Distribution:
         if self.row_weights is not None and self.weights is not None:
             size = self.design.kish_size
-            return WeightedSample(self.values, self.weights, self.counts, self.backend, size)
+            return WeightedSample(values, self.weights, self.counts, self.backend, size)
         if self.counts is not None:
-            return OrderedSample.from_counts(self.values, self.counts, self.backend)
-        return OrderedSample(self.values, None, self.backend)
+            return OrderedSample.from_counts(values, self.counts, self.backend)
+        return OrderedSample(values, None, self.backend)
 
     def cut(self, value: float) -> Scores:
         """The scores of the share at or below a value."""

@@ -33,7 +33,7 @@ class RangedRows(DesignedRows):
 
     @lazy
     def _distributions(self) -> list[Distribution]:
-        return [replace(self, values=each).distribution for each in self._ends]
+        return list(map(self._distribution_of, self._ends))
 
     def quantile_scores(self, cut: float, p: float) -> Scores:
         """Rows whose ranges reach the quantile may lie on either side, so long as p is below."""
